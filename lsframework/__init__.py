@@ -1,0 +1,82 @@
+"""Multi-level capacitated lot sizing with lead times.
+
+    problem = lsframework.load("plant.xlsx")
+    result = lsframework.solve(problem, time_limit=10)
+
+The names here are public, as are the modules `arrays`, `kernels`, `lp` and `testing`.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lsframework.budget import Budget as Budget
+    from lsframework.checker import Check as Check
+    from lsframework.checker import check as check
+    from lsframework.context import Context as Context
+    from lsframework.derived import Data as Data
+    from lsframework.errors import InputError as InputError
+    from lsframework.errors import PluginError as PluginError
+    from lsframework.files import load as load
+    from lsframework.files import load_plan as load_plan
+    from lsframework.files import save as save
+    from lsframework.hookspecs import hookimpl as hookimpl
+    from lsframework.node import CLOSED as CLOSED
+    from lsframework.node import FREE as FREE
+    from lsframework.node import OPEN as OPEN
+    from lsframework.node import Node as Node
+    from lsframework.node import Relaxation as Relaxation
+    from lsframework.plan import Lot as Lot
+    from lsframework.plan import Plan as Plan
+    from lsframework.problem import BomLine as BomLine
+    from lsframework.problem import Item as Item
+    from lsframework.problem import Problem as Problem
+    from lsframework.problem import Resource as Resource
+    from lsframework.problem import Route as Route
+    from lsframework.result import Progress as Progress
+    from lsframework.result import Result as Result
+    from lsframework.solver import solve as solve
+    from lsframework.strategies import Bound as Bound
+    from lsframework.strategies import Branching as Branching
+    from lsframework.strategies import Heuristic as Heuristic
+    from lsframework.strategies import NodeSelection as NodeSelection
+    from lsframework.strategies import Observer as Observer
+    from lsframework.strategies import Schedule as Schedule
+    from lsframework.strategies import Step as Step
+    from lsframework.strategies import Strategy as Strategy
+
+# Names load on first use, so that the command line starts at once.
+_EXPORTS = {
+    "budget": "Budget",
+    "checker": "Check check",
+    "context": "Context",
+    "derived": "Data",
+    "errors": "InputError PluginError",
+    "files": "load load_plan save",
+    "hookspecs": "hookimpl",
+    "node": "CLOSED FREE OPEN Node Relaxation",
+    "plan": "Lot Plan",
+    "problem": "BomLine Item Problem Resource Route",
+    "result": "Progress Result",
+    "solver": "solve",
+    "strategies": "Bound Branching Heuristic NodeSelection Observer Schedule Step Strategy",
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(
+            importlib.import_module(f".{_HOMES[name]}", __name__), name
+        )
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,92 @@
+"""Compiles a plugin's inner loops with numba: once, for one signature, without the GIL.
+
+Import this from the kernel module alone, and import that in `Strategy.prepare`, so that listing
+plugins stays quick and compilation is never timed.
+"""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import os
+import sys
+import tempfile
+import typing
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import event
+
+__all__ = ["helper", "kernel"]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+# Without numba's runtime there is no reference counting, which would cost more than the loops.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+
+
+def kernel(function: Function) -> Function:
+    """Compile now, for the types in the annotations, or load the result of an earlier run.
+
+    Arguments are scalars, the types of `lsframework.arrays`, and named tuples of those. Arrays
+    must be writable and in C order: `np.array(table)` makes them so. A kernel cannot allocate
+    or copy arrays, and cannot see the clock, so keep each call short.
+    """
+    hints = typing.get_type_hints(function, include_extras=True)
+    signature = tuple(_numba_type(hints[name]) for name in inspect.signature(function).parameters)
+    with event.install_listener("numba:compile", _Notice()):
+        try:
+            return numba.njit(signature, cache=True, **_OPTIONS)(function)
+        except RuntimeError as error:
+            if "no locator available" not in str(error):
+                raise
+        # Neither the install folder nor the user's cache folder can be written.
+        numba.config.CACHE_DIR = _private_folder()
+        return numba.njit(signature, cache=True, **_OPTIONS)(function)
+
+
+def helper(function: Function) -> Function:
+    """A function that only kernels call. It is compiled into them."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def _numba_type(hint: Any) -> Any:
+    if hint in _SCALARS:
+        return _SCALARS[hint]
+    if typing.get_origin(hint) is typing.Annotated:
+        element, dimensions = hint.__metadata__
+        return numba.types.Array(numba.from_dtype(np.dtype(element)), dimensions, "C")
+    members = typing.get_type_hints(hint, include_extras=True)
+    return numba.types.BaseTuple.from_types([_numba_type(m) for m in members.values()], hint)
+
+
+@functools.cache
+def _private_folder() -> str:
+    """Cached code gets run, so it may come only from a folder that no one else can write."""
+    if hasattr(os, "getuid"):
+        folder = Path(tempfile.gettempdir(), f"lsframework-kernels-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+            return str(folder)
+    return tempfile.mkdtemp(prefix="lsframework-kernels-")
+
+
+class _Notice(event.Listener):
+    shown = False
+
+    def on_start(self, _event: Any) -> None:
+        if not _Notice.shown:
+            _Notice.shown = True
+            print("Compiling the solver. This happens once, and is not timed.", file=sys.stderr)
+
+    def on_end(self, _event: Any) -> None:
+        pass

@@ -1,0 +1,9 @@
+"""Branching rules: which setup splits a node."""
+
+from lsframework import Strategy, hookimpl
+from lsframework_branching.simple import ItemOrder, MostFractional
+
+
+@hookimpl
+def lsframework_strategies() -> list[type[Strategy]]:
+    return [ItemOrder, MostFractional]

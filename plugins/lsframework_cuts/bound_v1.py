@@ -1,0 +1,96 @@
+"""V1 cuts: what an item has made, or is set up to make, covers its requirement so far.
+
+For item i, period q and a set S of periods up to q, with n the net requirements:
+
+    sum over S of x(t)  +  sum over the other t <= q of n(t..q) y(t)  >=  n(first..q)
+"""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+
+from lsframework import Context, Data, Problem
+from lsframework.arrays import Floats1, Floats2, Ints1
+from lsframework_cuts.cutting import MIN_VIOLATION, Cuts, CuttingPlanes, assemble
+
+
+def spans(cumulative: Floats2, items: Ints1, ends: Ints1) -> Floats2:
+    """For each (item, q) a row of the requirement over t..q, by t, and 0 past q."""
+    before = np.zeros((len(items), cumulative.shape[1]))
+    before[:, 1:] = cumulative[items, :-1]
+    within = np.arange(cumulative.shape[1]) <= ends[:, None]
+    return (cumulative[items, ends][:, None] - before) * within
+
+
+def least_left_sides(cumulative: Floats2, quantities: Floats2, setups: Floats2) -> Floats2:
+    """The left side for each (item, q) under its best S, which takes the smaller term at each t."""
+    before = cumulative - np.diff(cumulative, axis=1, prepend=0)
+    left = np.zeros(cumulative.shape)
+    for start in np.flatnonzero(setups.any(axis=0)):
+        ready = (cumulative[:, start:] - before[:, start, None]) * setups[:, start, None]
+        left[:, start:] += np.minimum(ready, quantities[:, start, None])
+    return left
+
+
+class V1(CuttingPlanes):
+    """The LP with the single-item V1 cuts, separated exactly."""
+
+    name = "v1"
+
+    def __init__(
+        self,
+        form: Literal["net", "gross"] = "net",
+        pace: Literal["many", "one"] = "many",
+        node_rounds: int = 0,
+        fixing: bool = False,
+    ) -> None:
+        super().__init__(node_rounds, fixing)
+        self.form, self.pace = form, pace
+
+    def decline(self, problem: Problem) -> str | None:
+        if self.form == "gross" and problem.data.receipts.any():
+            return "the gross form is not valid where there are receipts; use form = 'net'"
+        return None
+
+    def start(self, context: Context) -> None:
+        data = context.data
+        self._needed = np.cumsum(data.net_requirement, axis=1)
+        self._demand = self._needed
+        if self.form == "gross":
+            self._demand = np.cumsum(_gross_demand(data), axis=1)
+
+    def separate(self, context: Context, values: Floats1) -> Cuts | None:
+        layout, needed = context.lp.formulation, self._needed
+        quantities, setups = layout.quantities(values), layout.setups(values)
+        short = needed - least_left_sides(self._demand, quantities, setups)
+        violation = (short - 1e-6) / np.maximum(needed, 1) * (context.data.net_requirement > 0)
+        if self.pace == "one":
+            violation[np.arange(violation.size).reshape(violation.shape) != violation.argmax()] = 0
+        items, ends = np.nonzero(violation > MIN_VIOLATION)
+        covered = spans(self._demand, items, ends)
+        in_set = quantities[items] < covered * setups[items]
+        cut = np.arange(len(items))[:, None]
+        terms = [
+            (cut, layout.quantity_column[items], in_set),
+            (cut, layout.setup_column[items], covered * ~in_set),
+        ]
+        return assemble(context, terms, needed[items, ends])
+
+
+def _gross_demand(data: Data) -> Floats2:
+    """Echelon demand by start period, before any stock is netted off.
+
+    It is never taken below the net requirement, which a safety stock or a firm lot can raise.
+    So a gross cut is implied by the net one, and holds wherever that does.
+    """
+    gross = np.zeros(data.demand.shape)
+    wanted = np.array(data.demand)
+    for item in range(data.n_items):
+        first, stop, lead = data.first[item], data.stop[item], data.lead_time[item]
+        gross[item, first:stop] = wanted[item, first + lead : stop + lead]
+        gross[item] = np.maximum(gross[item], data.net_requirement[item])
+        arcs = slice(data.arc_start[item], data.arc_start[item + 1])
+        wanted[data.arc_component[arcs]] += data.arc_quantity[arcs, None] * gross[item]
+    return gross

@@ -1,0 +1,54 @@
+"""The arrays that the constructive kernels read, and those that they change."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsframework import OPEN, Data
+from lsframework.arrays import Fixings, Floats1, Floats2, Ints1
+
+
+class Plant(NamedTuple):
+    """Copies of the fields of `Data` with the same names."""
+
+    lead_time: Ints1
+    first: Ints1
+    stop: Ints1
+    checked_stop: Ints1
+    setup_cost: Floats2
+    unit_cost: Floats2
+    holding_cost: Floats2
+    folded_cost: Floats2
+    arc_start: Ints1
+    arc_component: Ints1
+    arc_quantity: Floats1
+    route_start: Ints1
+    route_resource: Ints1
+    setup_time: Floats2
+    unit_time: Floats2
+    capacity: Floats2
+
+    @classmethod
+    def of(cls, data: Data) -> Plant:
+        return cls(*(np.array(getattr(data, field), order="C") for field in cls._fields))
+
+
+class Draft(NamedTuple):
+    """A plan in the making, with the stock above its required level and the load that follow."""
+
+    fixings: Fixings
+    lots: Floats2
+    stock: Floats2
+    load: Floats2
+    dust: Floats1
+    """For each item, the quantity below which a difference is rounding error."""
+
+    @classmethod
+    def empty(cls, data: Data, fixings: Fixings) -> Draft:
+        """No lots yet. A setup that is fixed open already takes its time."""
+        load = np.zeros(data.capacity.shape)
+        np.add.at(load, data.route_resource, data.setup_time * (fixings == OPEN)[data.route_item])
+        dust = 1e-9 + 1e-13 * (data.max_total + np.abs(data.spare).max(axis=1))
+        return cls(fixings.copy(), np.zeros(fixings.shape), np.array(data.spare), load, dust)

@@ -1,0 +1,61 @@
+"""Prices the components' stock and the capacity, which leaves one problem for each item."""
+
+from __future__ import annotations
+
+import importlib
+import math
+
+from lsframework import Bound, Budget, Context, Node, Relaxation
+
+_SECONDS_PER_CELL_AND_PERIOD = 3e-9
+
+
+class Lagrangian(Bound):
+    """Wagner-Whitin for each item, with stock and capacity priced by subgradient steps."""
+
+    name = "lagrangian"
+
+    def __init__(
+        self,
+        root_steps: int = 500,
+        node_steps: int = 50,
+        deflection: float = 1.5,
+        patience: int = 20,
+    ) -> None:
+        if min(root_steps, node_steps, patience) < 1:
+            raise ValueError("root_steps, node_steps and patience must be at least 1")
+        if not 0 <= deflection <= 2:
+            raise ValueError("deflection must be from 0 to 2")
+        self.root_steps, self.node_steps = root_steps, node_steps
+        self.deflection, self.patience = deflection, patience
+
+    def prepare(self) -> None:
+        importlib.import_module("lsframework_lagrangian.subgradient")
+
+    def start(self, context: Context) -> None:
+        from lsframework_lagrangian.subgradient import Rows
+
+        self._rows = Rows.of(context.data)
+
+    def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
+        from lsframework_lagrangian.subgradient import BEST, Ascent, climb
+
+        data = context.data
+        ascent = Ascent.begin(data, node.fixings, node.states.get(self.name))
+        steps = self.node_steps if node.depth else self.root_steps
+        step_seconds = _SECONDS_PER_CELL_AND_PERIOD * node.fixings.size * data.n_periods
+        batch = max(1, int(0.05 / step_seconds))
+        for done in range(0, steps, batch):
+            count = min(batch, steps - done)
+            ended = climb(self._rows, ascent, count, context.cutoff, self.deflection, self.patience)
+            context.report_bound(node, ascent.status[BEST])
+            if ended or budget.progress((done + count) * step_seconds) >= 1:
+                break
+        if ascent.status[BEST] == math.inf:
+            return Relaxation(math.inf)
+        return Relaxation(
+            float(ascent.status[BEST]),
+            setups=ascent.mean_setups,
+            capacity_prices=ascent.best_prices[data.n_items :],
+            state=ascent.best_prices,
+        )

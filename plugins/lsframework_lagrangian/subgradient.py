@@ -1,0 +1,264 @@
+"""The Lagrangian function and its ascent, compiled."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lsframework import CLOSED, FREE, OPEN, Data
+from lsframework.arrays import Fixings, Floats1, Floats2, Ints1
+from lsframework.kernels import helper, kernel
+
+BEST, STEP_SIZE, STALLED, STEPS = range(4)
+
+
+class Rows(NamedTuple):
+    """The problem. Price tables have a row for each item and then one for each resource."""
+
+    constant: float
+    needed: Floats2
+    """Cumulative net requirements, with a leading column of zeros."""
+    surplus: Floats1
+    price_limit: Floats2
+    lead_time: Ints1
+    first: Ints1
+    stop: Ints1
+    checked_stop: Ints1
+    setup_cost: Floats2
+    folded_cost: Floats2
+    spare: Floats2
+    arc_parent: Ints1
+    arc_component: Ints1
+    arc_quantity: Floats1
+    route_item: Ints1
+    route_resource: Ints1
+    setup_time: Floats2
+    unit_time: Floats2
+    capacity: Floats2
+    overtime_cost: Floats2
+    overtime_limit: Floats2
+
+    @classmethod
+    def of(cls, data: Data) -> Rows:
+        needed = np.cumsum(np.pad(data.net_requirement, ((0, 0), (1, 0))), axis=1)
+        is_component = np.diff(data.use_start) > 0
+        priced = is_component[:, None] & (np.arange(data.n_periods) < data.checked_stop[:, None])
+        limit = np.vstack(
+            [
+                np.where(priced, np.inf, 0.0),
+                np.where(data.overtime_limit == np.inf, data.overtime_cost, np.inf),
+            ]
+        )
+        copies = (np.array(getattr(data, field), order="C") for field in cls._fields[4:])
+        return cls(data.constant_cost, needed, data.max_total - needed[:, -1], limit, *copies)
+
+
+class Ascent(NamedTuple):
+    """The state of the subgradient method at one node."""
+
+    fixings: Fixings
+    status: Floats1
+    prices: Floats2
+    best_prices: Floats2
+    gradient: Floats2
+    direction: Floats2
+    unit_price: Floats2
+    setup_price: Floats2
+    lots: Floats2
+    setups: Floats2
+    mean_setups: Floats2
+    least: Floats1
+    source: Ints1
+
+    @classmethod
+    def begin(cls, data: Data, fixings: Fixings, prices: Floats2 | None) -> Ascent:
+        by_row = np.zeros((4, data.n_items + data.n_resources, data.n_periods))
+        if prices is not None:
+            by_row[:2] = prices
+        # Inherited prices are nearly right, and a full step would throw them away.
+        status = np.array([-np.inf, 2.0 if prices is None else 0.25, 0, 0])
+        return cls._make(
+            [
+                fixings.copy(),
+                status,
+                *(table.copy() for table in by_row),
+                *np.zeros((5, *fixings.shape)),
+                np.zeros(data.n_periods + 1),
+                np.zeros(data.n_periods + 1, dtype=np.int64),
+            ]
+        )
+
+
+@helper
+def _last_lot(rows: Rows, ascent: Ascent, item: int, end: int, total: float) -> tuple[float, int]:
+    """The least cost of having made `total` before period `end`, and the start of the last lot."""
+    best, source = math.inf, end - 1
+    if total <= rows.needed[item, end - 1]:
+        best = ascent.least[end - 1]
+    for start in range(rows.first[item], end):
+        if ascent.fixings[item, start] != CLOSED and total > rows.needed[item, start]:
+            cost = ascent.unit_price[item, start] * (total - rows.needed[item, start])
+            if ascent.fixings[item, start] == FREE:
+                cost += ascent.setup_price[item, start]
+            if ascent.least[start] + cost < best:
+                best, source = ascent.least[start] + cost, start
+    return best, source
+
+
+@helper
+def _wagner_whitin(rows: Rows, ascent: Ascent, item: int) -> float:
+    """One item's cheapest lots at the priced costs, making its least total or its largest."""
+    first, end = rows.first[item], rows.stop[item]
+    ascent.least[first] = 0.0
+    for period in range(first + 1, end + 1):
+        ascent.least[period], ascent.source[period] = _last_lot(
+            rows, ascent, item, period, rows.needed[item, period]
+        )
+    value, total = ascent.least[end], rows.needed[item, end]
+    if rows.surplus[item] > 0:
+        # Priced costs can be negative, and then it pays to end with stock.
+        cost, source = _last_lot(rows, ascent, item, end, total + rows.surplus[item])
+        if cost < value:
+            value, total, ascent.source[end] = cost, total + rows.surplus[item], source
+    for period in range(ascent.lots.shape[1]):
+        paid = ascent.fixings[item, period] == OPEN
+        ascent.lots[item, period], ascent.setups[item, period] = 0.0, 1.0 if paid else 0.0
+        value += ascent.setup_price[item, period] if paid else 0.0
+    while end > first:
+        end = ascent.source[end]
+        if total > rows.needed[item, end]:
+            ascent.lots[item, end], ascent.setups[item, end] = total - rows.needed[item, end], 1.0
+        total = rows.needed[item, end]
+    return value
+
+
+@helper
+def _price_costs(rows: Rows, ascent: Ascent) -> float:
+    """Fold the prices into each lot's costs, and return the terms that depend on no lot."""
+    items, periods = ascent.lots.shape
+    value, prices, from_now_on = rows.constant, ascent.prices, ascent.gradient
+    for item in range(items):
+        running = 0.0
+        for period in range(periods - 1, -1, -1):
+            running += prices[item, period]
+            from_now_on[item, period] = running
+            value -= prices[item, period] * rows.spare[item, period]
+            arrival = period + rows.lead_time[item]
+            credit = from_now_on[item, arrival] if arrival < periods else 0.0
+            ascent.unit_price[item, period] = rows.folded_cost[item, period] - credit
+            ascent.setup_price[item, period] = rows.setup_cost[item, period]
+    for arc in range(len(rows.arc_parent)):
+        for period in range(periods):
+            charge = rows.arc_quantity[arc] * from_now_on[rows.arc_component[arc], period]
+            ascent.unit_price[rows.arc_parent[arc], period] += charge
+    for route in range(len(rows.route_item)):
+        item = rows.route_item[route]
+        for period in range(periods):
+            price = prices[items + rows.route_resource[route], period]
+            ascent.unit_price[item, period] += price * rows.unit_time[route, period]
+            ascent.setup_price[item, period] += price * rows.setup_time[route, period]
+    for resource in range(len(rows.capacity)):
+        for period in range(periods):
+            price = prices[items + resource, period]
+            room = rows.capacity[resource, period]
+            if price > rows.overtime_cost[resource, period]:
+                room += rows.overtime_limit[resource, period]
+                value += (
+                    rows.overtime_cost[resource, period] * rows.overtime_limit[resource, period]
+                )
+            value -= price * room
+            ascent.gradient[items + resource, period] = -room
+    return value
+
+
+@helper
+def _measure_violations(rows: Rows, ascent: Ascent) -> None:
+    items, periods = ascent.lots.shape
+    gradient = ascent.gradient
+    for item in range(items):
+        for period in range(periods):
+            start = period - rows.lead_time[item]
+            gradient[item, period] = -ascent.lots[item, start] if start >= 0 else 0.0
+    for arc in range(len(rows.arc_parent)):
+        for period in range(periods):
+            drawn = rows.arc_quantity[arc] * ascent.lots[rows.arc_parent[arc], period]
+            gradient[rows.arc_component[arc], period] += drawn
+    for item in range(items):
+        running = 0.0
+        for period in range(periods):
+            running += gradient[item, period]
+            gradient[item, period] = running - rows.spare[item, period]
+    for route in range(len(rows.route_item)):
+        item = rows.route_item[route]
+        for period in range(periods):
+            gradient[items + rows.route_resource[route], period] += (
+                rows.unit_time[route, period] * ascent.lots[item, period]
+                + rows.setup_time[route, period] * ascent.setups[item, period]
+            )
+
+
+@helper
+def _deflect(rows: Rows, ascent: Ascent, deflection: float) -> float:
+    """The Camerini-Fratta-Maffioli direction. Returns its squared length."""
+    gradient, direction = ascent.gradient, ascent.direction
+    along, length = 0.0, 0.0
+    for row in range(gradient.shape[0]):
+        for period in range(gradient.shape[1]):
+            price, slope = ascent.prices[row, period], gradient[row, period]
+            at_limit = price >= rows.price_limit[row, period]
+            if (slope < 1e-9 and price <= 0) or (slope > 0 and at_limit):
+                gradient[row, period] = slope = 0.0
+            along += slope * direction[row, period]
+            length += direction[row, period] ** 2
+    memory = -deflection * along / length if along < 0 else 0.0
+    length = 0.0
+    for row in range(gradient.shape[0]):
+        for period in range(gradient.shape[1]):
+            direction[row, period] = gradient[row, period] + memory * direction[row, period]
+            length += direction[row, period] ** 2
+    return length
+
+
+@kernel
+def climb(
+    rows: Rows, ascent: Ascent, steps: int, cutoff: float, deflection: float, patience: int
+) -> bool:
+    """Take subgradient steps. True means that more cannot help.
+
+    `status[BEST]` is the largest value so far of: the least, over lots that meet each item's net
+    requirements, of cost + prices x (violation of the components' stock rows and of capacity).
+    """
+    status, prices = ascent.status, ascent.prices
+    for _ in range(steps):
+        value = _price_costs(rows, ascent)
+        for item in range(len(rows.first)):
+            value += _wagner_whitin(rows, ascent, item)
+        status[STEPS] += 1
+        weight = max(1 / status[STEPS], 0.05)
+        for item in range(len(rows.first)):
+            for period in range(prices.shape[1]):
+                change = ascent.setups[item, period] - ascent.mean_setups[item, period]
+                ascent.mean_setups[item, period] += weight * change
+        status[STALLED] += 1
+        if value > status[BEST]:
+            status[BEST], status[STALLED] = value, 0
+            for row in range(prices.shape[0]):
+                for period in range(prices.shape[1]):
+                    ascent.best_prices[row, period] = prices[row, period]
+        elif status[STALLED] >= patience:
+            status[STEP_SIZE], status[STALLED] = status[STEP_SIZE] / 2, 0
+        if status[BEST] >= cutoff:
+            return True
+        _measure_violations(rows, ascent)
+        length = _deflect(rows, ascent, deflection)
+        if length < 1e-18:
+            return True
+        target = status[BEST] + max(0.05 * abs(status[BEST]), 1e-3)
+        step = status[STEP_SIZE] * (target - value) / length
+        for row in range(prices.shape[0]):
+            for period in range(prices.shape[1]):
+                moved = prices[row, period] + step * ascent.direction[row, period]
+                prices[row, period] = min(max(moved, 0.0), rows.price_limit[row, period])
+    return False

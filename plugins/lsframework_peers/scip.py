@@ -1,0 +1,105 @@
+"""SCIP, through PySCIPOpt."""
+
+from __future__ import annotations
+
+import importlib
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lsframework import Context, InputError
+from lsframework_peers.peer import Peer
+
+if TYPE_CHECKING:
+    from lsframework.lp import LinearModel, MipRequest, Solution
+
+
+class Scip(Peer):
+    """SCIP's own search on the textbook model. Needs the extra `scip`."""
+
+    name = "scip"
+
+    def prepare(self) -> None:
+        try:
+            importlib.import_module("pyscipopt")
+        except ImportError:
+            raise InputError("scip needs the package pyscipopt: install the extra 'scip'") from None
+
+    def search(self, context: Context, model: LinearModel, request: MipRequest) -> Solution:
+        import pyscipopt
+
+        from lsframework.lp import Solution
+
+        solver = pyscipopt.Model()
+        solver.hideOutput()
+        variables = _load(solver, model, context)
+        if context.clock.remaining <= 0:
+            return Solution()
+
+        def best_values() -> Any:
+            best = solver.getBestSol()
+            return np.array([solver.getSolVal(best, variable) for variable in variables])
+
+        def bound() -> float:
+            value = solver.getDualbound()
+            return value if abs(value) < solver.infinity() else -math.inf
+
+        errors: list[BaseException] = []
+
+        def watch(_solver: Any, event: Any) -> None:
+            # An exception cannot cross SCIP's own frames.
+            try:
+                if event.getType() == kinds.BESTSOLFOUND:
+                    request.on_solution(best_values())
+                else:
+                    request.on_bound(bound())
+            except BaseException as error:
+                errors.append(error)
+            if errors or context.clock.stopped:
+                solver.interruptSolve()
+
+        kinds = pyscipopt.SCIP_EVENTTYPE
+        solver.attachEventHandlerCallback(watch, [kinds.BESTSOLFOUND, kinds.DUALBOUNDIMPROVED])
+        solver.setParam("limits/time", min(request.seconds, context.clock.remaining, 1e20))
+        solver.setParam("limits/gap", request.gap)
+        solver.setParam("randomization/randomseedshift", request.seed % 2**31)
+        solver.optimize()
+        if errors:
+            raise errors[0]
+        status = solver.getStatus()
+        context.clock.stopped |= status == "userinterrupt"
+        if status in ("infeasible", "inforunbd"):
+            return Solution(bound=math.inf, finished=True)
+        return Solution(
+            bound=bound(),
+            values=best_values() if solver.getNSols() else None,
+            nodes=solver.getNTotalNodes(),
+            finished=status in ("optimal", "gaplimit"),
+        )
+
+
+def _load(solver: Any, model: LinearModel, context: Context) -> list[Any]:
+    """Copy the model into SCIP, as far as the time allows."""
+    from pyscipopt.scip import Expr, ExprCons, Term
+
+    def finite(value: float) -> float | None:
+        return value if math.isfinite(value) else None
+
+    columns = zip(model.cost, model.lower, model.upper, model.integer, strict=True)
+    variables = [
+        solver.addVar(obj=cost, lb=lower, ub=finite(upper), vtype="B" if whole else "C")
+        for cost, lower, upper, whole in columns
+        if context.clock.remaining > 0
+    ]
+    solver.addObjoffset(model.offset)
+    terms = [Term(variable) for variable in variables]
+    matrix = model.matrix
+    for row, (lower, upper) in enumerate(zip(model.row_lower, model.row_upper, strict=True)):
+        if context.clock.remaining <= 0:
+            break
+        span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        entries = zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True)
+        expression = Expr({terms[column]: value for column, value in entries})
+        solver.addCons(ExprCons(expression, lhs=finite(lower), rhs=finite(upper)))
+    return variables
