@@ -6,18 +6,34 @@ import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from lsframework.errors import InputError
-from lsframework.files import json_format
+from lsframework.files import benchmarks, json_format
 from lsframework.files.text import read_text, write_text
 from lsframework.plan import Plan
 from lsframework.problem import Problem
 
 
-def load(path: str | os.PathLike[str]) -> Problem:
+def input_paths(path: str | os.PathLike[str]) -> list[Path]:
+    """Every file that the input at `path` is made of."""
+    source = Path(path)
+    if source.is_dir():
+        return sorted(file for file in source.iterdir() if file.suffix.lower() == ".csv")
+    with contextlib.suppress(InputError):
+        if benchmarks.is_derstroff(text := read_text(source)):
+            return [source, *benchmarks.derstroff_companions(source, text)]
+    return [source]
+
+
+def load(path: str | os.PathLike[str], **settings: Any) -> Problem:
     """Read a problem."""
     text = read_text(Path(path))
     with naming(path):
+        if benchmarks.is_derstroff(text):
+            return benchmarks.read_derstroff(text, Path(path))
+        if benchmarks.is_trigeiro(text):
+            return benchmarks.read_trigeiro(text, Path(path).stem)
         return json_format.problem_from_document(json_format.parse(text))
 
 
@@ -26,7 +42,7 @@ def save(problem: Problem, path: str | os.PathLike[str]) -> None:
     write_text(Path(path), json_format.dumps(json_format.problem_to_document(problem)))
 
 
-def load_plan(path: str | os.PathLike[str], problem: Problem) -> Plan:
+def load_plan(path: str | os.PathLike[str], problem: Problem, **settings: Any) -> Plan:
     """Read a plan for `problem`."""
     text = read_text(Path(path))
     with naming(path):

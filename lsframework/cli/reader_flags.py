@@ -1,0 +1,56 @@
+"""The flags that say how to read tables, for every command that takes an instance."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from lsframework.cli.console import say
+
+if TYPE_CHECKING:
+    from lsframework.plan import Plan
+    from lsframework.problem import Problem
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "decimal": {"metavar": "MARK", "help": "point or comma: how to read 1.234"},
+    "date_order": {"metavar": "ORDER", "help": "dmy, mdy or ymd: how to read 03/04/2027"},
+    "period_length": {
+        "metavar": "LENGTH",
+        "help": "day, workday, week or month; 'listed' takes only the periods that appear",
+    },
+    "encoding": {"metavar": "NAME", "help": "of CSV files that are not Unicode, such as cp1250"},
+    "ignore_columns": {
+        "metavar": "HEADING",
+        "action": "append",
+        "help": "skip a column that looks like a misspelt field; may be repeated",
+    },
+}
+
+
+def add_reader_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading tables (only where a file is unclear)")
+    for name, details in _FLAGS.items():
+        group.add_argument("--" + name.replace("_", "-"), **details)
+
+
+def load_input(arguments: argparse.Namespace) -> Problem:
+    """The problem that `arguments.input` names. Notices go to standard error."""
+    from lsframework import files
+
+    return files.load(arguments.input, notify=_note, **_settings(arguments, *_FLAGS))
+
+
+def load_input_plan(arguments: argparse.Namespace, path: str, problem: Problem) -> Plan:
+    """The plan at `path`, read with the same flags."""
+    from lsframework import files
+
+    settings = _settings(arguments, "decimal", "date_order", "encoding", "ignore_columns")
+    return files.load_plan(path, problem, notify=_note, **settings)
+
+
+def _settings(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(arguments, name, None) for name in names}
+
+
+def _note(text: str) -> None:
+    say(f"note: {text}", error=True)

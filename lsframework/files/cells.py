@@ -1,0 +1,95 @@
+"""Writes cells so that text stays text and numbers keep every digit."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import numbers
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from lsframework.files.text import replacing
+
+# Apostrophes are skipped, so that a text which looks guarded gets a guard of its own.
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+
+
+def guarded(text: str) -> str:
+    """`text`, behind an apostrophe if a spreadsheet would run it as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    """The inverse of `guarded`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def number_text(value: float) -> str:
+    """The shortest exact spelling, except that 1.234 gets a 0: it could pass for a thousand."""
+    if isinstance(value, numbers.Integral):
+        return str(value)
+    text = repr(float(value) + 0.0).removesuffix(".0")
+    return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """Comma-separated text. None is an empty cell."""
+
+    def spelt(cell: Any) -> str:
+        if isinstance(cell, numbers.Real):
+            return number_text(cell)  # type: ignore[arg-type]
+        return "" if cell is None else guarded(str(cell))
+
+    def field(text: str) -> str:
+        # The csv module would leave these bare, and a spreadsheet may split cells at them.
+        special = re.search(r'[,;"\t\r\n]|^\s|\s$', text)
+        return '"' + text.replace('"', '""') + '"' if special else text
+
+    return "".join(",".join(field(spelt(cell)) for cell in row) + "\n" for row in rows)
+
+
+class _Exact(float):
+    """xlsxwriter formats a number to 16 digits, and a float needs up to 17."""
+
+    def __format__(self, spec: str) -> str:
+        return number_text(float(self))
+
+
+@contextlib.contextmanager
+def workbook(path: Path) -> Iterator[Any]:
+    """An xlsxwriter `Workbook` that replaces `path` when the block ends without an error."""
+    import xlsxwriter
+    from xlsxwriter.worksheet import Worksheet
+
+    class Sheet(Worksheet):
+        def __init__(self) -> None:
+            super().__init__()
+            # Whatever its options, `write` would take {=...} for an array formula.
+            self.add_write_handler(str, Sheet.write_text)
+
+        def write_text(self, row: int, column: int, text: str, style: Any = None) -> int:
+            if not text:
+                return self.write_blank(row, column, None, style)
+            return self.write_string(row, column, text, style)
+
+        def _write_string(self, row: int, column: int, text: str, style: Any = None) -> int:
+            if text.startswith("<r>") and text.endswith("</r>"):
+                # xlsxwriter would copy this into the file as markup.
+                parts = [text[0], text[1], text[2:], *([style] if style else [])]
+                return self.write_rich_string(row, column, *parts)
+            return super()._write_string(row, column, text, style)
+
+        def _xml_number_element(self, number: float, attributes: Any = ()) -> None:
+            super()._xml_number_element(_Exact(number), attributes)
+
+    content = io.BytesIO()
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    book = xlsxwriter.Workbook(content, options)
+    book.worksheet_class = Sheet
+    yield book
+    book.close()
+    with replacing(Path(path)) as scratch:
+        scratch.write_bytes(content.getvalue())
