@@ -1,0 +1,262 @@
+"""One check for each kind of strategy, and one for a whole solve.
+
+A strategy is given as `solve` takes it: an object, a class, a name, or a table with options.
+One object serves all the problems, as it may serve many solves.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import hypothesis
+import numpy as np
+from hypothesis import strategies as st
+
+from lsframework.budget import Budget
+from lsframework.checker import check
+from lsframework.config import resolve
+from lsframework.errors import InputError, PluginError
+from lsframework.node import FREE, Node, Relaxation
+from lsframework.plan import Plan
+from lsframework.problem import Problem
+from lsframework.solver import solve
+from lsframework.testing import generators
+from lsframework.testing.trial import Situation, Trial, as_code, exceeds, optimum, situations
+
+Problems = st.SearchStrategy[Problem]
+_SMALL = generators.problems()
+# A poor branching rule may enumerate every setup.
+_TINY = generators.problems(max_items=3, max_periods=4)
+
+
+def check_bound(
+    bound: Any,
+    *,
+    examples: int = 100,
+    seed: int = 0,
+    problems: Problems = _SMALL,
+    seconds: float = 0.02,
+) -> None:
+    """No `value`, `if_closed`, `if_open` or reported bound is above the optimum that it is for.
+
+    Children get their parent's state. With a best plan, only cheaper plans must be covered.
+    `seconds` is the budget of each call.
+    """
+
+    def attempt(trial: Trial) -> bool:
+        context, strategy, spoke = trial.context, trial.strategy, False
+        context.bounds = [strategy]  # type: ignore[list-item]
+        for node in trial.walk():
+            answer = context.bounds[0].evaluate(context, node, Budget(context.clock, seconds))
+            _require_valid(trial, "reported", node.bound, node)
+            if answer is not None:
+                _require_relaxation(trial, answer, node)
+                if answer.state is not None:
+                    node.states[strategy.name] = answer.state
+                if answer.setups is not None:
+                    node.relaxation = answer
+            spoke |= answer is not None or node.bound > 0
+        return spoke
+
+    _try_strategy("bound", bound, attempt, problems, examples, seed)
+
+
+def check_heuristic(
+    heuristic: Any,
+    *,
+    examples: int = 100,
+    seed: int = 0,
+    problems: Problems = _SMALL,
+    seconds: float = 0.02,
+) -> None:
+    """Every proposed plan passes the checker. `seconds` is the budget of each call."""
+
+    def attempt(trial: Trial) -> bool:
+        context, before = trial.context, trial.context.best_cost
+        context.heuristics = [trial.strategy]  # type: ignore[list-item]
+        proposed = False
+        for node in trial.walk():
+            budget = Budget(context.clock, seconds)
+            for plan in context.heuristics[0].propose(context, node, budget):
+                _require_plan(trial, plan)
+                context.offer(plan)
+                proposed = True
+        if context.best is not None and exceeds(trial.optimum(context.root), context.best_cost):
+            trial.fail(f"found a plan under the optimum, {trial.optimum(context.root):.10g}")
+        return proposed or context.best_cost < before
+
+    _try_strategy("heuristic", heuristic, attempt, problems, examples, seed)
+
+
+def check_branching(
+    branching: Any, *, examples: int = 50, seed: int = 0, problems: Problems = _TINY
+) -> None:
+    """The rule picks a free setup, with or without a relaxation, and leads to the optimum."""
+
+    def attempt(trial: Trial) -> bool:
+        rule: Any = trial.strategy
+        for node in trial.walk():
+            rule.learn(trial.context, node)
+            if node.free.any():
+                choice = rule.choose(trial.context, node)
+                if list(map(operator.index, choice)) not in np.argwhere(node.free).tolist():
+                    trial.fail(f"chose {choice!r}, which is not a free setup")
+        return _require_optimum(trial.problem, bound="lp", heuristic="none", branching=rule)
+
+    _try_strategy("branching", branching, attempt, problems, examples, seed)
+
+
+def check_node_selection(
+    search: Any, *, examples: int = 50, seed: int = 0, problems: Problems = _TINY
+) -> None:
+    """Each node that is pushed is popped exactly once, and the search ends at the optimum."""
+
+    def attempt(trial: Trial) -> bool:
+        selection: Any = trial.strategy
+        waiting: list[Node] = []
+
+        def pop() -> None:
+            node = selection.pop(trial.context)
+            if node not in waiting:
+                trial.fail("popped something that is not a waiting node")
+            waiting.remove(node)
+
+        for node in trial.walk():
+            if node.depth:
+                waiting.append(node)
+                selection.push(trial.context, node)
+            if len(waiting) > 2:
+                pop()
+        while waiting:
+            pop()
+        return _require_optimum(trial.problem, bound="lp", heuristic="none", search=selection)
+
+    _try_strategy("search", search, attempt, problems, examples, seed)
+
+
+def check_solve(
+    *, examples: int = 50, seed: int = 0, problems: Problems = _SMALL, **settings: Any
+) -> None:
+    """`solve`, with these keywords, proves the true optimum or that there is no plan."""
+    resolve(None, settings)
+
+    def attempt(problem: Problem) -> bool:
+        return _require_optimum(problem, **settings)
+
+    if not _try(attempt, st.tuples(problems), examples, seed):
+        raise AssertionError("every problem was declined")
+
+
+def _try_strategy(
+    kind: str,
+    choice: Any,
+    attempt: Callable[[Trial], bool],
+    problems: Problems,
+    examples: int,
+    seed: int,
+) -> None:
+    (strategy,) = resolve(None, {"preset": "plain", kind: choice}).strategies[kind]
+    strategy.prepare()
+
+    def on(problem: Problem, situation: Situation) -> bool:
+        return attempt(Trial(strategy, problem, situation))
+
+    if not _try(on, st.tuples(problems, situations), examples, seed):
+        raise AssertionError(f"the {kind} {strategy.name!r} gave no answer on any problem")
+
+
+def _try(
+    attempt: Callable[..., bool], cases: st.SearchStrategy[Any], examples: int, seed: int
+) -> bool:
+    """Whether any attempt had something to check."""
+    outcomes = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        phases=(hypothesis.Phase.generate, hypothesis.Phase.shrink),
+        report_multiple_bugs=False,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(cases)
+    def run(case: tuple[Any, ...]) -> None:
+        try:
+            outcomes.append(attempt(*case))
+        except Exception as error:
+            code = as_code(case[0])
+            if code not in str(error):
+                error.add_note(f"on {code}")
+            raise
+
+    try:
+        run()
+    except hypothesis.errors.Unsatisfiable:
+        return False
+    return any(outcomes)
+
+
+def _require_valid(trial: Trial, claim: str, value: float, node: Node) -> None:
+    if math.isnan(value):
+        trial.fail(f"{claim} a bound that is not a number")
+    if value > 0 and exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
+        trial.fail(f"{claim} {value:.10g}, but the optimum is {trial.optimum(node):.10g}")
+
+
+def _require_relaxation(trial: Trial, answer: Relaxation, node: Node) -> None:
+    if not isinstance(answer, Relaxation):
+        trial.fail(f"returned {answer!r}, which is not a Relaxation")
+    _require_valid(trial, "returned", answer.value, node)
+    shapes = dict.fromkeys(("setups", "quantities", "if_closed", "if_open"), node.fixings.shape)
+    for field, shape in (shapes | {"capacity_prices": trial.context.data.capacity.shape}).items():
+        table = getattr(answer, field)
+        if table is not None and (np.shape(table) != shape or np.isnan(table).any()):
+            trial.fail(f"returned {field} that are not a table of numbers of the shape {shape}")
+    if answer.setups is not None and np.abs(answer.setups - 0.5).max() > 0.5 + 1e-6:
+        trial.fail("returned setups that are not from 0 to 1")
+    for field, opened in (("if_closed", False), ("if_open", True)):
+        table = getattr(answer, field)
+        for item, period in () if table is None else np.argwhere(node.fixings == FREE).tolist():
+            value = table[item, period]
+            # What holds for the node holds for its child, and needs no solve.
+            if exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
+                claim = f"gave {trial.setup_name(item, period)} an {field} of"
+                _require_valid(trial, claim, value, node.child(item, period, opened=opened))
+
+
+def _require_plan(trial: Trial, proposal: Any) -> None:
+    table = trial.context._incumbent.table(proposal)
+    if table is None:
+        trial.fail(f"proposed {proposal!r}, which is not a plan or a table of lots")
+    if trial.context.price(table) == math.inf:
+        verdict = check(trial.problem, trial.context.data.plan(table))
+        broken = [found.message for found in (*verdict.violations, *verdict.warnings)]
+        trial.fail(f"proposed a plan in which {(broken or ['a rule is just missed'])[0]}")
+
+
+def _require_optimum(problem: Problem, **settings: Any) -> bool:
+    """False if a strategy declined."""
+    try:
+        result = solve(problem, **{"gap": 0, "node_limit": math.inf} | settings)
+    except InputError:
+        return False
+    except PluginError as error:
+        raise AssertionError(str(error)) from error
+    best = optimum(problem)
+    cost = check(problem, result.plan or Plan()).cost if result.plan else math.inf
+    bounds = (point.bound for point in result.trace if point.bound is not None)
+    bound = max(bounds, default=0.0)
+    status = "optimal" if best < math.inf else "infeasible"
+    allowed = best / (1 - settings.get("gap", 0))
+    wrong = exceeds(bound, best) or exceeds(best, cost) or exceeds(cost, allowed)
+    if wrong or result.status != status or result.rejected_plans:
+        raise AssertionError(
+            f"the solve ended {result.status} with the cost {cost:.10g}, the bound {bound:.10g} "
+            f"and {sum(result.rejected_plans.values())} rejected plans; the optimum is {best:.10g}"
+        )
+    return True

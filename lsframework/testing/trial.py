@@ -1,0 +1,158 @@
+"""One strategy on one problem, set up as the search would, beside the true answers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NoReturn
+
+import attrs
+import numpy as np
+from hypothesis import assume
+from hypothesis import strategies as st
+
+from lsframework.config import Settings
+from lsframework.context import Context
+from lsframework.node import FREE, OPEN, Node
+from lsframework.problem import Problem
+from lsframework.solver import _plainly_infeasible
+from lsframework.strategies import Strategy
+from lsframework.testing.generators import decisions, free_setup
+from lsframework.testing.reference import Answer, Reference, Setup
+
+TOLERANCE = 1e-6
+
+
+def optimum(problem: Problem, node: Node | None = None) -> float:
+    """The least cost of a small problem or of a node, or `inf`. No strategy's code is used."""
+    return Reference(problem).solve({} if node is None else _fixed(problem, node)).cost
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """Whether `value` is above `limit` by more than rounding."""
+    return value > limit + TOLERANCE * max(1.0, abs(limit))
+
+
+def as_code(value: Any) -> str:
+    """Python that builds a problem again, without the fields that have their defaults."""
+    if not attrs.has(type(value)):
+        return repr(value)
+    stated = []
+    for field in attrs.fields(type(value)):
+        member = getattr(value, field.name)
+        if member == field.default:
+            continue
+        if isinstance(member, tuple) and attrs.has(type(member[0])):
+            rows = "".join(f"        {as_code(row)},\n" for row in member)
+            stated.append(f"{field.name}=[\n{rows}    ]")
+        else:
+            stated.append(f"{field.name}={member!r}" if field.kw_only else repr(member))
+    if isinstance(value, Problem):
+        return "Problem(\n" + "".join(f"    {part},\n" for part in stated) + ")"
+    return f"{type(value).__name__}({', '.join(stated)})"
+
+
+@attrs.frozen
+class Situation:
+    """What a strategy meets, apart from the problem."""
+
+    incumbent: str
+    gap: float
+    relaxed: bool
+    """Whether nodes arrive with the LP's fractional setups."""
+    path: Sequence[Sequence[tuple[int, bool]]]
+    """For each level below the root, the setups that are fixed on the way to it."""
+
+
+situations = st.builds(
+    Situation,
+    incumbent=st.sampled_from(("none", "poor", "optimal")),
+    gap=st.sampled_from((0.0, 0.0, 0.05)),
+    relaxed=st.booleans(),
+    path=st.lists(decisions(least=1, most=4), max_size=2),
+)
+
+
+class Trial:
+    """Hypothesis draws again where the search would not call the strategy at all."""
+
+    def __init__(self, strategy: Strategy, problem: Problem, situation: Situation) -> None:
+        self.strategy, self.problem, self._situation = strategy, problem, situation
+        self.context = Context(problem, Settings(gap=situation.gap))
+        assume(not _plainly_infeasible(self.context) and not strategy.decline(problem))
+        self._reference = Reference(problem)
+        self._answers: dict[bytes, Answer] = {}
+        self._node = self.context.root
+        self._begin_with(situation.incumbent)
+        strategy.start(self.context)
+
+    def optimum(self, node: Node) -> float:
+        return self._answer(node).cost
+
+    def walk(self) -> Iterator[Node]:
+        """The root, both children of each node on the path, and the root again."""
+        parent = self.context.root
+        yield from self._visit(parent)
+        for level in self._situation.path:
+            sibling = None
+            for pick, opened in level:
+                if parent.free.any():
+                    setup = free_setup(parent, pick)
+                    sibling = parent.child(*setup, opened=not opened)
+                    parent = parent.child(*setup, opened=opened)
+            if sibling is not None:
+                yield from self._visit(sibling)
+                yield from self._visit(parent)
+        if self._situation.path:
+            yield from self._visit(self.context.root)
+
+    def fail(self, cause: str) -> NoReturn:
+        """Raise, with all that is needed to see the fault again."""
+        lines = [f"the {self.strategy.kind} {self.strategy.name!r} {cause}"]
+        decided = (self._node.fixings != self.context.root.fixings).nonzero()
+        for item, period in zip(*decided, strict=True):
+            state = "open" if self._node.fixings[item, period] == OPEN else "closed"
+            lines.append(f"with {self.setup_name(item, period)} {state}")
+        if self.context.best is not None:
+            lines.append(f"with a best plan that costs {self.context.best_cost:.10g}")
+        raise AssertionError("\n".join([*lines, f"on {as_code(self.problem)}"]))
+
+    def setup_name(self, item: int, period: int) -> str:
+        return f"the setup of {self.context.data.item_ids[item]} in period {period + 1}"
+
+    def _visit(self, node: Node) -> Iterator[Node]:
+        context, self._node = self.context, node
+        context.nodes += 1
+        if self._situation.relaxed:
+            answer = context.lp.relaxation(context.lp.solve(node.fixings), node.fixings)
+            if answer is not None and answer.setups is not None:
+                node.relaxation = answer
+        fixings = node.fixings.copy()
+        yield node
+        if not np.array_equal(fixings, node.fixings):
+            node.fixings = fixings
+            self.fail("changed the node's fixings")
+        if context._ledger.rejected:
+            self.fail("offered a plan that the checker rejects")
+
+    def _answer(self, node: Node) -> Answer:
+        key = node.fixings.tobytes()
+        if key not in self._answers:
+            self._answers[key] = self._reference.solve(_fixed(self.problem, node))
+        return self._answers[key]
+
+    def _begin_with(self, incumbent: str) -> None:
+        root = self.context.root
+        all_open = Node(np.abs(root.fixings))
+        for node in {"none": (), "poor": (all_open, root), "optimal": (root,)}[incumbent]:
+            plan = self._answer(node).plan
+            if plan and self.context.price(self.context.data.quantities(plan)) < math.inf:
+                self.context.offer(plan)
+                return
+
+
+def _fixed(problem: Problem, node: Node) -> dict[Setup, bool]:
+    return {
+        (problem.data.item_ids[item], period + 1): bool(node.fixings[item, period] == OPEN)
+        for item, period in np.argwhere(node.fixings != FREE).tolist()
+    }
