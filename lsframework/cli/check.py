@@ -1,0 +1,33 @@
+"""Price a plan, or list the rules that it breaks."""
+
+from __future__ import annotations
+
+import argparse
+import json
+
+from lsframework.cli import outputs
+from lsframework.cli.console import BROKEN_RULE, say
+from lsframework.cli.reader_flags import add_reader_flags, load_input, load_input_plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", help="a JSON file, workbook or folder of CSVs")
+    parser.add_argument("plan", metavar="PLAN", help="a file that --output wrote, edited or not")
+    outputs.add_output_flags(parser, "the plan with fresh figures as .xlsx, .csv, .json or .html")
+    add_reader_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from lsframework import files, report
+    from lsframework.report.outcome import Outcome
+    from lsframework.report.terminal import summary
+
+    inputs = outputs.inputs_of(arguments, arguments.plan)
+    paths = outputs.vetted(arguments.output, report.SUFFIXES, inputs)
+    problem = load_input(arguments)
+    outcome = Outcome(problem, load_input_plan(arguments, arguments.plan, problem))
+    with files.naming(arguments.plan):
+        feasible = outcome.verdict.feasible
+    unwritten = outputs.write_each(paths, lambda path: report.write(outcome, path))
+    say(json.dumps(outcome.to_dict()) if arguments.json else summary(outcome))
+    return unwritten or (0 if feasible else BROKEN_RULE)

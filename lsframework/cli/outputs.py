@@ -1,0 +1,74 @@
+"""The files that a command is asked to write: refused early, and each tried in the end."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from lsframework.cli.console import BAD_INPUT, complain, say
+from lsframework.errors import InputError
+
+
+def add_output_flags(parser: argparse.ArgumentParser, kinds: str) -> None:
+    parser.add_argument(
+        "--output",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help=f"write {kinds}; may be repeated",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON document")
+
+
+def inputs_of(arguments: argparse.Namespace, *others: str | None) -> list[Path]:
+    """The instance, with every file that it is made of, and the other files named."""
+    from lsframework.files import input_paths
+
+    named = [Path(path) for path in (arguments.input, *others) if path]
+    return named + input_paths(arguments.input)
+
+
+def vetted(names: Iterable[str], suffixes: Sequence[str], inputs: Sequence[Path]) -> list[Path]:
+    """The paths, once it is clear that each can be written and that none is an input."""
+    paths = {os.path.realpath(name): Path(name) for name in names}
+    for real, path in paths.items():
+        if path.suffix.lower() not in suffixes:
+            endings = ", ".join(filter(None, suffixes))
+            raise InputError(f"{path}: an output's name must end in one of {endings}")
+        try:
+            _require_free(path, Path(real), inputs)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    return list(paths.values())
+
+
+def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> int:
+    """Write all that can be written, and return the exit code that this calls for."""
+    code = 0
+    for path in paths:
+        try:
+            write(path)
+        except InputError as error:
+            code = complain(error, BAD_INPUT)
+        else:
+            say(f"wrote {path}", error=True)
+    return code
+
+
+def _require_free(path: Path, real: Path, inputs: Sequence[Path]) -> None:
+    if not real.parent.is_dir():
+        raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
+    for source in filter(os.path.exists, inputs):
+        if real.exists() and real.samefile(source):
+            raise InputError(f"{path}: this would overwrite an input; choose another name")
+    if real.exists() and not (real.is_file() if path.suffix else real.is_dir()):
+        raise InputError(
+            f"{path}: cannot be written: it is not a {'file' if path.suffix else 'folder'}"
+        )
+    if real.exists() and not os.access(real, os.W_OK):
+        raise InputError(f"{path}: cannot be written: it is read-only")
+    with tempfile.TemporaryFile(dir=real.parent):
+        pass

@@ -1,0 +1,77 @@
+"""Find the cheapest plan, and prove how good it is."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from typing import TYPE_CHECKING
+
+from lsframework.cli import outputs, stdout
+from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain, say
+from lsframework.cli.reader_flags import add_reader_flags, load_input, load_input_plan
+from lsframework.cli.strategy_flags import add_strategy_flags, overrides
+from lsframework.errors import Fault, InputError, PluginError
+
+if TYPE_CHECKING:
+    from lsframework.plan import Plan
+    from lsframework.problem import Problem
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", help="a JSON file, workbook or folder of CSVs")
+    parser.add_argument("--start", metavar="PLAN", help="a plan to improve on")
+    outputs.add_output_flags(parser, "the plan as .xlsx, .csv, .json or .html")
+    add_strategy_flags(parser)
+    add_reader_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from lsframework import report, solver
+    from lsframework.cli.progress import live
+    from lsframework.config import resolve
+    from lsframework.diagnosis import explain
+    from lsframework.report.outcome import Outcome
+    from lsframework.report.terminal import summary
+
+    with stdout.reserved() as show:
+        inputs = outputs.inputs_of(arguments, arguments.config, arguments.start)
+        paths = outputs.vetted(arguments.output, report.SUFFIXES, inputs)
+        config = resolve(arguments.config, overrides(arguments))
+        problem = load_input(arguments)
+        start = feasible_plan(arguments, arguments.start, problem)
+        failure = None
+        with live(config) as (watched, progress):
+            try:
+                result = solver.run(problem, watched, start)
+            except PluginError as error:
+                if error.result is None:
+                    raise
+                result, failure = error.result, error
+            progress.announce("No plan exists. Finding out why")
+            diagnosis = explain(problem, result, config.settings)
+        outcome = Outcome(problem, result.plan, result, diagnosis)
+        for path in [path for path in paths if path.suffix.lower() == ".csv" and not result.plan]:
+            say(f"{path} is not written, because there is no plan", error=True)
+            paths.remove(path)
+        unwritten = outputs.write_each(paths, lambda path: report.write(outcome, path))
+        if failure:
+            complain(failure, FAILED)
+        show(json.dumps(outcome.to_dict()) if arguments.json else summary(outcome))
+    if failure:
+        return FAILED
+    return unwritten or {"infeasible": INFEASIBLE, "unknown": NO_PLAN}.get(result.status, 0)
+
+
+def feasible_plan(arguments: argparse.Namespace, path: str | None, problem: Problem) -> Plan | None:
+    """The plan at `path`, if one is named. It is an error for it to break a rule."""
+    from lsframework.checker import check
+    from lsframework.files import naming
+
+    if path is None:
+        return None
+    plan = load_input_plan(arguments, path, problem)
+    with naming(path):
+        if violations := check(problem, plan).violations:
+            faults = (Fault(violation.message) for violation in violations)
+            raise InputError.listing(faults, "the plan breaks the rules")
+    return plan

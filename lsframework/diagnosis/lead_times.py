@@ -1,0 +1,113 @@
+"""Finds what is needed before any new lot can arrive, and traces it back to its demand."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lsframework.arrays import Floats2
+from lsframework.diagnosis.findings import Link, Shortage, Source
+from lsframework.problem import Problem
+from lsframework.wording import at_least, quantity
+
+_DUST = 2e-7
+# Chains can be as long as the bill is deep, so tracing them all could take quadratic time.
+_CHAINS = 200
+
+
+class LeadTimes:
+    """Lot-for-lot, with each shortage supplied from outside.
+
+    `Data.shortage` makes a shortage up late instead, which passes it on to components that
+    are not at fault.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._labels = problem.labels
+        self._items = {item.id: item for item in problem.items}
+        self._data = data = problem.data
+        self._lots = np.zeros(data.spare.shape)
+        self.missing: Floats2 = np.zeros(data.spare.shape)
+        """[item, period], in the order of `Data`."""
+        for item in range(data.n_items if data.shortage.any() else 0):
+            arcs, end = self._uses(item), data.checked_stop[item]
+            drawn = data.arc_quantity[arcs] @ self._lots[data.arc_parent[arcs], :end]
+            behind = np.maximum(np.cumsum(drawn) - data.spare[item, :end], 0)
+            lacking = np.diff(np.maximum.accumulate(behind), prepend=0)
+            arrival = min(data.first[item] + data.lead_time[item], end)
+            early = lacking[:arrival]
+            if early.sum() > _DUST + 1e-13 * np.abs(data.spare[item]).max():
+                self.missing[item, :arrival] = early * (early > 1e-9 * early.max())
+            self._lots[item, data.first[item] : data.stop[item]] = lacking[arrival:]
+
+    def shortages(self) -> list[Shortage]:
+        """The earliest first."""
+        found = []
+        for index, (period, item) in enumerate(np.argwhere(self.missing.T).tolist()):
+            name, amount = self._data.item_ids[item], float(self.missing[item, period])
+            message = (
+                f"{name} is {at_least(amount)} short in period {self._labels[period]}: "
+                f"{self._obstacle(item)}."
+            )
+            found.append(
+                Shortage(
+                    kind="lead-time",
+                    subject=name,
+                    period=period + 1,
+                    amount=amount,
+                    message=message,
+                    chain=self._chain(item, period) if index < _CHAINS else (),
+                )
+            )
+        return found
+
+    def _uses(self, item: int) -> np.ndarray:
+        data = self._data
+        return data.use_arc[data.use_start[item] : data.use_start[item + 1]]
+
+    def _obstacle(self, item: int) -> str:
+        first = int(self._data.first[item])
+        lead_time = self._items[self._data.item_ids[item]].lead_time
+        causes = [f"its lead time is {lead_time}"] if lead_time else []
+        if first:
+            causes.append(f"no new lot may start until after period {self._labels[first - 1]}")
+        arrival = first + lead_time
+        if arrival >= len(self._labels):
+            return f"{' and '.join(causes)}, so no new lot can arrive within the calendar"
+        return f"{' and '.join(causes)}, so none can arrive before period {self._labels[arrival]}"
+
+    def _chain(self, item: int, period: int) -> tuple[Link, ...]:
+        """Follow the largest need in each period upwards, until it is not a parent's new lot."""
+        data, links = self._data, []
+        while True:
+            amount, source, parent = max(self._needs(item, period), key=lambda need: need[0])
+            name, when = data.item_ids[item], f"in period {self._labels[period]}"
+            needed = f"{quantity(amount)} of {name}"
+            if source == "demand":
+                message = f"There is demand for {needed} {when}."
+            elif source == "safety-stock":
+                message = f"Safety stock calls for {needed} {when}."
+            elif source == "firm-lot":
+                message = f"A firm lot of {data.item_ids[parent]} takes {needed} {when}."
+            else:
+                lot = f"{quantity(self._lots[parent, period])} of {data.item_ids[parent]}"
+                message = f"So {lot} must start by period {self._labels[period]}, using {needed}."
+            links.append(
+                Link(item=name, period=period + 1, quantity=amount, source=source, message=message)
+            )
+            if source != "lot":
+                return tuple(reversed(links))
+            item, period = parent, period + int(data.lead_time[parent])
+
+    def _needs(self, item: int, period: int) -> list[tuple[float, Source, int]]:
+        data = self._data
+        safety = np.zeros(data.n_periods) + self._items[data.item_ids[item]].safety_stock
+        safety[: data.first[item] + data.lead_time[item]] = 0
+        needs: list[tuple[float, Source, int]] = [
+            (float(data.demand[item, period]), "demand", item),
+            (float(np.diff(safety, prepend=0)[period]), "safety-stock", item),
+        ]
+        for arc in self._uses(item):
+            parent, each = int(data.arc_parent[arc]), data.arc_quantity[arc]
+            needs.append((float(each * self._lots[parent, period]), "lot", parent))
+            needs.append((float(each * data.firm[parent, period]), "firm-lot", parent))
+        return needs
