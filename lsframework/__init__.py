@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from lsframework.checker import check as check
     from lsframework.context import Context as Context
     from lsframework.derived import Data as Data
+    from lsframework.diagnosis import Diagnosis as Diagnosis
+    from lsframework.diagnosis import diagnose as diagnose
     from lsframework.errors import InputError as InputError
     from lsframework.errors import PluginError as PluginError
     from lsframework.files import load as load
@@ -35,8 +37,11 @@ if TYPE_CHECKING:
     from lsframework.problem import Problem as Problem
     from lsframework.problem import Resource as Resource
     from lsframework.problem import Route as Route
+    from lsframework.report import save_plan as save_plan
     from lsframework.result import Progress as Progress
     from lsframework.result import Result as Result
+    from lsframework.rolling import Rollout as Rollout
+    from lsframework.rolling import roll as roll
     from lsframework.solver import solve as solve
     from lsframework.strategies import Bound as Bound
     from lsframework.strategies import Branching as Branching
@@ -53,13 +58,16 @@ _EXPORTS = {
     "checker": "Check check",
     "context": "Context",
     "derived": "Data",
+    "diagnosis": "Diagnosis diagnose",
     "errors": "InputError PluginError",
     "files": "load load_plan save",
     "hookspecs": "hookimpl",
     "node": "CLOSED FREE OPEN Node Relaxation",
     "plan": "Lot Plan",
     "problem": "BomLine Item Problem Resource Route",
+    "report": "save_plan",
     "result": "Progress Result",
+    "rolling": "Rollout roll",
     "solver": "solve",
     "strategies": "Bound Branching Heuristic NodeSelection Observer Schedule Step Strategy",
 }

@@ -1,0 +1,76 @@
+"""A rolling run on the terminal and in files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import attrs
+
+from lsframework.files.cells import csv_text, workbook
+from lsframework.files.json_format import dumps
+from lsframework.files.text import write_text
+from lsframework.plan import Plan
+from lsframework.report import terminal
+from lsframework.report.outcome import lot_rows
+from lsframework.report.sheets import Sheets
+from lsframework.rolling.record import Change, Rollout
+from lsframework.wording import counted, money, percent
+
+SUFFIXES = (".xlsx", ".csv", ".json")
+
+
+def summary(rollout: Rollout) -> str:
+    steps = [("period", "planned cost", "gap", "true cost", "change from the plan before")]
+    for step in rollout.steps:
+        gap = "" if step.gap is None else percent(step.gap)
+        costs = money(step.planned_cost), money(step.cost)
+        steps.append((step.label, costs[0], gap, costs[1], _in_words(step.change)))
+    blocks = [_ending(rollout, terminal.SHORTAGES_SHOWN)]
+    if rollout.steps:
+        blocks.append(terminal.aligned(steps, right=(1, 2, 3)))
+        blocks.append(terminal.aligned(terminal.cost_facts(rollout.costs)))
+    for lots, state in ((rollout.lots, "started"), (rollout.committed, "firm, and yet to start")):
+        if lots:
+            heading = f"{counted(len(lots), 'lot')} {state}:"
+            blocks.append([heading, *terminal.lot_lines(rollout.problem, lots)])
+    return terminal.paragraphs([*blocks, rollout.notes])
+
+
+def write(rollout: Rollout, path: Path) -> None:
+    suffix, lots = path.suffix.lower(), lot_rows(rollout.problem, Plan(rollout.lots))
+    if suffix == ".json":
+        write_text(path, dumps(rollout.to_dict()))
+    elif suffix == ".csv":
+        write_text(path, csv_text(lots))
+    else:
+        changes = attrs.fields_dict(Change)
+        steps = [
+            (
+                *(step.label, step.status, step.gap, step.planned_cost, step.cost),
+                *(attrs.astuple(step.change) if step.change else ()),
+            )
+            for step in rollout.steps
+        ]
+        header = "period", "status", "gap", "planned_cost", "cost", *changes
+        with workbook(path) as book:
+            sheets = Sheets(book)
+            sheets.summary("Rolling horizon", [*_ending(rollout), *rollout.notes], rollout.costs)
+            sheets.table("lots", lots)
+            sheets.table("committed", lot_rows(rollout.problem, Plan(rollout.committed)))
+            sheets.table("steps", [header, *steps])
+
+
+def _ending(rollout: Rollout, limit: int | None = None) -> list[str]:
+    findings = rollout.diagnosis.lines(limit) if rollout.diagnosis else []
+    return [rollout.message, *(f"  {line}" for line in findings)]
+
+
+def _in_words(change: Change | None) -> str:
+    if change is None:
+        return ""
+    if not (change.lots_added or change.lots_dropped or change.lots_resized):
+        return "none"
+    return (
+        f"{percent(change.share)}: {counted(change.lots_added, 'lot')} added, "
+        f"{change.lots_dropped} dropped, {change.lots_resized} resized"
+    )

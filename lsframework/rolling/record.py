@@ -1,0 +1,85 @@
+"""What a rolling run returns."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import attrs
+
+from lsframework.checker import Costs
+from lsframework.diagnosis import Diagnosis
+from lsframework.plan import Lot, Plan
+from lsframework.problem import Problem
+from lsframework.report.outcome import dated
+
+FORMAT = "lsframework-roll/1"
+Ending = Literal["complete", "infeasible", "unknown", "interrupted", "failure"]
+
+
+@attrs.frozen(kw_only=True)
+class Change:
+    """How a plan differs from the one before, in the periods where both could start lots."""
+
+    lots_added: int
+    lots_dropped: int
+    lots_resized: int
+    quantity: float
+    """The sum of the differences in quantity, up or down."""
+    share: float
+    """`quantity` over the two plans' totals: 0 for the same lots, 1 for none in common."""
+
+
+@attrs.frozen(kw_only=True)
+class Period:
+    """One step: the solve, and the period that then elapsed."""
+
+    period: int
+    label: str
+    status: str
+    """`optimal` or `feasible`, for the periods in view."""
+    gap: float | None
+    seconds: float
+    planned_cost: float
+    """Of the step's whole plan."""
+    cost: float
+    """The true cost of this one period."""
+    change: Change | None
+
+
+@attrs.frozen(kw_only=True)
+class Rollout:
+    """The steps that were carried out. Periods are those of the original problem."""
+
+    status: Ending
+    message: str
+    """Why the run ended."""
+    costs: Costs
+    lots: tuple[Lot, ...] = attrs.field(repr=False)
+    """The new lots that started in the elapsed periods."""
+    committed: tuple[Lot, ...] = attrs.field(repr=False)
+    """The lots that were made firm, and have yet to start."""
+    steps: tuple[Period, ...] = attrs.field(repr=False)
+    diagnosis: Diagnosis | None = attrs.field(repr=False)
+    notes: tuple[str, ...] = attrs.field(repr=False)
+    problem: Problem = attrs.field(repr=False)
+    next_problem: Problem | None = attrs.field(repr=False)
+    """The rest of the calendar after the last step, or None if there is no more."""
+
+    @property
+    def cost(self) -> float:
+        return self.costs.total
+
+    def to_dict(self) -> dict[str, Any]:
+        """The run as plain values, as `roll --json` prints it."""
+        return {
+            "format": FORMAT,
+            "status": self.status,
+            "message": self.message,
+            "cost": self.cost,
+            "costs": attrs.asdict(self.costs),
+            "lots": dated(self.problem, Plan(self.lots)),
+            "committed": dated(self.problem, Plan(self.committed)),
+            "steps": [attrs.asdict(step) for step in self.steps],
+            "diagnosis": self.diagnosis.to_dict() if self.diagnosis else None,
+            "notes": list(self.notes),
+        }

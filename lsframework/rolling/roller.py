@@ -1,0 +1,203 @@
+"""Runs the steps, and keeps the account of what was carried out."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from lsframework import solver
+from lsframework.checker import Checker, Costs, Table
+from lsframework.config import Config
+from lsframework.diagnosis import Diagnosis, explain
+from lsframework.errors import Fault, InputError, PluginError
+from lsframework.plan import Lot, Plan
+from lsframework.problem import Problem
+from lsframework.report.outcome import STOPS
+from lsframework.result import Result
+from lsframework.rolling import calendar
+from lsframework.rolling.record import Change, Ending, Period, Rollout
+from lsframework.wording import counted
+
+
+@attrs.frozen(eq=False)
+class _Taken:
+    """What a step leaves behind. Its tables span the original calendar."""
+
+    state: Problem | None
+    plan: Table
+    window: Table
+    firm: Table
+    """The lots that this step and those before it made firm."""
+    steps: tuple[Period, ...]
+
+
+class Roller:
+    """One run. All that a step changes is in one record, so Ctrl-C cannot leave half of it."""
+
+    def __init__(self, problem: Problem, config: Config, lookahead: int | None) -> None:
+        self._original = original = Checker(problem)
+        self._config = config
+        self._notes: dict[str, None] = {}
+        self._lookahead = lookahead if problem.window is None else None
+        if lookahead != self._lookahead:
+            self._notes[f"The lookahead is ignored: a step sees the window, {problem.window}."] = (
+                None
+            )
+        guarded = np.arange(1, problem.horizon + 1) >= (original.first + original.lead)[:, None]
+        self._safety = calendar.table_of(problem, "safety_stock") * guarded
+        self._holding_cost = calendar.table_of(problem, "holding_cost")
+        nothing = np.zeros(original.firm.shape)
+        self._taken = _Taken(problem, nothing, nothing, nothing, ())
+
+    def run(self, steps: int, plan: Plan | None) -> Rollout:
+        try:
+            while (state := self._taken.state) is not None and self._elapsed < steps:
+                if plan is not None and not self._elapsed:
+                    self._follow(state, plan)
+                    continue
+                view = Checker(calendar.in_view(state, self._lookahead))
+                result = self._solve(view)
+                if result.plan is not None:
+                    self._carry_out(state, view, view.table(result.plan), result)
+                if result.reason == "interrupted":
+                    raise KeyboardInterrupt
+                if result.plan is None:
+                    return self._stuck(view.problem, result)
+        except KeyboardInterrupt:
+            return self._end("interrupted", f"Interrupted after {counted(self._elapsed, 'step')}.")
+        except (PluginError, InputError) as error:
+            # A strategy may decline a later step, and that must not lose the earlier ones.
+            if isinstance(error, InputError) and not self._elapsed:
+                raise
+            return self._end("failure", f"{self._this_step} stopped: {error}")
+        if self._elapsed < steps:
+            self._notes[f"The calendar ends after {self._elapsed} of the {steps} steps."] = None
+        return self._end("complete", f"Carried out {counted(self._elapsed, 'period')}.")
+
+    @property
+    def _elapsed(self) -> int:
+        return len(self._taken.steps)
+
+    @property
+    def _this_step(self) -> str:
+        return f"Step {self._elapsed + 1} (period {self._original.problem.labels[self._elapsed]})"
+
+    def _follow(self, state: Problem, plan: Plan) -> None:
+        lots = self._original.table(plan)
+        if violations := self._original.check(lots).violations:
+            faults = (Fault(violation.message) for violation in violations)
+            raise InputError.listing(faults, "the plan breaks the rules")
+        self._carry_out(state, self._original, lots, None)
+
+    def _solve(self, view: Checker) -> Result:
+        seen = slice(self._elapsed, self._elapsed + view.problem.horizon)
+        before = self._taken.plan[:, seen] * view.allowed
+        reserving = calendar.reserving(view, self._safety[:, seen])
+        result = self._solve_from(reserving, self._config, before)
+        if result.status == "infeasible" and reserving is not view.problem:
+            left = max(0.0, self._config.settings.time_limit - result.seconds)
+            settings = attrs.evolve(self._config.settings, time_limit=left)
+            spent = result.seconds
+            result = self._solve_from(
+                view.problem, attrs.evolve(self._config, settings=settings), before
+            )
+            result = attrs.evolve(result, seconds=spent + result.seconds)
+            if result.plan is not None:
+                self._notes[f"{self._this_step} had to draw on safety stock."] = None
+        return result
+
+    def _solve_from(self, problem: Problem, config: Config, before: Table) -> Result:
+        """Start from the last plan where it still holds, so that only a gain changes it."""
+        holds = self._elapsed and Checker(problem).check(before, strict=True, limit=1).feasible
+        return solver.run(problem, config, Plan(self._lots(before)) if holds else None)
+
+    def _carry_out(self, state: Problem, view: Checker, lots: Table, result: Result | None) -> None:
+        taken, elapsed, original = self._taken, self._elapsed, self._original
+        later = calendar.advance(Checker(state), view, lots)
+        margins = (0, 0), (elapsed, state.horizon - view.problem.horizon)
+        plan, window = np.pad(lots, margins), np.pad(view.allowed, margins)
+        due = np.arange(1, original.problem.horizon + 1) == (view.first + elapsed)[:, None]
+        firm = taken.firm + plan * due
+        both = window * taken.window
+        step = Period(
+            period=elapsed + 1,
+            label=state.labels[0],
+            status=result.status if result else "feasible",
+            gap=result.gap if result else None,
+            seconds=result.seconds if result else 0.0,
+            planned_cost=view.check(lots).cost,
+            cost=self._costs(firm, slice(elapsed, elapsed + 1)).total,
+            change=_change(taken.plan * both, plan * both) if elapsed else None,
+        )
+        self._taken = _Taken(later, plan, window, firm, (*taken.steps, step))
+
+    def _costs(self, firm: Table, periods: slice) -> Costs:
+        """On the original data. All stock pays for its holding, as it does in the warehouse."""
+        original = self._original
+        verdict = original.check(firm, limit=0)
+        return Costs(
+            setup=float((original.setup_cost * (firm > 0))[:, periods].sum()),
+            unit=float((original.unit_cost * firm)[:, periods].sum()),
+            holding=float((self._holding_cost * np.maximum(verdict.stock, 0))[:, periods].sum()),
+            overtime=float((original.overtime_cost * verdict.overtime)[:, periods].sum()),
+        )
+
+    def _lots(self, table: Table) -> list[Lot]:
+        items = self._original.problem.items
+        return [
+            Lot(items[row].id, column + 1, float(table[row, column]))
+            for column, row in np.argwhere(table.T).tolist()
+        ]
+
+    def _stuck(self, view: Problem, result: Result) -> Rollout:
+        found = explain(view, result, self._config.settings)
+        if found is None:
+            cause = f"found no plan before {STOPS[result.reason]}"
+            return self._end("unknown", f"{self._this_step} {cause}.")
+        if self._elapsed and (self._lookahead or self._original.problem.window):
+            sight = "lookahead" if self._lookahead else "window"
+            self._notes[f"With a longer {sight}, an earlier step might have seen this."] = None
+        shortages = tuple(
+            attrs.evolve(
+                shortage,
+                period=shortage.period + self._elapsed,
+                chain=tuple(
+                    attrs.evolve(link, period=link.period + self._elapsed)
+                    for link in shortage.chain
+                ),
+            )
+            for shortage in found.shortages
+        )
+        found = attrs.evolve(found, shortages=shortages)
+        return self._end("infeasible", f"{self._this_step} has no plan.", found)
+
+    def _end(self, status: Ending, message: str, diagnosis: Diagnosis | None = None) -> Rollout:
+        taken, problem = self._taken, self._original.problem
+        if taken.state is not None and taken.state.window != problem.window:
+            window = taken.state.window
+            form = f"a window of {window}" if window else "frozen periods in place of its window"
+            self._notes[f"The calendar is running out, so the next instance has {form}."] = None
+        lots = self._lots(taken.firm)
+        return Rollout(
+            status=status,
+            message=message,
+            costs=self._costs(taken.firm, slice(self._elapsed)),
+            lots=tuple(lot for lot in lots if lot.period <= self._elapsed),
+            committed=tuple(lot for lot in lots if lot.period > self._elapsed),
+            steps=taken.steps,
+            diagnosis=diagnosis,
+            notes=tuple(self._notes),
+            problem=problem,
+            next_problem=taken.state,
+        )
+
+
+def _change(before: Table, after: Table) -> Change:
+    moved = np.abs(after - before) * ~np.isclose(after, before, rtol=1e-6, atol=1e-6)
+    return Change(
+        lots_added=int(((before == 0) & (after > 0)).sum()),
+        lots_dropped=int(((before > 0) & (after == 0)).sum()),
+        lots_resized=int(((before > 0) & (after > 0) & (moved > 0)).sum()),
+        quantity=float(moved.sum()),
+        share=float(moved.sum() / ((before + after).sum() or 1)),
+    )
