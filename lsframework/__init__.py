@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from lsframework.files import load as load
     from lsframework.files import load_plan as load_plan
     from lsframework.files import save as save
+    from lsframework.generator import generate as generate
     from lsframework.hookspecs import hookimpl as hookimpl
     from lsframework.node import CLOSED as CLOSED
     from lsframework.node import FREE as FREE
@@ -61,6 +62,7 @@ _EXPORTS = {
     "diagnosis": "Diagnosis diagnose",
     "errors": "InputError PluginError",
     "files": "load load_plan save",
+    "generator": "generate",
     "hookspecs": "hookimpl",
     "node": "CLOSED FREE OPEN Node Relaxation",
     "plan": "Lot Plan",
