@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from lsframework.diagnosis import diagnose as diagnose
     from lsframework.errors import InputError as InputError
     from lsframework.errors import PluginError as PluginError
+    from lsframework.files import from_frames as from_frames
     from lsframework.files import load as load
     from lsframework.files import load_plan as load_plan
     from lsframework.files import save as save
@@ -52,6 +53,8 @@ if TYPE_CHECKING:
     from lsframework.strategies import Schedule as Schedule
     from lsframework.strategies import Step as Step
     from lsframework.strategies import Strategy as Strategy
+    from lsframework.study.comparison import Comparison as Comparison
+    from lsframework.study.comparison import compare as compare
 
 # Names load on first use, so that the command line starts at once.
 _EXPORTS = {
@@ -61,7 +64,7 @@ _EXPORTS = {
     "derived": "Data",
     "diagnosis": "Diagnosis diagnose",
     "errors": "InputError PluginError",
-    "files": "load load_plan save",
+    "files": "from_frames load load_plan save",
     "generator": "generate",
     "hookspecs": "hookimpl",
     "node": "CLOSED FREE OPEN Node Relaxation",
@@ -72,6 +75,7 @@ _EXPORTS = {
     "rolling": "Rollout roll",
     "solver": "solve",
     "strategies": "Bound Branching Heuristic NodeSelection Observer Schedule Step Strategy",
+    "study.comparison": "Comparison compare",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
