@@ -4,49 +4,118 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from lsframework.errors import InputError
+from lsframework import structure
+from lsframework.errors import InputError, brief
 from lsframework.files import benchmarks, json_format
-from lsframework.files.text import read_text, write_text
+from lsframework.files.settings import Notify, ReaderSettings
+from lsframework.files.tables import csv_source, plans, sources, writer, xlsx_source
+from lsframework.files.tables.reader import read_problem
+from lsframework.files.tables.sheet import Log
+from lsframework.files.text import decode, read_bytes, read_text, write_text
 from lsframework.plan import Plan
 from lsframework.problem import Problem
+
+_SAFE_GROWTH = 1e50
+
+
+def load(path: str | os.PathLike[str], *, notify: Notify | None = None, **settings: Any) -> Problem:
+    """Read a problem: JSON, a workbook, a folder of CSV files, or a Trigeiro or Derstroff file.
+
+    Where a table is unclear, the error names the keyword that resolves it: `decimal`,
+    `date_order`, `period_length`, `encoding` or `ignore_columns`. `notify` receives a line for
+    each thing that was ignored or decided; by default each becomes a warning.
+    """
+    source, reading = Path(path), ReaderSettings(**settings)
+    content = None if os.path.isdir(source) else read_bytes(source)
+    with naming(path), _log(path, notify) as log:
+        if content is None:
+            problem = read_problem(sources.of_folder(source, reading.encoding, log), reading, log)
+        elif _is_workbook(source, content):
+            problem = read_problem(sources.of_workbook(content, log), reading, log)
+        else:
+            problem = _from_text(source, decode(content))
+        _require_derivable(problem)
+    return problem
+
+
+def from_frames(
+    frames: Mapping[str, Any], *, notify: Notify | None = None, **settings: Any
+) -> Problem:
+    """Build a problem from pandas data frames by table name, as in `{"items": ..., "demand": ...}`.
+
+    The tables and keywords are those of `load`. A named index counts as columns.
+    """
+    with _log(None, notify) as log:
+        return read_problem(sources.of_frames(frames, log), ReaderSettings(**settings), log)
+
+
+def save(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Write a problem as .json, .xlsx, .lp or .mps, or with no extension as a folder of CSV."""
+    target, kind = Path(path), output_format(path)
+    if kind == ".json":
+        write_text(target, json_format.dumps(json_format.problem_to_document(problem)))
+    elif kind in (".lp", ".mps"):
+        from lsframework.files.mip_format import Programme
+
+        programme = Programme(problem)
+        lines = programme.lp_lines() if kind == ".lp" else programme.mps_lines()
+        write_text(target, "\n".join(lines) + "\n")
+    else:
+        with naming(path):
+            tables = writer.tables_of(problem)
+        (writer.write_workbook if kind == ".xlsx" else writer.write_folder)(tables, target)
+
+
+def output_format(path: str | os.PathLike[str]) -> str:
+    """The extension that `save` goes by, which is empty for a folder."""
+    suffix = Path(path).suffix.lower()
+    if suffix in (".json", ".xlsx", ".lp", ".mps"):
+        return suffix
+    if not suffix or os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)):
+        return ""
+    raise InputError(
+        f"{os.fspath(path)}: an instance cannot be written as {brief(suffix)}: use .json, .xlsx, "
+        ".lp or .mps, or a folder's name for CSV files"
+    )
+
+
+def load_plan(
+    path: str | os.PathLike[str], problem: Problem, *, notify: Notify | None = None, **settings: Any
+) -> Plan:
+    """Read a plan for `problem` from JSON, CSV, xlsx or a report. The keywords are `load`'s."""
+    from lsframework.checker import check
+
+    source, reading = Path(path), ReaderSettings(**settings)
+    content = read_bytes(source)
+    with naming(path), _log(path, notify) as log:
+        if _is_workbook(source, content):
+            return plans.read_plan(plans.workbook_sheet(content), problem, reading, log)
+        if source.suffix.lower() in csv_source.SUFFIXES and not content.lstrip().startswith(b"{"):
+            sheet = plans.csv_sheet(content, reading.encoding, log)
+            return plans.read_plan(sheet, problem, reading, log)
+        text = decode(content)
+        if text.lstrip().startswith("<"):
+            text = _plan_in_report(text)
+        plan = json_format.plan_from_document(json_format.parse(text))
+        # The checker refuses unknown items and periods. Here its error gets the file's name.
+        check(problem, plan)
+        return plan
 
 
 def input_paths(path: str | os.PathLike[str]) -> list[Path]:
     """Every file that the input at `path` is made of."""
     source = Path(path)
-    if source.is_dir():
-        return sorted(file for file in source.iterdir() if file.suffix.lower() == ".csv")
     with contextlib.suppress(InputError):
-        if benchmarks.is_derstroff(text := read_text(source)):
+        if os.path.isdir(source):
+            return csv_source.table_files(source)
+        if os.path.isfile(source) and benchmarks.is_derstroff(text := read_text(source)):
             return [source, *benchmarks.derstroff_companions(source, text)]
     return [source]
-
-
-def load(path: str | os.PathLike[str], **settings: Any) -> Problem:
-    """Read a problem."""
-    text = read_text(Path(path))
-    with naming(path):
-        if benchmarks.is_derstroff(text):
-            return benchmarks.read_derstroff(text, Path(path))
-        if benchmarks.is_trigeiro(text):
-            return benchmarks.read_trigeiro(text, Path(path).stem)
-        return json_format.problem_from_document(json_format.parse(text))
-
-
-def save(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write a problem."""
-    write_text(Path(path), json_format.dumps(json_format.problem_to_document(problem)))
-
-
-def load_plan(path: str | os.PathLike[str], problem: Problem, **settings: Any) -> Plan:
-    """Read a plan for `problem`."""
-    text = read_text(Path(path))
-    with naming(path):
-        return json_format.plan_from_document(json_format.parse(text))
 
 
 @contextlib.contextmanager
@@ -56,3 +125,55 @@ def naming(path: str | os.PathLike[str]) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}", error.faults) from None
+
+
+@contextlib.contextmanager
+def _log(path: str | os.PathLike[str] | None, notify: Notify | None) -> Iterator[Log]:
+    """A log whose notices are passed on at the end, so that a warning points at the caller."""
+    notices: list[str] = []
+    try:
+        yield Log(notices.append)
+    finally:
+        for notice in notices:
+            text = notice if path is None else f"{os.fspath(path)}: {notice}"
+            if notify:
+                notify(text)
+            else:
+                warnings.warn(text, stacklevel=4)
+
+
+def _is_workbook(path: Path, content: bytes) -> bool:
+    return xlsx_source.is_workbook(content) or path.suffix.lower() in xlsx_source.SUFFIXES
+
+
+def _from_text(path: Path, text: str) -> Problem:
+    if benchmarks.is_derstroff(text):
+        return benchmarks.read_derstroff(text, path)
+    if benchmarks.is_trigeiro(text):
+        return benchmarks.read_trigeiro(text, path.stem)
+    if path.suffix.lower() == ".json" or text.lstrip()[:1] in ("", "{", "["):
+        return json_format.problem_from_document(json_format.parse(text))
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError("one CSV file is not an instance: name the folder that holds the tables")
+    raise InputError(
+        "line 1: the format is not recognised: expected JSON, an xlsx workbook, a folder of CSV "
+        "files, a Trigeiro file or the .TMP file of a Derstroff case"
+    )
+
+
+def _plan_in_report(page: str) -> str:
+    _, found, rest = page.partition('id="lsframework-plan">')
+    if not found:
+        raise InputError("this page is not a report that lsframework wrote, so it holds no plan")
+    return rest.partition("</script>")[0]
+
+
+def _require_derivable(problem: Problem) -> None:
+    """Derive the data now if the bill might overflow them, so that the error names the file."""
+    order = structure.parents_first(structure.parents_of(problem))
+    rank = {problem.items[item].id: turn for turn, item in enumerate(order)}
+    growth = dict.fromkeys(rank, 1.0)
+    for line in sorted(problem.bom, key=lambda line: rank[line.parent]):
+        growth[line.component] += line.quantity * growth[line.parent]
+    if not sum(growth.values()) < _SAFE_GROWTH:
+        _ = problem.data

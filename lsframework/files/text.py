@@ -48,17 +48,25 @@ def unicode_encoding(content: bytes) -> str:
     return "utf-16-be" if head[::2].count(0) > len(head) // 4 else "utf-8"
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, UTF-16 or UTF-32."""
-    content = read_bytes(path)
+def decode(content: bytes) -> str:
+    """Text in UTF-8, UTF-16 or UTF-32. Errors name the line, but not the file."""
     encoding = unicode_encoding(content)
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path}: line {line}: the text is not valid {encoding.upper()}; save it as UTF-8"
+            f"line {line}: the text is not valid {encoding.upper()}; save it as UTF-8"
         ) from None
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16 or UTF-32."""
+    content = read_bytes(path)
+    try:
+        return decode(content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -1,0 +1,42 @@
+"""Write a small plant to start from: a workbook, the same as JSON, and a config."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shlex
+from pathlib import Path
+
+from lsframework.cli.console import say
+from lsframework.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="FOLDER", type=Path, help="created if it is missing")
+    parser.add_argument("--force", action="store_true", help="replace files that are already there")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from lsframework.files import example, save
+    from lsframework.files.text import write_text
+
+    folder, plant = arguments.folder, example.plant()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+    writers = {
+        "plant.xlsx": lambda path: example.write_guided_workbook(plant, path),
+        "plant.json": lambda path: save(plant, path),
+        "strategy.toml": lambda path: write_text(path, example.STRATEGY),
+    }
+    for name, write in writers.items():
+        path = folder / name
+        if os.path.lexists(path) and not arguments.force:
+            say(f"Kept {path}, which is already there (--force replaces it)")
+        else:
+            write(path)
+            say(f"Wrote {path}")
+    workbook, report = (shlex.quote(str(folder / name)) for name in ("plant.xlsx", "report.html"))
+    say(f"Next: lsframework solve {workbook} --output {report}")
+    return 0

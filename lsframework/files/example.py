@@ -1,0 +1,141 @@
+"""A small bicycle works, as files to start from."""
+
+from __future__ import annotations
+
+import datetime
+from pathlib import Path
+from typing import Any
+
+from lsframework.files.cells import workbook
+from lsframework.files.tables import schema, writer
+from lsframework.problem import BomLine, Item, Problem, Resource, Route
+
+STRATEGY = """\
+# Use with: lsframework solve plant.json --config strategy.toml
+# Flags override this file. `lsframework plugins` lists every strategy and its options.
+format = "lsframework-config/1"
+
+preset = "default"
+time_limit = 30  # seconds
+gap = 0.0001     # stop once the plan is proved to be within 0.01% of the best
+
+# Each of these replaces one part of the preset. Give a name, or a table with options.
+# bound = [{ name = "lagrangian", root_steps = 500 }]
+# heuristic = ["sequential-ww", "backward-forward"]
+# branching = "most-fractional"
+# search = "best-bound"
+# node_limit = 500
+"""
+
+_MEANINGS = {
+    "items": {
+        "item": "A name or number for something that you make or buy. Each appears once.",
+        "lead_time": "Whole periods from starting a lot to having it in stock.",
+        "setup_cost": "The cost of starting a lot or placing an order, whatever its size.",
+        "unit_cost": "The cost of each unit. It affects the plan only if it changes over time.",
+        "holding_cost": "The cost of one unit in stock at the end of a period.",
+        "initial_stock": "Units in stock before the first period.",
+        "safety_stock": "The least stock to keep, from when a new lot can first arrive.",
+        "frozen": "Optional: the number of periods at the start in which no new lot may begin.",
+    },
+    "demand": {
+        "item": "Then a column for each period, with the units due. An empty cell is 0. "
+        "To plan further ahead, add columns. The columns item, period and quantity work too.",
+    },
+    "receipts": {"item": "Then a column for each period, with open orders that arrive in it."},
+    "bom": {
+        "parent": "The item that is made.",
+        "component": "An item that goes into it, taken from stock when the parent's lot starts.",
+        "quantity": "Units of the component in one unit of the parent.",
+    },
+    "resources": {
+        "resource": "A machine or crew.",
+        "capacity": "Time available in each period. If it varies, add a sheet named capacity, "
+        "laid out like demand, with a column resource.",
+        "overtime_cost": "The cost of each extra unit of time. Empty: no overtime.",
+        "overtime_limit": "The most overtime in a period. Empty: no limit.",
+    },
+    "routing": {
+        "item": "The item that needs time. It may have a row for each of several resources.",
+        "resource": "Where it needs the time, in the period in which the lot starts.",
+        "setup_time": "Time for each lot, in the units of capacity.",
+        "unit_time": "Time for each unit.",
+    },
+    "settings": {"key": "name is the title of reports. Leave format as it is."},
+}
+_STEPS = (
+    "Change the other sheets, save, and run:",
+    "lsframework solve plant.xlsx --output plan.xlsx --output report.html",
+    "You may add columns of your own, a title above a header, and formulas.",
+)
+
+
+def plant() -> Problem:
+    """Two bicycles that share wheels and a welding bay, over ten weeks. Times are in hours."""
+
+    def item(name: str, lead: int, setup: float, hold: float, stock: float, **more: Any) -> Item:
+        costs = {"setup_cost": setup, "holding_cost": hold}
+        return Item(name, lead_time=lead, initial_stock=stock, **costs, **more)
+
+    monday = datetime.date(2027, 3, 1)
+    return Problem(
+        name="Bicycle works",
+        periods=[str(monday + datetime.timedelta(weeks=week)) for week in range(10)],
+        items=[
+            item(
+                "City bike",
+                1,
+                500,
+                4,
+                70,
+                safety_stock=5,
+                demand=[30, 25, 40, 35, 20, 45, 50, 30, 40, 35],
+            ),
+            item("Cargo bike", 1, 650, 7, 30, demand=[10, 12, 0, 18, 15, 8, 20, 0, 16, 14]),
+            item("Frame", 1, 700, 1.5, 160),
+            item(
+                "Wheel", 1, 220, 0.5, 320, safety_stock=20, demand=[8, 0, 12, 6, 0, 10, 8, 0, 14, 6]
+            ),
+            item("Tube set", 2, 150, 0.4, 240, unit_cost=18, receipts=[0, 120, *[0] * 8]),
+            item("Rim", 2, 90, 0.15, 520, unit_cost=7),
+        ],
+        bom=[
+            BomLine("City bike", "Frame", 1),
+            BomLine("City bike", "Wheel", 2),
+            BomLine("Cargo bike", "Frame", 1),
+            BomLine("Cargo bike", "Wheel", 3),
+            BomLine("Frame", "Tube set", 1),
+            BomLine("Wheel", "Rim", 1),
+        ],
+        resources=[
+            Resource("Assembly", 70, overtime_cost=45, overtime_limit=20),
+            Resource("Welding", 80, overtime_cost=60),
+        ],
+        routing=[
+            Route("City bike", "Assembly", setup_time=4, unit_time=0.6),
+            Route("Cargo bike", "Assembly", setup_time=6, unit_time=1.1),
+            Route("Frame", "Welding", setup_time=8, unit_time=0.5),
+        ],
+    )
+
+
+def write_guided_workbook(problem: Problem, path: Path) -> None:
+    """The problem's tables after a sheet that explains them, with a note on each heading."""
+    tables = writer.tables_of(problem)
+    with workbook(path) as book:
+        guide = book.add_worksheet(schema.GUIDE)
+        bold = book.add_format({"bold": True, "valign": "top"})
+        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        guide.set_column(0, 1, 16, book.add_format({"valign": "top"}))
+        guide.set_column(2, 2, 90, wrapped)
+        guide.write_column(0, 0, _STEPS)
+        row = len(_STEPS) + 1
+        guide.write_row(row, 0, ("Sheet", "Column", "Meaning"), bold)
+        # There is no periods sheet, so that a new column of demand is all that a new week needs.
+        for name, meanings in _MEANINGS.items():
+            sheet = writer.add_sheet(book, name, tables[name])
+            for heading, meaning in meanings.items():
+                row += 1
+                guide.write_row(row, 0, (name, heading, meaning))
+                if heading in tables[name][0]:
+                    sheet.write_comment(0, tables[name][0].index(heading), meaning, {"width": 280})

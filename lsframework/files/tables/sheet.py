@@ -1,0 +1,95 @@
+"""Raw cells from any source, and the log of what was wrong or noteworthy in them."""
+
+from __future__ import annotations
+
+import datetime
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+
+from lsframework.errors import Fault, InputError, brief
+from lsframework.files.settings import Notify
+
+# Exports leave these round a text: padding, byte-order marks and zero-width spaces.
+_INVISIBLE = "\x00\ufeff\u200b"
+_MOST_FAULTS = 10_000
+
+
+@attrs.frozen
+class Unreadable:
+    """A cell that has no usable value. It is an error only if something needs it."""
+
+    cause: str
+
+
+@attrs.frozen(eq=False)
+class Sheet:
+    """A grid of cells, in which an empty one is None or has no text."""
+
+    place: str
+    """How messages name it."""
+    rows: list[list[Any]]
+    delimiter: str | None = None
+    first_row: int = 1
+    """The number that messages give to `rows[0]`."""
+
+
+def is_empty(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not tidy(cell))
+
+
+def tidy(text: str) -> str:
+    """`text` without the differences that nobody can see."""
+    return unicodedata.normalize("NFC", text.strip().strip(_INVISIBLE).strip())
+
+
+def cell_text(cell: Any) -> str:
+    """A cell as an id or a label: the number 1001 is the text 1001."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return cell.date().isoformat()
+    return "" if cell is None else str(cell)
+
+
+def column_letters(index: int) -> str:
+    """A spreadsheet's name for the column at `index`, from 0."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def some(values: Iterable[object], most: int = 8) -> str:
+    """The first few of `values`, for a message."""
+    listed = list(values)
+    more = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(map(brief, listed[:most])) + more
+
+
+@attrs.define
+class Log:
+    """Collects errors, so that they are reported together, and passes on each notice once."""
+
+    notify: Notify
+    _faults: dict[str, Fault] = attrs.field(factory=dict)
+    _notices: set[str] = attrs.field(factory=set)
+
+    def error(self, place: str, cause: str) -> None:
+        message = f"{place}: {cause}" if place else cause
+        self._faults[message] = Fault(message)
+        if len(self._faults) >= _MOST_FAULTS:
+            self.raise_errors()
+
+    def note(self, place: str, text: str) -> None:
+        message = f"{place}: {text}" if place else text
+        if message not in self._notices:
+            self._notices.add(message)
+            self.notify(message)
+
+    @property
+    def errors(self) -> int:
+        return len(self._faults)
+
+    def raise_errors(self) -> None:
+        if self._faults:
+            raise InputError.listing(self._faults.values())

@@ -1,0 +1,199 @@
+"""A workbook's sheets.
+
+calamine reads the values. It shows an error, or a formula that was never calculated, as an empty
+cell, and it allocates a sheet's whole rectangle. So each sheet's XML is surveyed first.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import io
+import posixpath
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+from xml.parsers import expat
+
+from lsframework.errors import InputError, brief
+from lsframework.files.tables.sheet import Sheet, Unreadable
+from lsframework.limits import MAX_CELLS, MAX_FILE_BYTES
+
+SUFFIXES = (".xlsx", ".xlsm")
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_ERROR = Unreadable("holds a spreadsheet error, such as #N/A or #REF!")
+_UNCALCULATED = Unreadable(
+    "holds a formula with no stored value; recalculate the workbook in a spreadsheet and save it"
+)
+_MERGED = Unreadable("is merged with a number in another cell; give each cell its own value")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", _OLD_OFFICE))
+
+
+class Workbook:
+    """An xlsx file. Only the sheets that are asked for are read."""
+
+    def __init__(self, content: bytes) -> None:
+        from python_calamine import CalamineWorkbook
+
+        if not content:
+            raise InputError("the file is empty")
+        if content.startswith(_OLD_OFFICE):
+            raise InputError("this is an old .xls workbook or has a password; save it as .xlsx")
+        with _damage_reported():
+            self._archive = zipfile.ZipFile(io.BytesIO(content))
+            self._require_small()
+            self._parts, self._recalculates = self._index()
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._parts)
+
+    def sheet(self, name: str) -> Sheet:
+        place = f"sheet {brief(name)}"
+        survey = _Survey(place)
+        with _damage_reported():
+            _parse(self._archive.open(self._parts[name]), survey.element)
+            source = self._book.get_sheet_by_name(name)
+            rows: list[list[Any]] = source.to_python(skip_empty_area=False)
+            merged = source.merged_cell_ranges or []
+
+        def value(row: int, column: int) -> Any:
+            return rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+
+        marks = dict.fromkeys(survey.errors, _ERROR)
+        # Libraries that write formulas store 0 for each, and ask for a recalculation on opening.
+        stubs = self._recalculates and not any(value(*cell) for cell in survey.formulas)
+        for cell, may_be_empty in survey.formulas.items():
+            if (value(*cell) == "" and not may_be_empty) or (stubs and value(*cell) == 0):
+                marks.setdefault(cell, _UNCALCULATED)
+        for (row, column), mark in marks.items():
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([""] * (column + 1 - len(rows[row])))
+            rows[row][column] = mark
+        for (top, left), (bottom, right) in merged:
+            _spread(rows, top, left, bottom, right)
+        return Sheet(place, rows)
+
+    def _require_small(self) -> None:
+        members = self._archive.infolist()
+        if sum(member.file_size for member in members) > MAX_FILE_BYTES:
+            limit = f"{MAX_FILE_BYTES // 2**20} MiB"
+            raise InputError(f"the workbook's unpacked size is over the limit of {limit}")
+        # Reading stops at the stated size and then fails its checksum, if that size was false.
+        if damaged := self._archive.testzip():
+            raise zipfile.BadZipFile(f"{brief(damaged)} is damaged")
+
+    def _index(self) -> tuple[dict[str, str], bool]:
+        """Each sheet's file in the archive, and whether stored values are marked as stale."""
+        if "xl/workbook.xml" not in self._archive.namelist():
+            raise InputError("this archive is not an xlsx workbook; save it as .xlsx")
+        found: list[tuple[str, dict[str, str]]] = []
+
+        def keep(tag: str, attributes: dict[str, str]) -> None:
+            found.append((_local(tag), {_local(key): attributes[key] for key in attributes}))
+
+        for part in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"):
+            _parse(self._archive.open(part), keep)
+        targets = {a["Id"]: a["Target"] for tag, a in found if tag == "Relationship"}
+        parts = {
+            a["name"]: posixpath.normpath(posixpath.join("/xl", targets[a["id"]])).lstrip("/")
+            for tag, a in found
+            if tag == "sheet" and a.get("id") in targets
+        }
+        return parts, any(a.get("fullCalcOnLoad") in ("1", "true") for _, a in found)
+
+
+class _Survey:
+    """Finds a sheet's errors and formulas, and refuses one that is too large."""
+
+    def __init__(self, place: str) -> None:
+        self.errors: list[tuple[int, int]] = []
+        self.formulas: dict[tuple[int, int], bool] = {}
+        """For each, whether its stored value is a text, which may rightly be empty."""
+        self._place = place
+        self._row = self._column = -1
+        self._height = self._width = 0
+        self._kind: str | None = None
+
+    def element(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = _local(tag)
+        if tag == "c":
+            self._kind = attributes.get("t")
+            if reference := attributes.get("r"):
+                letters = reference.rstrip("0123456789")
+                self._row, self._column = int(reference[len(letters) :]) - 1, _column(letters)
+            else:
+                self._column += 1
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+        elif tag in ("v", "is", "f") and self._column >= 0:
+            if self._row >= self._height or self._column >= self._width:
+                self._grow()
+            if self._kind == "e":
+                self.errors.append((self._row, self._column))
+            elif tag == "f" or (self._kind == "str" and (self._row, self._column) in self.formulas):
+                self.formulas[self._row, self._column] = tag == "v"
+        elif tag in ("conditionalFormattings", "dataValidations", "sparklineGroups"):
+            # The cells have ended. Rules that follow have formulas of their own.
+            self._column = -1
+
+    def _grow(self) -> None:
+        self._height = max(self._height, self._row + 1)
+        self._width = max(self._width, self._column + 1)
+        if self._height * self._width > MAX_CELLS:
+            raise InputError(
+                f"{self._place}: {self._height:,} rows by {self._width:,} columns is over the "
+                f"limit of {MAX_CELLS:,} cells; look for a stray cell far from the table"
+            )
+
+
+def _spread(rows: list[list[Any]], top: int, left: int, bottom: int, right: int) -> None:
+    """A text that is merged downwards holds for each row. A merged number is unclear."""
+    if top >= len(rows) or left >= len(rows[top]):
+        return
+    first = rows[top][left]
+    for row in rows[top : bottom + 1]:
+        if isinstance(first, str):
+            row[left : left + 1] = [first]
+        else:
+            row[left : right + 1] = [_MERGED] * len(row[left : right + 1])
+    rows[top][left] = first
+
+
+@functools.lru_cache(maxsize=256)
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+@functools.lru_cache(maxsize=2**14)
+def _column(letters: str) -> int:
+    return functools.reduce(lambda total, c: 26 * total + ord(c) - 64, letters[:8].upper(), 0) - 1
+
+
+def _parse(part: IO[bytes], on_element: Callable[[str, dict[str, str]], None]) -> None:
+    def refuse(*declaration: object) -> None:
+        raise expat.ExpatError("it declares a document type")
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = on_element
+    parser.StartDoctypeDeclHandler = refuse
+    with part:
+        parser.ParseFile(part)
+
+
+@contextlib.contextmanager
+def _damage_reported() -> Iterator[None]:
+    from python_calamine import CalamineError
+
+    archive_errors = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+    try:
+        yield
+    except InputError:
+        raise
+    except (*archive_errors, CalamineError, expat.ExpatError, KeyError, ValueError) as error:
+        raise InputError(f"not a valid xlsx workbook, or cut off: {error}") from None
