@@ -1,0 +1,66 @@
+"""One run, as plain values that can cross to another process or machine, and its execution."""
+
+from __future__ import annotations
+
+import pickle
+import traceback
+import zlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+
+from lsframework.errors import InputError, PluginError
+
+Outcome = dict[str, Any]
+"""A result as `Result.to_dict` gives it, or a failure's `status` and `error`."""
+
+FAILURES = ("crashed", "hung", "out-of-memory", "failed", "declined")
+REFUSED = "refused"
+"""The job cannot start on this machine. That stops the study, and is never stored."""
+
+
+@attrs.frozen(kw_only=True)
+class Job:
+    settings: bytes
+    """The keywords of `solve`, pickled, because they may hold a notebook's own classes."""
+    versions: Mapping[str, str]
+    """The plugins that the study was checked with."""
+    kill_after: float
+    """Seconds from the start of the solve."""
+    memory_limit: float | None
+    """In MiB."""
+    problem: bytes | None = None
+    """Compressed JSON. Without it the strategy is only loaded and compiled."""
+
+
+def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
+    """Do the job in this process, and call `on_start` once all untimed work is behind."""
+    from lsframework import solver
+    from lsframework.config import resolve
+    from lsframework.files import json_format
+    from lsframework.study.provenance import plugin_versions
+
+    started = False
+    try:
+        config = resolve(pickle.loads(job.settings))
+        if (versions := plugin_versions(config)) != job.versions:
+            raise InputError(f"it has the packages {versions}, but the study has {job.versions}")
+        config.prepare()
+        if job.problem is None:
+            return {"status": "prepared"}
+        document = json_format.parse(zlib.decompress(job.problem).decode())
+        problem = json_format.problem_from_document(document)
+        started = True
+        on_start()
+        return solver.run(problem, config).to_dict()
+    except InputError as error:
+        return {"status": "declined" if started else REFUSED, "error": str(error)}
+    except Exception as error:
+        traceback.print_exc()
+        if isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError):
+            return {"status": "out-of-memory", "error": str(error) or "an allocation failed"}
+        if not isinstance(error, PluginError):
+            return {"status": "crashed", "error": f"{type(error).__name__}: {error}"}
+        so_far = error.result.to_dict() if error.result else {}
+        return so_far | {"status": "failed", "error": str(error)}

@@ -1,0 +1,98 @@
+"""Hands jobs to supervisor processes on this machine."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from time import monotonic
+
+import attrs
+import psutil
+
+from lsframework.errors import PluginError
+from lsframework.study.job import Job, Outcome
+
+_MEMORY_SHARE = 0.8
+# A linear algebra library would otherwise take every core, whatever `threads` says.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Launcher:
+    """Runs up to `workers` jobs at a time, each for the thread that asks."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self._idle: list[subprocess.Popen[bytes]] = []
+        self._all: list[subprocess.Popen[bytes]] = []
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def run(self, job: Job) -> Outcome:
+        if job.memory_limit is None:
+            share = _MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / self.workers
+            job = attrs.evolve(job, memory_limit=share)
+        supervisor, began = self._take(), monotonic()
+        assert supervisor.stdin and supervisor.stdout
+        try:
+            pickle.dump(job, supervisor.stdin)
+            supervisor.stdin.flush()
+            outcome = pickle.load(supervisor.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            # A lost supervisor says nothing about the strategy, so it is not an outcome.
+            raise PluginError(
+                f"a worker's process was ended after {monotonic() - began:.0f} s of a run; "
+                "the same command does the runs that are missing"
+            ) from None
+        self._idle.append(supervisor)
+        return outcome
+
+    def run_all(self, jobs: list[Job]) -> Iterator[tuple[int, Outcome]]:
+        """Each job's position and outcome, as soon as it ends."""
+        pool = ThreadPoolExecutor(self.workers)
+        try:
+            positions = {pool.submit(self.run, job): index for index, job in enumerate(jobs)}
+            for future in as_completed(positions):
+                yield positions.pop(future), future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def close(self) -> None:
+        """End every supervisor, and with it any run in progress."""
+        with self._lock:
+            self._closed = True
+            supervisors, self._all = self._all, []
+        for supervisor in supervisors:
+            supervisor.terminate()
+        for supervisor in supervisors:
+            supervisor.wait()
+            for pipe in filter(None, (supervisor.stdin, supervisor.stdout)):
+                with contextlib.suppress(OSError):
+                    pipe.close()
+
+    def _take(self) -> subprocess.Popen[bytes]:
+        with self._lock:
+            if self._closed:
+                raise PluginError("the study was stopped")
+            while self._idle:
+                if (supervisor := self._idle.pop()).poll() is None:
+                    return supervisor
+            search_path = os.pathsep.join(map(os.path.abspath, sys.path))
+            supervisor = subprocess.Popen(
+                [sys.executable, "-P", "-m", f"{__package__}.supervisor"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env={**_ONE_THREAD, **os.environ, "PYTHONPATH": search_path},
+                # Ctrl-C must not reach a run, whose shortened result would pass for a whole one.
+                start_new_session=True,
+            )
+            self._all.append(supervisor)
+        assert supervisor.stdout
+        with contextlib.suppress(EOFError):
+            pickle.load(supervisor.stdout)
+        return supervisor

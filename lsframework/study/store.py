@@ -1,0 +1,97 @@
+"""A study's folder: one file for each finished run, and a lock."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from lsframework.errors import InputError, brief
+from lsframework.files.text import write_text
+from lsframework.study.design import Run, Study
+from lsframework.study.job import Outcome
+
+FORMAT = "lsframework-run/1"
+REPORTS = ("runs.csv", "summary.csv", "tables.md", "tables.tex", "report.html")
+Record = dict[str, Any]
+"""A stored run. Once loaded it lacks its lots, which no report needs."""
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.own_folders = (folder.resolve() / "runs", folder.resolve() / "generated")
+        self._runs, self._generated = self.own_folders
+
+    @contextlib.contextmanager
+    def opened(self, study: Study) -> Iterator[None]:
+        """Hold the folder. The system lets go of the lock if this process is killed."""
+        outputs = {(self.folder / name).resolve() for name in REPORTS}
+        for path in study.inputs:
+            if path.resolve() in outputs:
+                raise InputError(f"{path}: the study would overwrite this input")
+        lock = filelock.FileLock(self.folder / ".lock", timeout=0)
+        try:
+            self._runs.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(f"{self.folder}: another study is writing to this folder") from None
+        except OSError as error:
+            raise InputError(f"{self.folder}: cannot be written: {error.strerror}") from None
+        try:
+            for unfinished in self._runs.glob(".*.part.json"):
+                unfinished.unlink()
+            for instance in study.instances:
+                if instance.generated:
+                    self._generated.mkdir(exist_ok=True)
+                    write_text(self._generated / f"{_slug(instance.name)}.json", instance.text)
+            yield
+        finally:
+            lock.release()
+
+    def path(self, run: Run) -> Path:
+        names = (_slug(run.instance.name), _slug(run.strategy), str(run.seed), run.key)
+        return self._runs / ("_".join(names) + ".json")
+
+    def load(self, run: Run) -> Record | None:
+        """The stored run, or None if it is missing or damaged."""
+        path = self.path(run)
+        try:
+            record = json.loads(path.read_bytes())
+            stated, whole = record["format"], record["key"] == run.key and "status" in record
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        if stated != FORMAT:
+            raise InputError(f"{path}: this version reads {FORMAT!r}, not {brief(stated)}")
+        record.pop("lots", None)
+        return record if whole else None
+
+    def save(self, run: Run, outcome: Outcome) -> Record:
+        record = {
+            "format": FORMAT,
+            "key": run.key,
+            "instance": run.instance.name,
+            "instance_hash": run.instance.hash,
+            "strategy_name": run.strategy,
+            "seed": run.seed,
+            "strategy": run.description,
+            "packages": run.job.versions,
+        }
+        record |= {key: value for key, value in outcome.items() if key not in record}
+        write_text(self.path(run), json.dumps(record, default=float) + "\n")
+        record.pop("lots", None)
+        return record
+
+    def forget(self, run: Run) -> None:
+        self.path(run).unlink(missing_ok=True)
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9=.+-]+", "-", name).strip(".-")[:80]
