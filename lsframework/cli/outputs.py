@@ -36,7 +36,7 @@ def vetted(names: Iterable[str], suffixes: Sequence[str], inputs: Sequence[Path]
     paths = {os.path.realpath(name): Path(name) for name in names}
     for real, path in paths.items():
         if path.suffix.lower() not in suffixes:
-            endings = ", ".join(filter(None, suffixes))
+            endings = ", ".join(suffix or "or nothing, for a folder" for suffix in suffixes)
             raise InputError(f"{path}: an output's name must end in one of {endings}")
         try:
             _require_free(path, Path(real), inputs)
@@ -59,15 +59,21 @@ def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> int:
 
 
 def _require_free(path: Path, real: Path, inputs: Sequence[Path]) -> None:
+    from lsframework.files import input_paths
+    from lsframework.files.tables.schema import table_named
+
+    def is_input(candidate: Path) -> bool:
+        return candidate.exists() and any(map(candidate.samefile, filter(os.path.exists, inputs)))
+
     if not real.parent.is_dir():
         raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
-    for source in filter(os.path.exists, inputs):
-        if real.exists() and real.samefile(source):
-            raise InputError(f"{path}: this would overwrite an input; choose another name")
-    if real.exists() and not (real.is_file() if path.suffix else real.is_dir()):
-        raise InputError(
-            f"{path}: cannot be written: it is not a {'file' if path.suffix else 'folder'}"
-        )
+    if any(map(is_input, [real, *(input_paths(real) if real.is_dir() else ())])):
+        raise InputError(f"{path}: this would overwrite an input; choose another name")
+    if path.suffix.lower() == ".csv" and table_named(real.stem) and is_input(real.parent):
+        raise InputError(f"{path}: this would become a table of the input; choose another name")
+    kind, fits = ("file", real.is_file()) if path.suffix else ("folder", real.is_dir())
+    if real.exists() and not fits:
+        raise InputError(f"{path}: cannot be written: it is not a {kind}")
     if real.exists() and not os.access(real, os.W_OK):
         raise InputError(f"{path}: cannot be written: it is read-only")
     with tempfile.TemporaryFile(dir=real.parent):

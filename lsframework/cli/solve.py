@@ -47,7 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
                 if error.result is None:
                     raise
                 result, failure = error.result, error
-            progress.announce("No plan exists. Finding out why")
+            if result.status == "infeasible":
+                progress.announce("No plan exists. Finding out why")
             diagnosis = explain(problem, result, config.settings)
         outcome = Outcome(problem, result.plan, result, diagnosis)
         for path in [path for path in paths if path.suffix.lower() == ".csv" and not result.plan]:

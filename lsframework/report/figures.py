@@ -115,7 +115,7 @@ def _purpose(periods: list[str], users: dict[str, float]) -> str:
     if not periods:
         return "Nothing in the calendar needs it."
     names = [name for name in sorted(users, key=lambda name: -users[name]) if users[name] > 0]
-    if len(names) > _USERS_NAMED:
+    if len(names) > _USERS_NAMED + 1:
         names[_USERS_NAMED:] = [f"{len(names) - _USERS_NAMED} more"]
     listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
     when = f"period {periods[0]}" if len(periods) == 1 else f"periods {periods[0]} to {periods[-1]}"

@@ -76,7 +76,7 @@ class Outcome:
             return "No plan exists."
         if result.plan is None:
             return f"No plan was found before {STOPS[result.reason]}. One may still exist."
-        if result.gap is None or result.bound is None:
+        if result.gap is None or result.bound is None or result.gap >= 1:
             return "The plan keeps every rule. Nothing is proved about cheaper plans."
         if result.gap < 1e-9:
             return "This is the cheapest plan: it is proved that none costs less."

@@ -22,7 +22,7 @@ def summary(outcome: Outcome) -> str:
     lines = [f"{outcome.title}: {outcome.size}", "", outcome.standing]
     if outcome.diagnosis:
         lines += [f"  {line}" for line in outcome.diagnosis.lines(SHORTAGES_SHOWN)]
-    facts = [] if result is None else [("Status", result.status)]
+    facts: list[tuple[str, str]] = [] if result is None else [("Status", result.status)]
     if outcome.plan is not None and outcome.verdict.feasible:
         lines.append(outcome.comparison)
         facts += cost_facts(outcome.verdict.costs)
@@ -38,7 +38,9 @@ def summary(outcome: Outcome) -> str:
         checker = outcome.checker
         due = [lot for lot in result.lots if lot.period == checker.first[checker.row[lot.item]]]
         heading = f"The plan has {counted(len(result.lots), 'lot')}"
-        heading += ". To release now:" if due else ", and none to release now."
+        heading += ". To release now:" if due else ", and none to release now. The first are:"
+        earliest = min(lot.period for lot in result.lots)
+        due = due or [lot for lot in result.lots if lot.period == earliest]
         blocks.append([heading, *lot_lines(outcome.problem, due)])
     return paragraphs([*blocks, outcome.remarks])
 

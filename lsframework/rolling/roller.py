@@ -6,8 +6,10 @@ import attrs
 import numpy as np
 
 from lsframework import solver
+from lsframework.budget import Clock
 from lsframework.checker import Checker, Costs, Table
 from lsframework.config import Config
+from lsframework.context import Context
 from lsframework.diagnosis import Diagnosis, explain
 from lsframework.errors import Fault, InputError, PluginError
 from lsframework.plan import Lot, Plan
@@ -16,6 +18,7 @@ from lsframework.report.outcome import STOPS
 from lsframework.result import Result
 from lsframework.rolling import calendar
 from lsframework.rolling.record import Change, Ending, Period, Rollout
+from lsframework.strategies import Observer
 from lsframework.wording import counted
 
 
@@ -31,12 +34,28 @@ class _Taken:
     steps: tuple[Period, ...]
 
 
+class _Interrupts(Observer):
+    """Notices Ctrl-C even in a solve that still ends with a proof, and so does not report it."""
+
+    name = "roll"
+    _clock: Clock | None = None
+
+    def start(self, context: Context) -> None:
+        self._clock = context.clock
+
+    @property
+    def seen(self) -> bool:
+        return self._clock is not None and self._clock.stopped
+
+
 class Roller:
     """One run. All that a step changes is in one record, so Ctrl-C cannot leave half of it."""
 
     def __init__(self, problem: Problem, config: Config, lookahead: int | None) -> None:
         self._original = original = Checker(problem)
-        self._config = config
+        self._interrupts = _Interrupts()
+        observers = (self._interrupts, *config.strategies["observer"])
+        self._config = attrs.evolve(config, strategies={**config.strategies, "observer": observers})
         self._notes: dict[str, None] = {}
         self._lookahead = lookahead if problem.window is None else None
         if lookahead != self._lookahead:
@@ -57,12 +76,12 @@ class Roller:
                     continue
                 view = Checker(calendar.in_view(state, self._lookahead))
                 result = self._solve(view)
-                if result.plan is not None:
-                    self._carry_out(state, view, view.table(result.plan), result)
-                if result.reason == "interrupted":
+                # A plan from a solve that was cut short is not made firm.
+                if result.reason == "interrupted" or self._interrupts.seen:
                     raise KeyboardInterrupt
                 if result.plan is None:
                     return self._stuck(view.problem, result)
+                self._carry_out(state, view, view.table(result.plan), result)
         except KeyboardInterrupt:
             return self._end("interrupted", f"Interrupted after {counted(self._elapsed, 'step')}.")
         except (PluginError, InputError) as error:
@@ -115,7 +134,7 @@ class Roller:
         taken, elapsed, original = self._taken, self._elapsed, self._original
         later = calendar.advance(Checker(state), view, lots)
         margins = (0, 0), (elapsed, state.horizon - view.problem.horizon)
-        plan, window = np.pad(lots, margins), np.pad(view.allowed, margins)
+        plan, window = np.pad(lots, margins), np.pad(view.allowed * 1.0, margins)
         due = np.arange(1, original.problem.horizon + 1) == (view.first + elapsed)[:, None]
         firm = taken.firm + plan * due
         both = window * taken.window

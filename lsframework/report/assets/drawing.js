@@ -10,6 +10,7 @@ const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const canvas = (width, height, label) =>
   svg("svg", { width, height, role: "img", "aria-label": label });
+const roomIn = (node) => Math.max(240, node.clientWidth);
 const tip = (text) => svg("title", {}, text);
 
 const decimals = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
@@ -100,7 +101,7 @@ function paged(section, rows, names, size, draw) {
       ? `${first + 1} to ${first + page.length} of ${exact(found.length)}` : "Nothing matches";
     back.disabled = first === 0;
     on.disabled = first + size >= found.length;
-    body.replaceChildren(...draw(page, body.clientWidth));
+    body.replaceChildren(...draw(page, roomIn(body)));
   }
   filter.oninput = () => { first = 0; redraw(); };
   back.onclick = () => { first -= size; redraw(); };

@@ -81,7 +81,9 @@ function stockView(row, room) {
        values: line("stock") }],
     anyOf({ name: "safety stock", colour: "amber", values: floor.slice(0, end) }));
   const always = ["requirements", "receipts", "lots arriving", "stock", "lots starting"];
-  const names = Object.keys(data.grid).filter((name) => always.includes(name) || line(name).some(Boolean));
+  const parts = ["demand", "used by parents"], used = (name) => line(name).some(Boolean);
+  const names = Object.keys(data.grid).filter((name) =>
+    (parts.includes(name) ? parts.every(used) : always.includes(name) || used(name)));
   const cell = (name) => (value, t) => {
     if (name !== "stock") return html("td", {}, value ? exact(value) : "");
     const short = value < floor[t] - 0.002 ? "short-of" : "";
@@ -117,7 +119,7 @@ function convergenceChart(width) {
 function panel(id, draw) {
   const body = html("div");
   byId(id)?.append(body);
-  return () => body.isConnected && body.replaceChildren(...draw(body.clientWidth));
+  return () => body.isConnected && body.replaceChildren(...draw(roomIn(body)));
 }
 
 const ofChosen = [
