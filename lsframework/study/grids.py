@@ -36,7 +36,7 @@ def expand(name: str, base: Mapping[str, Any], grid: Any) -> dict[str, dict[str,
 
 
 def _axes(grid: dict[str, Any]) -> dict[str, list[Any]]:
-    axes = {}
+    axes: dict[str, Any] = {}
     for key, value in grid.items():
         # TOML reads `v1.pace = [...]` as a table named v1.
         nested = isinstance(value, Mapping) and key not in KEYS

@@ -32,25 +32,26 @@ class Launcher:
         self._all: list[subprocess.Popen[bytes]] = []
         self._lock = threading.Lock()
         self._closed = False
+        self._setting: Outcome = {}
 
     def run(self, job: Job) -> Outcome:
         if job.memory_limit is None:
             share = _MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / self.workers
             job = attrs.evolve(job, memory_limit=share)
-        supervisor, began = self._take(), monotonic()
-        assert supervisor.stdin and supervisor.stdout
-        try:
-            pickle.dump(job, supervisor.stdin)
-            supervisor.stdin.flush()
-            outcome = pickle.load(supervisor.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            # A lost supervisor says nothing about the strategy, so it is not an outcome.
-            raise PluginError(
-                f"a worker's process was ended after {monotonic() - began:.0f} s of a run; "
-                "the same command does the runs that are missing"
-            ) from None
-        self._idle.append(supervisor)
-        return outcome
+        # Losing a supervisor once says nothing about the strategy, so the job gets a second go.
+        for _ in range(2):
+            supervisor, began = self._take(), monotonic()
+            assert supervisor.stdin and supervisor.stdout
+            with contextlib.suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+                pickle.dump(job, supervisor.stdin)
+                supervisor.stdin.flush()
+                outcome = pickle.load(supervisor.stdout)
+                self._idle.append(supervisor)
+                return outcome
+        self._require_open()
+        error = "the process that watched it was ended, twice"
+        lost = {"status": "crashed", "error": error, "seconds": monotonic() - began}
+        return lost | {"peak_memory_mib": 0.0} | self._setting
 
     def run_all(self, jobs: list[Job]) -> Iterator[tuple[int, Outcome]]:
         """Each job's position and outcome, as soon as it ends."""
@@ -77,8 +78,7 @@ class Launcher:
 
     def _take(self) -> subprocess.Popen[bytes]:
         with self._lock:
-            if self._closed:
-                raise PluginError("the study was stopped")
+            self._require_open()
             while self._idle:
                 if (supervisor := self._idle.pop()).poll() is None:
                     return supervisor
@@ -93,6 +93,12 @@ class Launcher:
             )
             self._all.append(supervisor)
         assert supervisor.stdout
-        with contextlib.suppress(EOFError):
-            pickle.load(supervisor.stdout)
+        try:
+            self._setting = pickle.load(supervisor.stdout)
+        except EOFError:
+            raise PluginError("a worker's process could not start") from None
         return supervisor
+
+    def _require_open(self) -> None:
+        if self._closed:
+            raise PluginError("the study was stopped")

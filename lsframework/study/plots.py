@@ -157,7 +157,8 @@ def plugin_time(group: Group) -> str:
     if rest := ranked[_MOST_PLUGINS:]:
         parts["(others)"] = [sum(row.get(name, 0) for name in rest) for row in shares]
     figure = Figure(figsize=(_WIDTH, 1.3 + 0.3 * len(group)), layout="constrained")
-    axes, left, bars = figure.subplots(), np.zeros(len(group)), []
+    axes, left = figure.subplots(), np.zeros(len(group))
+    bars: list[Any] = []
     for index, widths in enumerate(parts.values()):
         bars.append(axes.barh(range(len(group)), widths, left=left, color=f"C{index}"))
         left = left + widths
@@ -172,8 +173,8 @@ def _figure(rows: int, columns: int, group: Group, dashed: bool = True) -> tuple
     across = max(1, min(6, 120 // (8 + max(map(len, names)))))
     height = 2.7 * rows + 0.25 * math.ceil(len(names) / across)
     figure = Figure(figsize=(_WIDTH, height), layout="constrained")
-    styles = [_line(index) | ({} if dashed else {"linestyle": "-"}) for index in range(len(names))]
-    handles = [Line2D([], [], **style) for style in styles]
+    solid: dict[str, Any] = {} if dashed else {"linestyle": "-"}
+    handles = [Line2D([], [], **_line(index) | solid) for index in range(len(names))]
     figure.legend(handles, names, loc="outside lower center", ncols=across, handlelength=3)
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 

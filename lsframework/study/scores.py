@@ -165,9 +165,10 @@ def score(records: Mapping[Run, Record], best_known: Mapping[str, Known]) -> lis
     by_seed: dict[tuple[str, int], float] = {}
     horizons: defaultdict[str, float] = defaultdict(float)
     for run, record in records.items():
-        name, cost = run.instance.name, record.get("cost")
+        name = run.instance.name
         horizons[name] = max(horizons[name], _span(run, record["seconds"]))
-        if cost is not None:
+        if record.get("cost") is not None:
+            cost = record["cost"]
             best[name] = min(cost, best.get(name, cost))
             if record["status"] not in FAILURES and run not in faults:
                 by_seed[name, run.seed] = min(cost, by_seed.get((name, run.seed), cost))

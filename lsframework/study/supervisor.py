@@ -40,20 +40,20 @@ def serve() -> None:
     """Work until the process that started this one ends, however it does."""
     owner = os.getppid()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    replies = os.fdopen(os.dup(1), "wb", buffering=0)
+    replies = os.dup(1)
     os.dup2(2, 1)
     with contextlib.suppress(EOFError, BrokenPipeError):
-        # This fails if the owner had gone before its id was read.
-        pickle.dump("ready", replies)
         if _FORKS:
             _preload()
         setting = {"libraries": provenance.library_versions(), "machine": provenance.machine()}
+        # The first reply says that all is ready. It fails if the owner went before its id was read.
+        reply: Outcome = setting
         while True:
+            with open(replies, "wb", closefd=False) as stream:
+                pickle.dump(reply, stream)
             job = pickle.load(sys.stdin.buffer)
             started = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
-            outcome = _supervise(job, owner) | setting | {"started": started}
-            with open(replies.fileno(), "wb", closefd=False) as whole:
-                pickle.dump(outcome, whole)
+            reply = _supervise(job, owner) | setting | {"started": started}
 
 
 def _preload() -> None:
