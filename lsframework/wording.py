@@ -24,7 +24,12 @@ def at_least(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.2g}%" if 0 < share < 1e-4 else f"{share:.2%}"
+    return f"{share:.2%}"
+
+
+def at_most(gap: float) -> str:
+    """A gap as a percentage rounded up, so that what is shown is still proved."""
+    return percent(math.ceil(gap * 1e4 - 1e-5) / 1e4)
 
 
 def counted(number: int, noun: str) -> str:

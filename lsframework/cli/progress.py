@@ -9,9 +9,10 @@ from time import perf_counter
 from typing import TYPE_CHECKING
 
 import attrs
+import structlog
 
 from lsframework.strategies import Observer
-from lsframework.wording import money, percent
+from lsframework.wording import at_most, money
 
 if TYPE_CHECKING:
     from lsframework.config import Config
@@ -49,7 +50,7 @@ class LiveProgress(Observer):
         if now is not None:
             parts.append("no plan yet" if now.cost is None else f"cost {money(now.cost)}")
             parts += [] if now.bound is None else [f"bound {money(now.bound)}"]
-            parts += [] if now.gap is None else [f"gap {percent(now.gap)}"]
+            parts += [] if now.gap is None else [f"gap {at_most(now.gap)}"]
             parts.append(f"nodes {now.nodes:,}")
         return "  ".join(parts)
 
@@ -58,7 +59,8 @@ class LiveProgress(Observer):
 def live(config: Config, counted: str = "") -> Iterator[tuple[Config, LiveProgress]]:
     """Show progress during the block if standard error is a terminal, and yield the config."""
     progress = LiveProgress(counted)
-    if not sys.stderr.isatty():
+    # Log lines would tear the display, and they show progress anyway.
+    if not sys.stderr.isatty() or structlog.is_configured():
         yield config, progress
         return
     from rich.console import Console

@@ -29,6 +29,7 @@ def least_extra(problem: Problem, settings: Settings, clock: Clock) -> tuple[Flo
 
         lp = context.lp
         request = MipRequest(
+            seconds=0.9 * clock.remaining,
             gap=GAP / 2,
             seed=settings.seed,
             threads=settings.threads,
@@ -38,6 +39,7 @@ def least_extra(problem: Problem, settings: Settings, clock: Clock) -> tuple[Flo
         solution = lp.solve_mip(lp.formulation.model, request)
         if solution.values is not None:
             context.offer_solution(solution.values)
+        if solution.values is not None and clock.remaining > 0:
             # A solver leans on its tolerance, and would report 9.999999 for 10.
             exact = lp.best_quantities(lp.formulation.setups(solution.values) > 0.5)
             if exact is not None and context.price(exact) <= context.best_cost * (1 + GAP) + 1e-5:

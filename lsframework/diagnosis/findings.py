@@ -83,5 +83,6 @@ class Diagnosis:
         if self.proved_least:
             return f"{enough}, and that is proved to be the least."
         floor = self.extra_capacity_bound
-        known = f"; at least {quantity(floor)} is needed" if floor > 0 else ""
+        known = ", and perhaps none is needed" if condition else ""
+        known = f"; at least {quantity(floor)} is needed" if floor > 0 else known
         return f"{enough}. That is not proved to be the least{known}."

@@ -12,7 +12,7 @@ from lsframework.diagnosis import Diagnosis
 from lsframework.plan import Plan
 from lsframework.problem import Problem
 from lsframework.result import Result
-from lsframework.wording import counted, money, percent
+from lsframework.wording import at_most, counted, money, percent
 
 CHECK_FORMAT = "lsframework-check/1"
 STOPS = {
@@ -81,7 +81,7 @@ class Outcome:
         if result.gap < 1e-9:
             return "This is the cheapest plan: it is proved that none costs less."
         return (
-            f"No plan can be more than {percent(result.gap)} cheaper: it is proved that every "
+            f"No plan can be more than {at_most(result.gap)} cheaper: it is proved that every "
             f"plan costs at least {money(result.bound)}."
         )
 

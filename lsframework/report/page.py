@@ -26,7 +26,7 @@ def render(outcome: Outcome) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for spelling in (wording.money, wording.percent, wording.quantity, wording.counted):
+    for spelling in (wording.money, wording.at_most, wording.quantity, wording.counted):
         environment.filters[spelling.__name__] = spelling
     environment.filters["script_json"] = _script_json
     values: dict[str, Any] = {"outcome": outcome, "stops": STOPS, "shown": _FINDINGS_SHOWN}

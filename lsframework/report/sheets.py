@@ -51,7 +51,8 @@ class Sheets:
         for column, heading in enumerate(rows[0]):
             cells = [row[column] for row in rows[1:500] if column < len(row)]
             texts = [cell for cell in cells if isinstance(cell, str)]
-            width = min(70, max(10, len(heading), *map(len, texts)) + 3)
+            shown = [f"{cell:,.2f}" for cell in cells if isinstance(cell, float)]
+            width = min(70, max(10, len(heading), *map(len, texts + shown)) + 3)
             # As text, an id such as 007 or a label such as 1-2 survives being typed.
             style = self._text if len(texts) > len(cells) / 2 else self._number
             sheet.set_column(column, column, width, style)

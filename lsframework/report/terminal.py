@@ -10,7 +10,7 @@ from lsframework.checker import Costs
 from lsframework.plan import Lot, Plan
 from lsframework.problem import Problem
 from lsframework.report.outcome import STOPS, Outcome, dated
-from lsframework.wording import counted, money, percent, quantity
+from lsframework.wording import at_most, counted, money, quantity
 
 SHORTAGES_SHOWN = 10
 _LOTS_SHOWN = 20
@@ -30,7 +30,7 @@ def summary(outcome: Outcome) -> str:
         lines += [f"  {violation.message}" for violation in outcome.verdict.violations]
     if result is not None:
         facts += [] if result.bound is None else [("Bound", money(result.bound))]
-        facts += [] if result.gap is None else [("Gap", percent(result.gap))]
+        facts += [] if result.gap is None else [("Gap", at_most(result.gap))]
         effort = f"after {result.seconds:.2f} s and {counted(result.nodes, 'node')}"
         facts.append(("Stopped", f"{STOPS[result.reason]}, {effort}"))
     blocks = [lines, aligned(facts)]

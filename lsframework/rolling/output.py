@@ -14,7 +14,7 @@ from lsframework.report import terminal
 from lsframework.report.outcome import lot_rows
 from lsframework.report.sheets import Sheets
 from lsframework.rolling.record import Change, Rollout
-from lsframework.wording import counted, money, percent
+from lsframework.wording import at_most, counted, money, percent
 
 SUFFIXES = (".xlsx", ".csv", ".json")
 
@@ -22,7 +22,7 @@ SUFFIXES = (".xlsx", ".csv", ".json")
 def summary(rollout: Rollout) -> str:
     steps = [("period", "planned cost", "gap", "true cost", "change from the plan before")]
     for step in rollout.steps:
-        gap = "" if step.gap is None else percent(step.gap)
+        gap = "" if step.gap is None else at_most(step.gap)
         costs = money(step.planned_cost), money(step.cost)
         steps.append((step.label, costs[0], gap, costs[1], _in_words(step.change)))
     blocks = [_ending(rollout, terminal.SHORTAGES_SHOWN)]

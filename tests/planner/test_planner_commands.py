@@ -94,11 +94,13 @@ def test_an_infeasible_problem_is_explained_everywhere(run, folder):
     assert ((folder / "why.xlsx").exists(), (folder / "why.csv").exists()) == (True, False)
 
 
-def test_no_plan_within_the_limits_is_not_called_infeasible(run):
+def test_no_plan_within_the_limits_is_not_called_infeasible(run, folder):
+    limits = *HIGHS, "--heuristic=none", "--time-limit=0"
     code, out, _ = run(
-        "solve", "plant.json", *HIGHS, "--heuristic=none", "--time-limit=0", "--json"
+        "solve", "plant.json", *limits, "--json", "--output=a.html", "--output=a.xlsx"
     )
     assert (code, json.loads(out)["status"], json.loads(out)["diagnosis"]) == (4, "unknown", None)
+    assert "One may still exist" in (folder / "a.html").read_text()
 
 
 @pytest.mark.parametrize(

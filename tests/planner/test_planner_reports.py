@@ -1,5 +1,6 @@
 import shutil
 
+import attrs
 import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
@@ -86,6 +87,11 @@ def test_the_workbook_adds_up(result, tmp_path):
     assert why["=SUM(A1)", "=1+1"] == "For demand in periods <b> to 007."
     assert why[SCRIPT, "=1+1"] == "For =SUM(A1) in period =1+1."
     assert why["Total", "=1+1"] == "Already firm."
+
+
+def test_the_gap_shown_is_never_below_the_gap_proved(result, tmp_path):
+    ls.save_plan(attrs.evolve(result, bound=result.cost * 0.98996), tmp_path / "a.html", AWKWARD)
+    assert "more than 1.01% cheaper" in (tmp_path / "a.html").read_text()
 
 
 def test_a_plan_for_another_problem_is_not_written(tmp_path):

@@ -98,7 +98,9 @@ function stockView(row, room) {
 function convergenceChart(width) {
   const series = [["best plan", "blue"], ["proved bound", "green"]].map(([name, colour], index) => {
     const points = data.trace.map((point) => [point[0], point[index + 1]]);
-    return { name, colour, points: points.filter(([, value]) => value !== null) };
+    // The bound of 0 that a search begins with would only stretch the axis.
+    const last = points.at(-1)[1];
+    return { name, colour, points: points.filter(([, value]) => value || (value === 0 && last === 0)) };
   });
   const values = series.flatMap(({ points }) => points.map(([, value]) => value));
   // A poor first plan would flatten all that follows, so the axis stops at twice the last cost.
