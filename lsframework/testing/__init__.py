@@ -3,8 +3,8 @@
     def test_my_bound():
         check_bound(MyBound())
 
-Each check is seeded. A broken contract raises `AssertionError` with the smallest problem that
-Hypothesis could shrink it to. `problems`, `nodes` and `optimum` are there for tests of your own.
+Each check is seeded. A failure carries, as a note, the smallest problem that Hypothesis could
+shrink it to. `problems`, `nodes` and `optimum` are there for tests of your own.
 """
 
 from lsframework.testing.contracts import (

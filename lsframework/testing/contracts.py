@@ -11,20 +11,19 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import hypothesis
 import numpy as np
 from hypothesis import strategies as st
 
 from lsframework.budget import Budget
 from lsframework.checker import check
 from lsframework.config import resolve
-from lsframework.errors import InputError, PluginError
+from lsframework.errors import InputError
 from lsframework.node import FREE, Node, Relaxation
-from lsframework.plan import Plan
 from lsframework.problem import Problem
 from lsframework.solver import solve
 from lsframework.testing import generators
-from lsframework.testing.trial import Situation, Trial, as_code, exceeds, optimum, situations
+from lsframework.testing.explorer import explore
+from lsframework.testing.trial import Situation, Trial, exceeds, optimum, situations
 
 Problems = st.SearchStrategy[Problem]
 _SMALL = generators.problems()
@@ -48,9 +47,10 @@ def check_bound(
 
     def attempt(trial: Trial) -> bool:
         context, strategy, spoke = trial.context, trial.strategy, False
-        context.bounds = [strategy]  # type: ignore[list-item]
+        context.bounds = [strategy]
         for node in trial.walk():
-            answer = context.bounds[0].evaluate(context, node, Budget(context.clock, seconds))
+            with context._ledger.calling(strategy):
+                answer = strategy.evaluate(context, node, Budget(context.clock, seconds))
             _require_valid(trial, "reported", node.bound, node)
             if answer is not None:
                 _require_relaxation(trial, answer, node)
@@ -76,11 +76,11 @@ def check_heuristic(
 
     def attempt(trial: Trial) -> bool:
         context, before = trial.context, trial.context.best_cost
-        context.heuristics = [trial.strategy]  # type: ignore[list-item]
+        context.heuristics = [trial.strategy]
         proposed = False
         for node in trial.walk():
             budget = Budget(context.clock, seconds)
-            for plan in context.heuristics[0].propose(context, node, budget):
+            for plan in trial.strategy.propose(context, node, budget):
                 _require_plan(trial, plan)
                 context.offer(plan)
                 proposed = True
@@ -97,7 +97,7 @@ def check_branching(
     """The rule picks a free setup, with or without a relaxation, and leads to the optimum."""
 
     def attempt(trial: Trial) -> bool:
-        rule: Any = trial.strategy
+        rule = trial.strategy
         for node in trial.walk():
             rule.learn(trial.context, node)
             if node.free.any():
@@ -115,7 +115,7 @@ def check_node_selection(
     """Each node that is pushed is popped exactly once, and the search ends at the optimum."""
 
     def attempt(trial: Trial) -> bool:
-        selection: Any = trial.strategy
+        selection = trial.strategy
         waiting: list[Node] = []
 
         def pop() -> None:
@@ -146,7 +146,7 @@ def check_solve(
     def attempt(problem: Problem) -> bool:
         return _require_optimum(problem, **settings)
 
-    if not _try(attempt, st.tuples(problems), examples, seed):
+    if not explore(attempt, st.tuples(problems), examples, seed):
         raise AssertionError("every problem was declined")
 
 
@@ -164,41 +164,8 @@ def _try_strategy(
     def on(problem: Problem, situation: Situation) -> bool:
         return attempt(Trial(strategy, problem, situation))
 
-    if not _try(on, st.tuples(problems, situations), examples, seed):
+    if not explore(on, st.tuples(problems, situations), examples, seed):
         raise AssertionError(f"the {kind} {strategy.name!r} gave no answer on any problem")
-
-
-def _try(
-    attempt: Callable[..., bool], cases: st.SearchStrategy[Any], examples: int, seed: int
-) -> bool:
-    """Whether any attempt had something to check."""
-    outcomes = []
-
-    @hypothesis.seed(seed)
-    @hypothesis.settings(
-        max_examples=examples,
-        database=None,
-        deadline=None,
-        phases=(hypothesis.Phase.generate, hypothesis.Phase.shrink),
-        report_multiple_bugs=False,
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
-    )
-    @hypothesis.given(cases)
-    def run(case: tuple[Any, ...]) -> None:
-        try:
-            outcomes.append(attempt(*case))
-        except Exception as error:
-            code = as_code(case[0])
-            if code not in str(error):
-                error.add_note(f"on {code}")
-            raise
-
-    try:
-        run()
-    except hypothesis.errors.Unsatisfiable:
-        return False
-    return any(outcomes)
 
 
 def _require_valid(trial: Trial, claim: str, value: float, node: Node) -> None:
@@ -241,18 +208,17 @@ def _require_plan(trial: Trial, proposal: Any) -> None:
 
 def _require_optimum(problem: Problem, **settings: Any) -> bool:
     """False if a strategy declined."""
+    keywords: dict[str, Any] = {"gap": 0, "node_limit": math.inf, **settings}
     try:
-        result = solve(problem, **{"gap": 0, "node_limit": math.inf} | settings)
+        result = solve(problem, **keywords)
     except InputError:
         return False
-    except PluginError as error:
-        raise AssertionError(str(error)) from error
     best = optimum(problem)
-    cost = check(problem, result.plan or Plan()).cost if result.plan else math.inf
+    cost = check(problem, result.plan).cost if result.plan else math.inf
     bounds = (point.bound for point in result.trace if point.bound is not None)
     bound = max(bounds, default=0.0)
     status = "optimal" if best < math.inf else "infeasible"
-    allowed = best / (1 - settings.get("gap", 0))
+    allowed = best / (1 - keywords["gap"])
     wrong = exceeds(bound, best) or exceeds(best, cost) or exceeds(cost, allowed)
     if wrong or result.status != status or result.rejected_plans:
         raise AssertionError(

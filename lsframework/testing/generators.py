@@ -123,7 +123,9 @@ def _filled(choose: _Chooser, item: Item, periods: int, first: int, *, is_compon
     if choose.chance(4):
         fields["initial_stock"] = choose.one_of((1, 6, 15, 15, 40, 120))
     if first > 1 and choose.chance(5):
-        fields["firm"] = [choose.one_of((0, 3, 3, 20)) if t + 1 < first else 0 for t in range(periods)]
+        fields["firm"] = [
+            choose.one_of((0, 3, 3, 20)) if t + 1 < first else 0 for t in range(periods)
+        ]
     return attrs.evolve(item, **fields)
 
 

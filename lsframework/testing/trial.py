@@ -16,7 +16,6 @@ from lsframework.context import Context
 from lsframework.node import FREE, OPEN, Node
 from lsframework.problem import Problem
 from lsframework.solver import _plainly_infeasible
-from lsframework.strategies import Strategy
 from lsframework.testing.generators import decisions, free_setup
 from lsframework.testing.reference import Answer, Reference, Setup
 
@@ -31,25 +30,6 @@ def optimum(problem: Problem, node: Node | None = None) -> float:
 def exceeds(value: float, limit: float) -> bool:
     """Whether `value` is above `limit` by more than rounding."""
     return value > limit + TOLERANCE * max(1.0, abs(limit))
-
-
-def as_code(value: Any) -> str:
-    """Python that builds a problem again, without the fields that have their defaults."""
-    if not attrs.has(type(value)):
-        return repr(value)
-    stated = []
-    for field in attrs.fields(type(value)):
-        member = getattr(value, field.name)
-        if member == field.default:
-            continue
-        if isinstance(member, tuple) and attrs.has(type(member[0])):
-            rows = "".join(f"        {as_code(row)},\n" for row in member)
-            stated.append(f"{field.name}=[\n{rows}    ]")
-        else:
-            stated.append(f"{field.name}={member!r}" if field.kw_only else repr(member))
-    if isinstance(value, Problem):
-        return "Problem(\n" + "".join(f"    {part},\n" for part in stated) + ")"
-    return f"{type(value).__name__}({', '.join(stated)})"
 
 
 @attrs.frozen
@@ -76,7 +56,7 @@ situations = st.builds(
 class Trial:
     """Hypothesis draws again where the search would not call the strategy at all."""
 
-    def __init__(self, strategy: Strategy, problem: Problem, situation: Situation) -> None:
+    def __init__(self, strategy: Any, problem: Problem, situation: Situation) -> None:
         self.strategy, self.problem, self._situation = strategy, problem, situation
         self.context = Context(problem, Settings(gap=situation.gap))
         assume(not _plainly_infeasible(self.context) and not strategy.decline(problem))
@@ -107,7 +87,7 @@ class Trial:
             yield from self._visit(self.context.root)
 
     def fail(self, cause: str) -> NoReturn:
-        """Raise, with all that is needed to see the fault again."""
+        """Raise, naming the node and the best plan."""
         lines = [f"the {self.strategy.kind} {self.strategy.name!r} {cause}"]
         decided = (self._node.fixings != self.context.root.fixings).nonzero()
         for item, period in zip(*decided, strict=True):
@@ -115,7 +95,7 @@ class Trial:
             lines.append(f"with {self.setup_name(item, period)} {state}")
         if self.context.best is not None:
             lines.append(f"with a best plan that costs {self.context.best_cost:.10g}")
-        raise AssertionError("\n".join([*lines, f"on {as_code(self.problem)}"]))
+        raise AssertionError("\n".join(lines))
 
     def setup_name(self, item: int, period: int) -> str:
         return f"the setup of {self.context.data.item_ids[item]} in period {period + 1}"

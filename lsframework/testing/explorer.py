@@ -1,0 +1,89 @@
+"""Runs a check on generated cases, and reports the smallest that fails."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+import attrs
+import hypothesis
+from hypothesis import strategies as st
+
+from lsframework.problem import Problem
+
+_SHRINK_SECONDS = 30
+
+
+def explore(
+    attempt: Callable[..., bool], cases: st.SearchStrategy[Any], examples: int, seed: int
+) -> bool:
+    """Call `attempt` on each case, a tuple that begins with a problem.
+
+    Returns whether any call had something to check. An error leaves with its problem as a note.
+    """
+    outcomes: list[bool] = []
+    # Kept, so that a fault which depends on the clock is not lost when Hypothesis replays it.
+    failures: dict[str, Exception] = {}
+    stop_shrinking = math.inf
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        phases=(hypothesis.Phase.generate, hypothesis.Phase.shrink),
+        report_multiple_bugs=False,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(cases)
+    def run(case: tuple[Any, ...]) -> None:
+        nonlocal stop_shrinking
+        code = as_code(case[0])
+        key = code + repr(case[1:])
+        if key not in failures and perf_counter() < stop_shrinking:
+            try:
+                outcomes.append(attempt(*case))
+            except hypothesis.errors.UnsatisfiedAssumption:
+                raise
+            except Exception as error:
+                error.add_note(f"on {code}")
+                failures[key] = error
+                stop_shrinking = min(stop_shrinking, perf_counter() + _SHRINK_SECONDS)
+        if key in failures:
+            raise _Failed(key)
+
+    try:
+        run()
+    except hypothesis.errors.Unsatisfiable:
+        return False
+    except _Failed as failed:
+        smallest = failures[failed.args[0]]
+    else:
+        return any(outcomes)
+    raise smallest
+
+
+class _Failed(Exception):
+    """All faults look alike to Hypothesis, so that it may shrink from one to a simpler one."""
+
+
+def as_code(value: Any) -> str:
+    """Python that builds a problem again, without the fields that have their defaults."""
+    if not attrs.has(type(value)):
+        return repr(value)
+    stated = []
+    for field in attrs.fields(type(value)):
+        member = getattr(value, field.name)
+        if member == field.default:
+            continue
+        if isinstance(member, tuple) and attrs.has(type(member[0])):
+            rows = "".join(f"        {as_code(row)},\n" for row in member)
+            stated.append(f"{field.name}=[\n{rows}    ]")
+        else:
+            stated.append(f"{field.name}={member!r}" if field.kw_only else repr(member))
+    if isinstance(value, Problem):
+        return "Problem(\n" + "".join(f"    {part},\n" for part in stated) + ")"
+    return f"{type(value).__name__}({', '.join(stated)})"

@@ -1,0 +1,37 @@
+"""Every registered built-in keeps the contract that outsiders are held to."""
+
+import pytest
+
+from lsframework import testing
+from lsframework.registry import installed
+
+CHECKS = {
+    "bound": testing.check_bound,
+    "heuristic": testing.check_heuristic,
+    "branching": testing.check_branching,
+    "search": testing.check_node_selection,
+}
+BUILT_IN = sorted(
+    key for key, entry in installed().entries.items() if entry.package == "lsframework"
+)
+VARIANTS = [
+    {"name": "lp", "fixing": True},
+    {"name": "v1", "form": "gross", "pace": "one"},
+    {"name": "v1", "node_rounds": 2, "fixing": True},
+    {"name": "v3", "sets": "shared", "node_rounds": 1},
+]
+
+
+@pytest.mark.parametrize(("kind", "name"), [key for key in BUILT_IN if key[0] in CHECKS])
+def test_a_strategy_keeps_its_contract(kind, name):
+    CHECKS[kind](name, examples=30 if kind in ("bound", "heuristic") else 12)
+
+
+@pytest.mark.parametrize("bound", VARIANTS, ids=lambda table: "-".join(map(str, table.values())))
+def test_a_bound_keeps_its_contract_with_other_options(bound):
+    testing.check_bound(bound, examples=20, seed=1)
+
+
+@pytest.mark.parametrize("preset", [name for kind, name in BUILT_IN if kind == "preset"])
+def test_a_preset_proves_the_optimum(preset):
+    testing.check_solve(preset=preset, examples=40 if preset == "default" else 10, seed=2)
