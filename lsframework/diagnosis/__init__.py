@@ -49,7 +49,8 @@ def _diagnose(problem: Problem, settings: Settings) -> Diagnosis:
             for item in problem.items
         ]
         shortages = lead_times.shortages()
-        extra, bound = least_extra(attrs.evolve(problem, items=supplied), settings, clock)
+        mended = attrs.evolve(problem, items=supplied) if shortages else problem
+        extra, bound = least_extra(mended, settings, clock)
     labels = problem.labels
     for period, row in np.argwhere(extra.T).tolist():
         name, amount = problem.resources[row].id, float(extra[row, period])

@@ -21,7 +21,7 @@ def least_extra(problem: Problem, settings: Settings, clock: Clock) -> tuple[Flo
     No item may be short inside its lead time. Then lot-for-lot is an answer even with no time.
     """
     stretched = _stretched(problem)
-    context = Context(stretched, settings, clock)
+    context, checker = Context(stretched, settings, clock), Checker(stretched)
     best, bound = context.data.net_requirement, 0.0
     context.offer(best)
     if context.best_cost > 0 and clock.remaining > 0:
@@ -49,8 +49,8 @@ def least_extra(problem: Problem, settings: Settings, clock: Clock) -> tuple[Flo
         # A bound above a checked plan is the solver's mistake, and proves nothing.
         if solution.bound <= context.best_cost * (1 + GAP) + 1e-5:
             bound = max(0.0, solution.bound)
-    checker = Checker(stretched)
-    extra = checker.check(checker.table(context.data.plan(best))).overtime * checker.overtime_cost
+    in_own_order = np.argsort([checker.row[name] for name in context.data.item_ids])
+    extra = checker.check(best[in_own_order]).overtime * checker.overtime_cost
     return np.where(extra > 1e-7, extra, 0.0), bound
 
 
