@@ -16,7 +16,7 @@ from lsframework.files.settings import Notify, ReaderSettings
 from lsframework.files.tables import csv_source, plans, sources, writer, xlsx_source
 from lsframework.files.tables.reader import read_problem
 from lsframework.files.tables.sheet import Log
-from lsframework.files.text import decode, read_bytes, read_text, write_text
+from lsframework.files.text import decode, read_bytes, read_text, unicode_encoding, write_text
 from lsframework.plan import Plan
 from lsframework.problem import Problem
 
@@ -38,7 +38,7 @@ def load(path: str | os.PathLike[str], *, notify: Notify | None = None, **settin
         elif _is_workbook(source, content):
             problem = read_problem(sources.of_workbook(content, log), reading, log)
         else:
-            problem = _from_text(source, decode(content))
+            problem = _from_text(source, content)
         _require_derivable(problem)
     return problem
 
@@ -146,13 +146,15 @@ def _is_workbook(path: Path, content: bytes) -> bool:
     return xlsx_source.is_workbook(content) or path.suffix.lower() in xlsx_source.SUFFIXES
 
 
-def _from_text(path: Path, text: str) -> Problem:
+def _from_text(path: Path, content: bytes) -> Problem:
+    # The benchmarks' free text is ignored, so its encoding does not matter.
+    text = content.decode(unicode_encoding(content), "replace")
     if benchmarks.is_derstroff(text):
         return benchmarks.read_derstroff(text, path)
     if benchmarks.is_trigeiro(text):
         return benchmarks.read_trigeiro(text, path.stem)
     if path.suffix.lower() == ".json" or text.lstrip()[:1] in ("", "{", "["):
-        return json_format.problem_from_document(json_format.parse(text))
+        return json_format.problem_from_document(json_format.parse(decode(content)))
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("one CSV file is not an instance: name the folder that holds the tables")
     raise InputError(

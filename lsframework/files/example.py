@@ -74,30 +74,24 @@ def plant() -> Problem:
     """Two bicycles that share wheels and a welding bay, over ten weeks. Times are in hours."""
 
     def item(name: str, lead: int, setup: float, hold: float, stock: float, **more: Any) -> Item:
-        costs = {"setup_cost": setup, "holding_cost": hold}
-        return Item(name, lead_time=lead, initial_stock=stock, **costs, **more)
+        return Item(
+            name, lead_time=lead, setup_cost=setup, holding_cost=hold, initial_stock=stock, **more
+        )
 
+    city = [30, 25, 40, 35, 20, 45, 50, 30, 40, 35]
+    cargo = [10, 12, 0, 18, 15, 8, 20, 0, 16, 14]
+    spares = [8, 0, 12, 6, 0, 10, 8, 0, 14, 6]
     monday = datetime.date(2027, 3, 1)
     return Problem(
         name="Bicycle works",
         periods=[str(monday + datetime.timedelta(weeks=week)) for week in range(10)],
         items=[
-            item(
-                "City bike",
-                1,
-                500,
-                4,
-                70,
-                safety_stock=5,
-                demand=[30, 25, 40, 35, 20, 45, 50, 30, 40, 35],
-            ),
-            item("Cargo bike", 1, 650, 7, 30, demand=[10, 12, 0, 18, 15, 8, 20, 0, 16, 14]),
-            item("Frame", 1, 700, 1.5, 160),
-            item(
-                "Wheel", 1, 220, 0.5, 320, safety_stock=20, demand=[8, 0, 12, 6, 0, 10, 8, 0, 14, 6]
-            ),
-            item("Tube set", 2, 150, 0.4, 240, unit_cost=18, receipts=[0, 120, *[0] * 8]),
-            item("Rim", 2, 90, 0.15, 520, unit_cost=7),
+            item("City bike", 1, 500, 4, 55, safety_stock=5, demand=city),
+            item("Cargo bike", 1, 650, 7, 30, demand=cargo),
+            item("Frame", 1, 700, 1.5, 130),
+            item("Wheel", 1, 220, 0.5, 280, safety_stock=20, demand=spares),
+            item("Tube set", 2, 150, 0.4, 110, unit_cost=18, receipts=[0, 60, *[0] * 8]),
+            item("Rim", 2, 90, 0.15, 260, unit_cost=7),
         ],
         bom=[
             BomLine("City bike", "Frame", 1),

@@ -40,7 +40,7 @@ class Programme:
         self._equal = (self._model.row_lower == self._model.row_upper).tolist()
         self._comments = [
             f"Lot sizing problem {json.dumps(problem.name[:60])}",
-            "Names end in the period, from 1. A stock column is the stock above the required level.",
+            "Names end in the period, from 1. Stock columns count from the required level.",
         ]
 
     def lp_lines(self) -> Iterator[str]:
@@ -52,7 +52,8 @@ class Programme:
         for row, name in enumerate(self._rows):
             span = slice(matrix.indptr[row], matrix.indptr[row + 1])
             terms = self._sum(matrix.indices[span], matrix.data[span]) or f"0 {_CONSTANT}"
-            yield f" {name}: {terms} {'=' if self._equal[row] else '<='} {_exact(model.row_upper[row])}"
+            sense = "=" if self._equal[row] else "<="
+            yield f" {name}: {terms} {sense} {_exact(model.row_upper[row])}"
         yield "Bounds"
         for column in np.flatnonzero(np.isfinite(model.upper)):
             lower, upper = _exact(model.lower[column]), _exact(model.upper[column])
@@ -82,7 +83,7 @@ class Programme:
         for row in np.flatnonzero(model.row_upper):
             yield f" rhs {self._rows[row]} {_exact(model.row_upper[row])}"
         yield "BOUNDS"
-        for column in np.flatnonzero(np.isfinite(model.upper)):
+        for column in np.flatnonzero(np.isfinite(model.upper)).tolist():
             kind = "FX" if model.lower[column] == model.upper[column] else "UP"
             yield f" {kind} bound {self._columns[column]} {_exact(model.upper[column])}"
         yield "ENDATA"

@@ -21,6 +21,7 @@ _CODE_PAGES = (
     *("cp932", "gbk", "cp949", "cp950", "cp874"),
 )
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
+_CODE_FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)
 _SAMPLE = 200_000
 _END = "\x00end\x00"
 
@@ -106,10 +107,13 @@ def _code_page(content: bytes, unicode_text: str) -> str:
     best = max(_CODE_PAGES, key=lambda page: len(known & words(sample.decode(page, "replace"))))
     if known & words(sample.decode(best, "replace")):
         return best
-    # Statistics need more text than a few ids hold. Accents that stand alone are Western.
+    # Statistics need more text than a few ids hold, so accents among plain letters are judged here.
     western = sample.decode("cp1252", "replace")
-    if not re.search(r"\ufffd|[^\x00-\x7f]{3}|[a-z][³¹¿£¥]|[³¹£¥][a-z]", western):
-        return "cp1252"
+    accented = "".join(words(western))
+    mostly_plain = 2 * len(re.findall("[A-Za-z]", accented)) > len(accented)
+    if mostly_plain or not re.search(r"[^\x00-\x7f]{3}", western):
+        eastern = re.search(r"\ufffd|[a-z][³¹¿][a-z]|[£¥][a-z]", western)
+        return "cp1250" if eastern else "cp1252"
     from charset_normalizer import from_bytes
 
     match = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
@@ -131,7 +135,7 @@ def _delimiter(text: str) -> str:
 
 
 def _sheet(place: str, text: str) -> Sheet:
-    text = text.removesuffix("\x1a")
+    text = _CODE_FENCE.sub("", text) if text.startswith("```") else text.removesuffix("\x1a")
     if not text.strip():
         raise InputError("the file is empty")
     stated = _SEPARATOR_LINE.match(text)

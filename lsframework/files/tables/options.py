@@ -84,4 +84,4 @@ def _set(options: Options, key: str, value: str, given: ReaderSettings) -> None:
         names = (*options.reading.ignore_columns, value, *value.split(","))
         options.reading = attrs.evolve(options.reading, ignore_columns=names)
     elif getattr(given, key) is None:
-        options.reading = attrs.evolve(options.reading, **{key: value})  # type: ignore[arg-type]
+        options.reading = attrs.evolve(options.reading, **{key: value})

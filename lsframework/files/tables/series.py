@@ -13,7 +13,7 @@ from lsframework.files.tables.numerals import Numerals
 from lsframework.files.tables.sheet import Log, Unreadable, cell_text
 from lsframework.files.tables.table import Table
 from lsframework.files.tables.timeline import Timeline
-from lsframework.files.tables.totals import is_total
+from lsframework.files.tables.totals import mentions_total
 from lsframework.limits import require_size
 
 LONG_COLUMNS = ("period", "quantity")
@@ -26,6 +26,7 @@ def is_long(table: Table) -> bool:
 def find_period_columns(table: Table, listed: Table | None, log: Log) -> bool:
     """Tell a wide table's periods from its other columns. False if it is neither wide nor long."""
     if all(name in table.columns for name in LONG_COLUMNS):
+        _report_year_column(table, log)
         return True
     names = {cell_text(listed.cell(row, "period")) for row in listed.rows} if listed else set()
     headings = {c: table.header[c] for c in table.others if type(table.header[c]) is not Unreadable}
@@ -34,15 +35,7 @@ def find_period_columns(table: Table, listed: Table | None, log: Log) -> bool:
         for column, heading in headings.items()
         if cell_text(heading) in names or parse_label(heading).kind != "name"
     ]
-    # A mistyped date has digits too. It becomes an error, where ignoring it would lose its numbers.
-    doubtful = [
-        column
-        for column, heading in headings.items()
-        if column not in known
-        and not is_total(cell_text(heading).rstrip("0123456789 "))
-        and (not known or any(map(str.isdigit, cell_text(heading))))
-        and (table.holds_numbers(column) or _is_blank(table, column))
-    ]
+    doubtful = [c for c in headings if c not in known and _may_be_period(table, c, known)]
     half_long = [name for name in LONG_COLUMNS if name in table.columns]
     if not known and (half_long or not doubtful):
         lacking = " and ".join(repr(name) for name in LONG_COLUMNS if name not in half_long)
@@ -55,8 +48,28 @@ def find_period_columns(table: Table, listed: Table | None, log: Log) -> bool:
     return True
 
 
-def _is_blank(table: Table, column: int) -> bool:
-    return all(row[column] is None for row in table.rows.values())
+def _may_be_period(table: Table, column: int, known: list[int]) -> bool:
+    """Whether a column may be a period after all, such as a mistyped date or a foreign month."""
+    heading = cell_text(table.header[column])
+    if mentions_total(heading):
+        return False
+    if known and not any(map(str.isdigit, heading)):
+        months = parse_label(table.header[known[0]]).kind == "month of no year"
+        return (months or known[0] < column < known[-1]) and table.holds_numbers(column)
+    return table.holds_numbers(column) or all(row[column] is None for row in table.rows.values())
+
+
+def _report_year_column(table: Table, log: Log) -> None:
+    """To ignore the years beside week numbers would lay one year over another."""
+    for column in table.others:
+        if schema.plain(table.header[column]) != "year":
+            continue
+        years = {cell_text(row[column]) for row in table.rows.values()} - {""}
+        periods = {table.cell(row, "period") for row in table.rows} - {None}
+        kinds = {parse_label(period).kind for period in periods}
+        if len(years) > 1 and not kinds & {"date", "week", "month"}:
+            cause = "the year must be a part of the period, as in 2027-W01 or 2027-01"
+            log.error(table.place(table.header_row, column), cause)
 
 
 class Periods:
@@ -118,7 +131,10 @@ class Periods:
     def position(self, table: Table, row: int, column: int, text: str) -> int | None:
         position = self._positions.get((table, text))
         if position is None and self.timeline:
-            self._log.error(table.place(row, column), self.timeline.outside(text))
+            advice = "correct it, or list all of them in a periods table"
+            if row == table.header_row:
+                advice += " (to skip the column, name it in ignore_columns)"
+            self._log.error(table.place(row, column), f"{self.timeline.outside(text)}; {advice}")
         return position
 
 

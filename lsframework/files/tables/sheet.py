@@ -42,7 +42,8 @@ def is_empty(cell: Any) -> bool:
 
 def tidy(text: str) -> str:
     """`text` without the differences that nobody can see."""
-    return unicodedata.normalize("NFC", text.strip().strip(_INVISIBLE).strip())
+    text = text.strip().strip(_INVISIBLE).strip()
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def cell_text(cell: Any) -> str:

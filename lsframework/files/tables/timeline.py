@@ -129,16 +129,17 @@ def _counted(mentions: list[Mention], seen: list[int], header: list[int], log: L
     cycle = {"week of no year": max(52, last), "month of no year": 12}.get(label.kind)
     turns = [(before, after) for before, after in itertools.pairwise(header) if after < before]
     rotated = len(turns) == 1 and header[-1] < header[0] and (len(header) > 2 or bool(cycle))
-    if rotated and not cycle and turns[0] in ((12, 1), (52, 1), (53, 1)):
+    if rotated and not cycle and (turns[0] == (12, 1) or turns[0][0] in (52, 53)):
         cycle = turns[0][0]
     start = header[0] if rotated else first
-    if cycle and not header and len(seen) > 1:
-        # Without years, the horizon begins after the longest stretch that nothing mentions.
+    if not header and len(seen) > 1:
+        # Without years, the horizon begins after a long stretch that nothing mentions.
         gap, after = max((b - a, b) for a, b in itertools.pairwise(seen))
-        if gap > cycle / 2:
+        # Bare numbers are weeks of the year only if the table itself begins with the late ones.
+        if label.kind == "number" and last in (52, 53) and gap > 26 and (label.index or 0) >= after:
+            cycle = last
+        if cycle and gap > cycle / 2:
             start = after
-        elif gap > first + cycle - last or len(seen) == cycle:
-            log.note("", f"the periods have no year, so they were taken from {first} to {last}")
     if cycle and start != first:
         end = max(index for index in seen if index < start)
         turn = f"{brief(label.spell(cycle))} is followed by {brief(label.spell(1))}"
@@ -146,8 +147,9 @@ def _counted(mentions: list[Mention], seen: list[int], header: list[int], log: L
         return [*range(start, cycle + 1), *range(1, end + 1)]
     if label.kind == "number" and not header and first < _FIRST_YEAR:
         first = min(first, 1)
-    elif cycle and not header and first > 1:
-        log.note("", f"the periods begin with {brief(label.spell(first))}; if not, {_LIST_THEM}")
+    elif cycle and not header and (first > 1 or last >= cycle):
+        span = f"from {brief(label.spell(first))} to {brief(label.spell(last))}"
+        log.note("", f"the periods have no year, and were taken {span}; if not, {_LIST_THEM}")
     if last - first >= MAX_PERIODS:
         latest = next(mention for mention in mentions if mention.label.index == last)
         cause = f"this makes {last - first + 1:,} periods, over the limit of {MAX_PERIODS:,}"

@@ -13,8 +13,9 @@ from lsframework.files.tables.sheet import Log, cell_text, some
 from lsframework.files.tables.table import Table
 
 _WORD = (
-    r"(?:(?:grand|sub|sous|overall)[- ]?)?(?:total(?:s|e|es|en|t)?|totaal|totais|totaux|sum(?:me|a|ma)?"
-    r"|soma|somme|gesamt(?:summe|ergebnis)?|zwischensumme|razem|итого|всего|合计|合計|总计|합계|σ|∑)"
+    r"(?:(?:grand|sub|sous|overall)[- ]?)?(?:total(?:s|e|es|en|t)?|totaal|totais|totaux"
+    r"|sum(?:me|a|ma)?|soma|somme|gesamt(?:summe|ergebnis)?|zwischensumme|razem"
+    r"|итого|всего|合计|合計|总计|합계|Σ|∑)"
     r"(?: (?:geral|general|général))?"
 )
 _IS_TOTAL = re.compile(rf"[\s*=\-]*{_WORD}[\s:.*=\-]*", re.IGNORECASE)
@@ -27,6 +28,10 @@ def is_total(cell: Any) -> bool:
     return isinstance(cell, str) and _IS_TOTAL.fullmatch(cell[:100]) is not None
 
 
+def mentions_total(text: str) -> bool:
+    return _HAS_TOTAL.search(text) is not None
+
+
 def drop_all_totals(tables: Mapping[str, Table], log: Log) -> None:
     """Remove the totals rows of an instance. An item that is in use may still be called Total."""
     defining = [tables[name] for name in ("items", "resources") if name in tables]
@@ -35,7 +40,7 @@ def drop_all_totals(tables: Mapping[str, Table], log: Log) -> None:
         name
         for table in others
         for name in _ids(table)
-        if len(_keys(table)) > 1 or not _HAS_TOTAL.search(name)
+        if len(_keys(table)) > 1 or not mentions_total(name)
     }
     for table in defining:
         drop_totals(table, _keys(table), used, log, defines=True)
@@ -88,7 +93,7 @@ def drop_totals(
                 continue
             if is_total(name):
                 return True
-            if _HAS_TOTAL.search(name):
+            if mentions_total(name):
                 rest = _HAS_TOTAL.sub("", name).strip(" :-")
                 return (rest in ids and not defines) or adds_up(number)
         # A total under any other name would become an item, with no error to show it.

@@ -10,6 +10,7 @@ import contextlib
 import functools
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -22,6 +23,9 @@ from lsframework.limits import MAX_CELLS, MAX_FILE_BYTES
 
 SUFFIXES = (".xlsx", ".xlsm")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_TEXT = re.compile(rb"<(?:\w+:)?si\b")
+_SHARED_TEXT = re.compile(rb""" t=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d+)""")
+_TOO_LARGE = f"the workbook's unpacked size is over the limit of {MAX_FILE_BYTES // 2**20} MiB"
 _ERROR = Unreadable("holds a spreadsheet error, such as #N/A or #REF!")
 _UNCALCULATED = Unreadable(
     "holds a formula with no stored value; recalculate the workbook in a spreadsheet and save it"
@@ -58,6 +62,7 @@ class Workbook:
         survey = _Survey(place)
         with _damage_reported():
             _parse(self._archive.open(self._parts[name]), survey.element)
+            self._require_little_text(name, survey.shared_texts)
             source = self._book.get_sheet_by_name(name)
             rows: list[list[Any]] = source.to_python(skip_empty_area=False)
             merged = source.merged_cell_ranges or []
@@ -82,11 +87,25 @@ class Workbook:
     def _require_small(self) -> None:
         members = self._archive.infolist()
         if sum(member.file_size for member in members) > MAX_FILE_BYTES:
-            limit = f"{MAX_FILE_BYTES // 2**20} MiB"
-            raise InputError(f"the workbook's unpacked size is over the limit of {limit}")
+            raise InputError(_TOO_LARGE)
         # Reading stops at the stated size and then fails its checksum, if that size was false.
         if damaged := self._archive.testzip():
             raise zipfile.BadZipFile(f"{brief(damaged)} is damaged")
+
+    def _require_little_text(self, name: str, cells: int) -> None:
+        """A text is stored once, but is copied for each cell that has it."""
+        if cells * max(self._text_sizes, default=0) > MAX_FILE_BYTES:
+            used = _SHARED_TEXT.findall(self._archive.read(self._parts[name]))
+            sizes = dict(enumerate(self._text_sizes))
+            if sum(sizes.get(int(index), 0) for index in used) > MAX_FILE_BYTES:
+                raise InputError(_TOO_LARGE)
+
+    @functools.cached_property
+    def _text_sizes(self) -> list[int]:
+        parts = (
+            part for part in self._archive.namelist() if part.lower() == "xl/sharedstrings.xml"
+        )
+        return [len(text) for part in parts for text in _TEXT.split(self._archive.read(part))[1:]]
 
     def _index(self) -> tuple[dict[str, str], bool]:
         """Each sheet's file in the archive, and whether stored values are marked as stale."""
@@ -115,6 +134,7 @@ class _Survey:
         self.errors: list[tuple[int, int]] = []
         self.formulas: dict[tuple[int, int], bool] = {}
         """For each, whether its stored value is a text, which may rightly be empty."""
+        self.shared_texts = 0
         self._place = place
         self._row = self._column = -1
         self._height = self._width = 0
@@ -124,6 +144,7 @@ class _Survey:
         tag = _local(tag)
         if tag == "c":
             self._kind = attributes.get("t")
+            self.shared_texts += self._kind == "s"
             if reference := attributes.get("r"):
                 letters = reference.rstrip("0123456789")
                 self._row, self._column = int(reference[len(letters) :]) - 1, _column(letters)
