@@ -34,17 +34,19 @@ def source_hashes(config: Config) -> dict[str, str]:
     """A strategy that no package registers has no version, so its methods' code stands in."""
     registered = [entry.target for entry in installed().entries.values()]
     return {
-        strategy.name: _code_hash(type(strategy))
+        strategy.name: _code_hash(strategy)
         for strategies in config.strategies.values()
         for strategy in strategies
         if type(strategy) not in registered
     }
 
 
-def _code_hash(strategy: type[Strategy]) -> str:
+def _code_hash(strategy: Strategy) -> str:
     digest = hashlib.sha256()
-    for ancestor in strategy.__mro__[: strategy.__mro__.index(Strategy)]:
-        for name, member in vars(ancestor).items():
+    classes = type(strategy).__mro__
+    # The object counts too, as it may keep an option under a name of its own.
+    for owner in (strategy, *classes[: classes.index(Strategy)]):
+        for name, member in vars(owner).items():
             if inspect.isfunction(member):
                 try:
                     digest.update(inspect.getsource(member).encode())
