@@ -168,7 +168,7 @@ def score(records: Mapping[Run, Record], best_known: Mapping[str, Known]) -> lis
         name = run.instance.name
         horizons[name] = max(horizons[name], _span(run, record["seconds"]))
         if record.get("cost") is not None:
-            cost = record["cost"]
+            cost = float(record["cost"])
             best[name] = min(cost, best.get(name, cost))
             if record["status"] not in FAILURES and run not in faults:
                 by_seed[name, run.seed] = min(cost, by_seed.get((name, run.seed), cost))
