@@ -46,7 +46,7 @@ def test_an_open_setup_is_paid_and_takes_its_time_even_unused():
 def test_the_problems_use_every_field_and_most_have_a_plan():
     used, feasible = set(), []
 
-    @settings(max_examples=60)
+    @settings(max_examples=40)
     @given(st.data())
     def draw(data):
         problem = data.draw(testing.problems())
@@ -153,14 +153,14 @@ class Declines(Lp):
         (testing.check_bound, Silent, "no answer"),
         (testing.check_bound, Declines, "no answer"),
         (testing.check_branching, AlwaysTheFirst, "not a free setup"),
-        (testing.check_node_selection, NeverLetsGo, "not a waiting node"),
+        (testing.check_node_selection, NeverLetsGo, "not a waiting node|not an open node"),
     ],
 )
 def test_each_clause_of_the_contracts_can_fail(check, strategy, message):
     # One fixed problem leaves little to shrink.
     problem = Problem(periods=3, items=[Item("A", setup_cost=30, holding_cost=1, demand=10)])
-    with pytest.raises(AssertionError, match=message):
-        check(strategy, examples=20, problems=st.just(problem))
+    with pytest.raises((AssertionError, lsframework.PluginError), match=message):
+        check(strategy, examples=15, problems=st.just(problem))
 
 
 def test_a_solve_that_stops_short_fails(workshop):

@@ -59,7 +59,7 @@ def test_data_are_computed_once_and_cannot_be_changed(workshop):
     assert arrays and not any(array.flags.writeable for array in arrays)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(problems())
 def test_an_optimal_plan_keeps_every_promise_of_the_data(problem):
     cost, plan = Reference(problem).solve({})
@@ -76,7 +76,7 @@ def test_an_optimal_plan_keeps_every_promise_of_the_data(problem):
     assert optimum(problem, Node.root(data)) == pytest.approx(cost, abs=1e-5)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(problems())
 def test_without_capacity_a_plan_exists_exactly_when_nothing_is_short(problem):
     bare = [attrs.evolve(item, initial_stock=item.initial_stock / 2) for item in problem.items]

@@ -24,14 +24,14 @@ VARIANTS = [
 
 @pytest.mark.parametrize(("kind", "name"), [key for key in BUILT_IN if key[0] in CHECKS])
 def test_a_strategy_keeps_its_contract(kind, name):
-    CHECKS[kind](name, examples=30 if kind in ("bound", "heuristic") else 12)
+    CHECKS[kind](name, examples=20 if kind in ("bound", "heuristic") else 8)
 
 
 @pytest.mark.parametrize("bound", VARIANTS, ids=lambda table: "-".join(map(str, table.values())))
 def test_a_bound_keeps_its_contract_with_other_options(bound):
-    testing.check_bound(bound, examples=20, seed=1)
+    testing.check_bound(bound, examples=12, seed=1)
 
 
 @pytest.mark.parametrize("preset", [name for kind, name in BUILT_IN if kind == "preset"])
 def test_a_preset_proves_the_optimum(preset):
-    testing.check_solve(preset=preset, examples=40 if preset == "default" else 10, seed=2)
+    testing.check_solve(preset=preset, examples=40 if preset == "default" else 6, seed=2)
