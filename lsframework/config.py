@@ -101,7 +101,7 @@ def resolve(
 
 
 def _preset(name: str, registry: Registry, above: dict[str, Any]) -> dict[str, Any]:
-    """Fill in what `above` leaves out, from a preset, the one that it names, and at last `plain`."""
+    """Fill in what `above` leaves out, from a preset, any that it names, and then `plain`."""
     seen = set()
     while name not in seen:
         seen.add(name)

@@ -11,7 +11,7 @@ import numpy as np
 import structlog
 
 from lsframework.arrays import Floats1, Floats2
-from lsframework.budget import Clock
+from lsframework.budget import Budget, Clock
 from lsframework.config import Settings
 from lsframework.frontier import Frontier
 from lsframework.incumbent import Incumbent
@@ -60,6 +60,12 @@ class Context:
     def best(self) -> Floats2 | None:
         """The quantities of the best checked plan."""
         return self._incumbent.quantities
+
+    @property
+    def recent_plans(self) -> Sequence[Floats2]:
+        """The latest few checked plans, best or not, oldest first."""
+        with self._lock:
+            return tuple(self._incumbent.recent)
 
     @property
     def best_cost(self) -> float:
@@ -128,6 +134,17 @@ class Context:
                 self._audit()
             node.bound = max(node.bound, value)
             self._publish()
+
+    def probe(self, node: Node, item: int, period: int, *, opened: bool) -> Node:
+        """Try a child with the bound that gave `node.relaxation`. The real child keeps the gain."""
+        child = node.child(item, period, opened=opened)
+        for bound in self.bounds:
+            if bound.name == node._relaxed_by and child.bound < self.cutoff:
+                with self._ledger.calling(bound):
+                    if relaxation := bound.evaluate(self, child, Budget(self.clock)):
+                        self.report_bound(child, relaxation.value)
+        node._probed[item, period, opened] = child.bound
+        return child
 
     def note(self, text: str) -> None:
         """Add a sentence to the result."""

@@ -75,6 +75,11 @@ def _store(values: Floats1, index: Ints2, table: Any) -> None:
     values[index[index >= 0]] = table[index >= 0]
 
 
+def _loosened(limits: Any) -> Any:
+    """A tight limit in the millions can miss by more than a solver's absolute tolerance."""
+    return np.where(limits > 1e6, limits * (1 + 1e-12), limits)
+
+
 class _Numbering:
     def __init__(self) -> None:
         self.count = 0
@@ -105,7 +110,7 @@ def formulate(data: Data) -> Formulation:
         (np.take_along_axis(balance, arrival, axis=1), quantity, -1.0),
         (balance[data.arc_component], quantity[data.arc_parent], data.arc_quantity[:, None]),
         (link, quantity, 1.0),
-        (link, setup, -data.max_lot),
+        (link, setup, -_loosened(data.max_lot)),
         (route_row, quantity[routed], data.unit_time),
         (route_row, setup[routed], data.setup_time),
         (capacity, overtime, -1.0),
@@ -131,7 +136,7 @@ def formulate(data: Data) -> Formulation:
     for side in (row_lower, row_upper):
         _store(side, balance, np.diff(data.spare, axis=1, prepend=0))
     _store(row_upper, capacity, data.capacity)
-    _store(row_upper, total, data.max_total[:, None])
+    _store(row_upper, total, _loosened(data.max_total)[:, None])
     model = LinearModel(
         cost=cost,
         offset=data.constant_cost - float((data.holding_cost * data.spare).sum()),

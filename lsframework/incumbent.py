@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ class Incumbent:
         self.quantities: Floats2 | None = None
         self.verdict: Check | None = None
         self.cost = math.inf
+        self.recent: deque[Floats2] = deque(maxlen=6)
         self.found_by: str | None = None
         baseline = self.vet(self._data.net_requirement)
         self.lot_for_lot_cost = None if baseline is None else baseline.cost
@@ -52,6 +54,10 @@ class Incumbent:
     def consider(self, quantities: Floats2, verdict: Check, source: str) -> bool:
         """Keep a vetted plan if it is the cheapest."""
         self.least_exact_cost = min(self.least_exact_cost, verdict.cost)
+        quantities.flags.writeable = False
+        if self.recent and np.array_equal(self.recent[-1] > 0, quantities > 0):
+            self.recent.pop()
+        self.recent.append(quantities)
         better = verdict.cost < self.cost * (1 - 1e-12)
         if better:
             self._keep(quantities, verdict, source)

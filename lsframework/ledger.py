@@ -38,6 +38,7 @@ class Ledger:
         """Time a call into a strategy, and name the strategy if it raises."""
         outer, began = self.running, perf_counter()
         self._thread.name = strategy.name
+        inner_before = getattr(self._thread, "inner", 0.0)
         try:
             yield
         except PluginError:
@@ -46,7 +47,10 @@ class Ledger:
             raise failure(strategy, error) from error
         finally:
             self._thread.name = outer
-            self.seconds[strategy.name] += perf_counter() - began
+            # A call made from within this one has already been put down to its own strategy.
+            spent, inner = perf_counter() - began, getattr(self._thread, "inner", 0.0)
+            self.seconds[strategy.name] += spent - (inner - inner_before)
+            self._thread.inner = inner_before + spent
 
     def claim(self, bound: float) -> None:
         """Note the running strategy's bound on the whole problem."""

@@ -45,7 +45,7 @@ class Branch:
 
 @attrs.define(eq=False)
 class Node:
-    """The plans that agree with `fixings`. An `OPEN` setup is paid, and takes its time, even unused.
+    """The plans that agree with `fixings`. An `OPEN` setup costs money and time even unused.
 
     Strategies read nodes; only the search changes them.
     """
@@ -58,10 +58,12 @@ class Node:
     """The strongest answer at this node that has fractional setups."""
     states: dict[str, Any] = attrs.field(factory=dict, kw_only=True)
     """The latest `Relaxation.state` of each bound, by name, from here or an ancestor."""
+    _relaxed_by: str | None = attrs.field(default=None, init=False)
+    _probed: dict[tuple[int, int, bool], float] = attrs.field(factory=dict, init=False)
 
     @classmethod
     def root(cls, data: Data) -> Node:
-        """All plans. A setup that can make nothing is closed, and one that costs nothing is open."""
+        """All plans. Setups that can make nothing are closed, and costless ones are open."""
         costly = data.setup_cost > 0
         np.logical_or.at(costly, data.route_item, data.setup_time > 0)
         fixings = np.where(costly, FREE, OPEN).astype(np.int8)
@@ -76,7 +78,7 @@ class Node:
         """This node with one more setup fixed."""
         fixings = self.fixings.copy()
         fixings[item, period] = OPEN if opened else CLOSED
-        bound, fraction = self.bound, None
+        bound, fraction = max(self.bound, self._probed.get((item, period, opened), 0.0)), None
         if relaxation := self.relaxation:
             if relaxation.setups is not None:
                 fraction = float(relaxation.setups[item, period])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import attrs
 
 
@@ -14,8 +16,12 @@ class Lot:
     quantity: float
 
 
+def _lots(lots: Iterable[Lot]) -> tuple[Lot, ...]:
+    return tuple(lots)
+
+
 @attrs.frozen
 class Plan:
     """New lots only. Firm lots and receipts belong to the problem."""
 
-    lots: tuple[Lot, ...] = attrs.field(default=(), converter=tuple)
+    lots: tuple[Lot, ...] = attrs.field(default=(), converter=_lots)

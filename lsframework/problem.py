@@ -30,6 +30,10 @@ def _optional_series(value: float | Iterable[float] | None) -> Series | None:
     return None if value is None else _series(value)
 
 
+def _rows(rows: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(rows)
+
+
 def _whole(value: Any) -> Any:
     is_whole = isinstance(value, numbers.Integral) or (
         isinstance(value, float) and value.is_integer()
@@ -101,10 +105,10 @@ class Problem:
     """A whole instance. Building one checks it, and raises `InputError` with every fault."""
 
     periods: int | tuple[str, ...] = attrs.field(converter=_periods)
-    items: tuple[Item, ...] = attrs.field(converter=tuple)
-    bom: tuple[BomLine, ...] = attrs.field(default=(), converter=tuple)
-    resources: tuple[Resource, ...] = attrs.field(default=(), converter=tuple)
-    routing: tuple[Route, ...] = attrs.field(default=(), converter=tuple)
+    items: tuple[Item, ...] = attrs.field(converter=_rows)
+    bom: tuple[BomLine, ...] = attrs.field(default=(), converter=_rows)
+    resources: tuple[Resource, ...] = attrs.field(default=(), converter=_rows)
+    routing: tuple[Route, ...] = attrs.field(default=(), converter=_rows)
     window: int | None = attrs.field(default=None, converter=_whole)
     name: str = attrs.field(default="", converter=_text)
 

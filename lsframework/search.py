@@ -116,7 +116,7 @@ class Search:
             if np.shape(setups) != node.fixings.shape:
                 raise ValueError(f"its setups have the shape {np.shape(setups)}")
             if node.relaxation is None or relaxation.value >= node.relaxation.value:
-                node.relaxation = relaxation
+                node.relaxation, node._relaxed_by = relaxation, name
             if node.bound < context.cutoff and np.abs(setups - np.rint(setups)).max() < 1e-6:
                 self._complete(np.rint(setups), relaxation)
         with context._lock:

@@ -1,9 +1,10 @@
 """Branching rules: which setup splits a node."""
 
 from lsframework import Strategy, hookimpl
+from lsframework_branching.pseudocost import Pseudocost
 from lsframework_branching.simple import ItemOrder, MostFractional
 
 
 @hookimpl
 def lsframework_strategies() -> list[type[Strategy]]:
-    return [ItemOrder, MostFractional]
+    return [ItemOrder, MostFractional, Pseudocost]

@@ -62,21 +62,33 @@ class V1(CuttingPlanes):
             self._demand = np.cumsum(_gross_demand(data), axis=1)
 
     def separate(self, context: Context, values: Floats1) -> Cuts | None:
-        layout, needed = context.lp.formulation, self._needed
+        data, layout, needed = context.data, context.lp.formulation, self._needed
         quantities, setups = layout.quantities(values), layout.setups(values)
         short = needed - least_left_sides(self._demand, quantities, setups)
-        violation = (short - 1e-6) / np.maximum(needed, 1) * (context.data.net_requirement > 0)
+        short = (short - 1e-6) * (data.net_requirement > 0)
+        violation = short / np.maximum(needed, 1)
         if self.pace == "one":
             violation[np.arange(violation.size).reshape(violation.shape) != violation.argmax()] = 0
+        else:
+            # Cuts for neighbouring periods are much alike, so only the peaks are taken.
+            violation[:, 1:] *= (short[:, 1:] > short[:, :-1]) | (
+                violation[:, :-1] <= MIN_VIOLATION
+            )
         items, ends = np.nonzero(violation > MIN_VIOLATION)
         covered = spans(self._demand, items, ends)
-        in_set = quantities[items] < covered * setups[items]
+        in_set = (quantities[items] < covered * setups[items] + 1e-9) & (covered > 0)
         cut = np.arange(len(items))[:, None]
+        # An end item's production up to q is its stock, less its spare: a much shorter row.
+        is_end = (np.diff(data.use_start)[items] == 0)[:, None]
+        arrivals = ends + data.lead_time[items]
         terms = [
-            (cut, layout.quantity_column[items], in_set),
+            (cut, layout.quantity_column[items], in_set * 1.0 - is_end * (covered > 0)),
+            (cut, layout.stock_column[items, arrivals, None], is_end),
             (cut, layout.setup_column[items], covered * ~in_set),
         ]
-        return assemble(context, terms, needed[items, ends])
+        return assemble(
+            context, terms, needed[items, ends] + is_end[:, 0] * data.spare[items, arrivals]
+        )
 
 
 def _gross_demand(data: Data) -> Floats2:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import math
+import sys
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,8 @@ _SECONDS_PER_ITERATION_AND_ROW = 3e-8
 class CuttingPlanes(Bound):
     """Cuts at the root until none is left, and for `node_rounds` rounds at other nodes."""
 
+    root_rounds = sys.maxsize
+
     def __init__(self, node_rounds: int = 0, fixing: bool = False) -> None:
         if node_rounds < 0:
             raise ValueError("node_rounds must not be negative")
@@ -40,7 +42,7 @@ class CuttingPlanes(Bound):
         iterations_before = lp.iterations
         solution = lp.solve(node.fixings, budget.hard_limit)
         bound_at_last_drop = -math.inf
-        for _ in itertools.count() if at_root else range(self.node_rounds):
+        for _ in range(self.root_rounds if at_root else self.node_rounds):
             if solution.values is None or solution.bound >= context.cutoff:
                 break
             context.report_bound(node, solution.bound)

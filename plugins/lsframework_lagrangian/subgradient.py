@@ -22,6 +22,8 @@ class Rows(NamedTuple):
     """Cumulative net requirements, with a leading column of zeros."""
     surplus: Floats1
     price_limit: Floats2
+    noise: Floats1
+    """How far rounding can move each row."""
     lead_time: Ints1
     first: Ints1
     stop: Ints1
@@ -51,8 +53,15 @@ class Rows(NamedTuple):
                 np.where(data.overtime_limit == np.inf, data.overtime_cost, np.inf),
             ]
         )
-        copies = (np.array(getattr(data, field), order="C") for field in cls._fields[4:])
-        return cls(data.constant_cost, needed, data.max_total - needed[:, -1], limit, *copies)
+        copies = (np.array(getattr(data, field), order="C") for field in cls._fields[5:])
+        load = (data.setup_time + data.unit_time * data.max_total[data.route_item, None]).max(
+            axis=1
+        )
+        most_load = np.bincount(data.route_resource, load, data.n_resources)
+        sizes = np.abs(np.vstack([data.spare, data.capacity])).max(axis=1)
+        noise = 1e-13 * (sizes + np.concatenate([data.max_total, most_load]))
+        surplus = data.max_total - needed[:, -1]
+        return cls(data.constant_cost, needed, surplus, limit, noise, *copies)
 
 
 class Ascent(NamedTuple):
@@ -144,7 +153,7 @@ def _price_costs(rows: Rows, ascent: Ascent) -> float:
         for period in range(periods - 1, -1, -1):
             running += prices[item, period]
             from_now_on[item, period] = running
-            value -= prices[item, period] * rows.spare[item, period]
+            value -= prices[item, period] * (rows.spare[item, period] + rows.noise[item])
             arrival = period + rows.lead_time[item]
             credit = from_now_on[item, arrival] if arrival < periods else 0.0
             ascent.unit_price[item, period] = rows.folded_cost[item, period] - credit
@@ -168,7 +177,7 @@ def _price_costs(rows: Rows, ascent: Ascent) -> float:
                 value += (
                     rows.overtime_cost[resource, period] * rows.overtime_limit[resource, period]
                 )
-            value -= price * room
+            value -= price * (room + rows.noise[items + resource])
             ascent.gradient[items + resource, period] = -room
     return value
 
@@ -208,7 +217,8 @@ def _deflect(rows: Rows, ascent: Ascent, deflection: float) -> float:
         for period in range(gradient.shape[1]):
             price, slope = ascent.prices[row, period], gradient[row, period]
             at_limit = price >= rows.price_limit[row, period]
-            if (slope < 1e-9 and price <= 0) or (slope > 0 and at_limit):
+            flat = abs(slope) <= 1e-9 + 10 * rows.noise[row]
+            if flat or (slope < 0 and price <= 0) or (slope > 0 and at_limit):
                 gradient[row, period] = slope = 0.0
             along += slope * direction[row, period]
             length += direction[row, period] ** 2

@@ -46,8 +46,12 @@ class Scip(Peer):
             return value if abs(value) < solver.infinity() else -math.inf
 
         errors: list[BaseException] = []
+        ended = False
 
         def watch(_solver: Any, event: Any) -> None:
+            # Freeing the model fires events too, with a "bound" that is only the best cost.
+            if ended:
+                return
             # An exception cannot cross SCIP's own frames.
             try:
                 if event.getType() == kinds.BESTSOLFOUND:
@@ -65,6 +69,7 @@ class Scip(Peer):
         solver.setParam("limits/gap", request.gap)
         solver.setParam("randomization/randomseedshift", request.seed % 2**31)
         solver.optimize()
+        ended = True
         if errors:
             raise errors[0]
         status = solver.getStatus()

@@ -3,6 +3,7 @@
 from typing import Any
 
 from lsframework import Strategy, hookimpl
+from lsframework_presets.adaptive import Adaptive
 from lsframework_presets.in_order import InOrder
 
 _PLAIN = {
@@ -18,12 +19,23 @@ _THESIS = {
     "search": "hybrid",
     "node_limit": 500,
 }
-_DEFAULT = {"bound": "v1"}
+_DEFAULT = {
+    "bound": [
+        {"name": "commodity", "root_steps": 400},
+        {"name": "v1", "node_rounds": 2, "fixing": True},
+        {"name": "capacity", "fixing": True},
+        "native",
+    ],
+    "heuristic": ["lot-for-lot", "local-search", "fix-and-optimize", "relax-and-fix"],
+    "branching": {"name": "pseudocost", "probes": 0},
+    "search": "plunge",
+    "schedule": "adaptive",
+}
 
 
 @hookimpl
 def lsframework_strategies() -> list[type[Strategy]]:
-    return [InOrder]
+    return [InOrder, Adaptive]
 
 
 @hookimpl

@@ -1,0 +1,125 @@
+"""Unfolds the bill of materials below every requirement.
+
+A commodity is one item's requirement in one period. Its tree has a path to each item that goes
+into it. Eight commodities of one item, in consecutive periods, form a bundle and share a tree.
+A path's lot may start some steps before its latest start; the steps that have prices are its
+band. The last step of a `truncated` band stands for every earlier period, at no price.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsframework import Data
+from lsframework.arrays import Flags1, Floats1, Floats2, Ints1
+from lsframework_commodity.lanes import WIDTH
+from lsframework_commodity.supplies import Supplies, split
+
+_NARROWEST = 8
+_CHEAP_PRICES = 200_000
+
+
+class Forest(NamedTuple):
+    """Paths are listed tree by tree, parents first. Prices are [bundle][step][path][lane]."""
+
+    item: Ints1
+    parent: Ints1
+    """The parent's place in its tree, from 1. The top has 0."""
+    quantity: Floats1
+    """Units of the item in a unit of the top."""
+    lead: Ints1
+    """The lead times from the top down, the item's own included."""
+    share: Floats1
+    """One over the number of the tree's paths that end in the same item."""
+    first_path: Ints1
+    """By bundle, as are the rest."""
+    paths: Ints1
+    period: Ints1
+    """When the first lane is needed."""
+    steps: Ints1
+    truncated: Flags1
+    first_price: Ints1
+    amounts: Floats1
+
+
+def unfold(data: Data, band: int | None, max_prices: int) -> tuple[Forest, Supplies]:
+    """The trees, cut short if they would need more than about `max_prices` prices."""
+    lanes = data.n_periods + WIDTH
+    standalone = _standalone_items(data, max_prices // ((band or _NARROWEST) + 1) // lanes)
+    required, supplies = split(data, standalone)
+    trees = _trees(data, standalone)
+    tops = np.flatnonzero(required.any(axis=1)).tolist()
+    if band is None:
+        # A wide band gains little, so it is used only where it costs little.
+        per_step = lanes * sum(len(trees[top][0]) for top in tops)
+        band = max(_NARROWEST, _CHEAP_PRICES // max(per_step, 1))
+    paths: list[tuple[np.ndarray, ...]] = []
+    bundles: list[tuple[int, int, int, int, bool, int]] = []
+    amounts: list[Floats1] = []
+    path_count = price_count = 0
+    padded: Floats2 = np.pad(required, ((0, 0), (0, WIDTH)))
+    for top in tops:
+        item, parent, quantity, lead = trees[top]
+        _, same, repeats = np.unique(item, return_inverse=True, return_counts=True)
+        paths.append((item, parent, quantity, lead, 1 / repeats[same]))
+        # From the end back, so that the bundle with idle lanes is the one with the fewest steps.
+        periods = np.flatnonzero(required[top]).tolist()
+        while periods:
+            last = periods[-1]
+            start = max(last + 1 - WIDTH, 0)
+            periods = [period for period in periods if period < start]
+            steps = max(1, int((last - lead - data.first[item]).max()) + 1)
+            truncated = steps > band + 1
+            steps = min(steps, band + 1)
+            bundles.append((path_count, len(item), start, steps, truncated, price_count))
+            amounts.append(padded[top, start : start + WIDTH] * (np.arange(WIDTH) <= last - start))
+            price_count += len(item) * steps * WIDTH
+        path_count += len(item)
+    kinds = (np.int64, np.int64, np.float64, np.int64, np.float64)
+    by_path = (
+        np.concatenate([np.zeros(0, kind), *(row[k] for row in paths)])
+        for k, kind in enumerate(kinds)
+    )
+    by_bundle = (
+        np.array([row[k] for row in bundles], dtype=np.bool_ if k == 4 else np.int64)
+        for k in range(6)
+    )
+    return Forest._make([*by_path, *by_bundle, np.concatenate([[], *amounts])]), supplies
+
+
+def _standalone_items(data: Data, max_paths: int) -> Flags1:
+    """End items, and the items cut off from their parents so that the trees stay small."""
+    is_end = np.diff(data.use_start) == 0
+    falls = np.diff(data.spare, axis=1, prepend=0) < 0
+    has_tree = is_end | (falls & (np.arange(data.n_periods) < data.checked_stop[:, None])).any(1)
+    starts, components = data.arc_start.tolist(), data.arc_component.tolist()
+    largest = max_paths
+    while True:
+        size = [1] * data.n_items
+        for item in reversed(range(data.n_items)):
+            below = (size[component] for component in components[starts[item] : starts[item + 1]])
+            size[item] += sum(count for count in below if count <= largest)
+        sizes = np.array(size)
+        cut = sizes > largest
+        # Items without a tree still hold their subtree while it is being built.
+        if largest == 0 or (sizes[has_tree | cut].sum() <= max_paths >= sizes.sum() // 20):
+            return is_end | cut
+        largest = min(largest, int(sizes.max())) // 2
+
+
+def _trees(data: Data, standalone: Flags1) -> list[tuple[Ints1, Ints1, Floats1, Ints1]]:
+    trees: list = [None] * data.n_items
+    for top in reversed(range(data.n_items)):
+        lead = data.lead_time[top]
+        parts = [(np.array([top]), np.array([0]), np.array([1.0]), np.array([lead]))]
+        count = 1
+        for arc in range(data.arc_start[top], data.arc_start[top + 1]):
+            if not standalone[data.arc_component[arc]]:
+                item, parent, quantity, leads = trees[data.arc_component[arc]]
+                parent = np.where(parent > 0, parent + count, 1)
+                parts.append((item, parent, quantity * data.arc_quantity[arc], leads + lead))
+                count += len(item)
+        trees[top] = tuple(map(np.concatenate, zip(*parts, strict=True)))
+    return trees

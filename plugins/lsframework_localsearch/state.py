@@ -1,0 +1,157 @@
+"""The arrays of the local search: the problem, and one walk through its plans."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsframework import Data
+from lsframework.arrays import Flags1, Floats1, Floats2, Ints1, Ints2
+
+# Entries of `Walk.totals`. The first four change with each move, and are restored with it.
+COST, PENALTY, OVERTIME, OVERLOAD, BEST, WORK, WORST_RISE = range(7)
+# Entries of `Walk.counts`.
+LOGGED, QUEUED, RANDOM, SQUEEZED, FREED, MOVES, SAVED_AT, CLEAN = range(8)
+# Columns of `Walk.pending`: the periods to redo, and the change of setups that a parent made.
+LOW, HIGH, CLOSE, OPEN_AT, ORDERED = range(5)
+NONE = -1
+
+
+class Plant(NamedTuple):
+    """The problem. From `lead_time` on, the fields are copies from `Data`."""
+
+    rising: Flags1
+    """No supply comes late, so what the item lacks can only grow from period to period."""
+    dust: Floats1
+    heat: Floats1
+    """The cost against which a move of each item is judged."""
+    time_worth: Floats1
+    """The setup and holding costs that go with a unit of each resource's time."""
+    movable: Ints1
+    user_start: Ints1
+    user_item: Ints1
+    """The items on each resource."""
+    lead_time: Ints1
+    first: Ints1
+    stop: Ints1
+    checked_stop: Ints1
+    setup_cost: Floats2
+    folded_cost: Floats2
+    spare: Floats2
+    arc_start: Ints1
+    arc_parent: Ints1
+    arc_component: Ints1
+    arc_quantity: Floats1
+    use_start: Ints1
+    use_arc: Ints1
+    route_start: Ints1
+    route_resource: Ints1
+    setup_time: Floats2
+    unit_time: Floats2
+    capacity: Floats2
+    overtime_cost: Floats2
+    overtime_limit: Floats2
+
+    @classmethod
+    def of(cls, data: Data) -> Plant:
+        periods = np.arange(data.n_periods)
+        supplied = (periods > (data.first + data.lead_time)[:, None]) & (
+            periods < data.checked_stop[:, None]
+        )
+        dust = 1e-9 + 1e-12 * (data.max_total + np.abs(data.spare).max(axis=1))
+        late = (np.diff(data.spare, axis=1, prepend=0) > dust[:, None]) & supplied
+        length = np.maximum(data.stop - data.first, 1)
+        rate = data.max_total / length
+        setup = (data.setup_cost * data.in_window).sum(axis=1) / length
+        holding = data.holding_cost.max(axis=1) * rate
+        heat = np.where(setup > 0, setup, 0.1 * holding) + 1e-9
+        load = data.unit_time.mean(axis=1) * rate[data.route_item] + data.setup_time.mean(axis=1)
+        by_resource = data.route_resource, data.n_resources
+        worth = np.bincount(by_resource[0], heat[data.route_item], by_resource[1]) + 1e-9
+        worth /= np.bincount(by_resource[0], load, by_resource[1]) + 1e-9
+        users = np.argsort(data.route_resource, kind="stable")
+        return cls(
+            ~late.any(axis=1),
+            dust,
+            heat,
+            worth,
+            np.flatnonzero((data.max_total > 0) & (data.stop - data.first > 1)),
+            np.searchsorted(data.route_resource[users], np.arange(data.n_resources + 1)),
+            data.route_item[users],
+            *(np.array(getattr(data, field), order="C") for field in cls._fields[7:]),
+        )
+
+
+class Walk(NamedTuple):
+    """A plan, and the scratch that lets a move be tried and taken back.
+
+    `cells` holds three tables, so that one log restores them all: each item's production before
+    each period, what it would lack in each period with no production, and each resource's load.
+    """
+
+    cells: Floats1
+    width: int
+    lack_at: int
+    load_at: int
+    weights: Floats2
+    """What the search charges for a unit of overload. It rises where overloads persist."""
+    best: Floats1
+    totals: Floats1
+    counts: Ints1
+    log_place: Ints1
+    log_value: Floats1
+    queue: Ints1
+    pending: Ints2
+    need: Floats1
+    wanted: Ints1
+    made: Floats1
+    least: Floats1
+    source: Ints1
+
+    @classmethod
+    def empty(cls, plant: Plant, seed: int) -> Walk:
+        items, periods = plant.spare.shape
+        width = periods + 1
+        counts = np.zeros(8, dtype=np.int64)
+        counts[RANDOM] = seed
+        totals = np.zeros(7)
+        totals[BEST] = np.inf
+        rows = 1 + np.diff(plant.arc_start) + np.diff(plant.route_start)
+        log = int(width * (min(4 * rows.sum(), 20_000) + 2 * rows.max()))
+        pending = np.full((items, 5), NONE, dtype=np.int64)
+        return cls(
+            np.zeros((2 * items + len(plant.capacity)) * width),
+            width,
+            items * width,
+            2 * items * width,
+            np.zeros(plant.capacity.shape),
+            np.zeros(items * width),
+            totals,
+            counts,
+            np.zeros(log, dtype=np.int64),
+            np.zeros(log),
+            np.zeros(items, dtype=np.int64),
+            pending,
+            np.zeros(width),
+            np.zeros(width, dtype=np.int64),
+            np.zeros(width),
+            np.zeros(width),
+            np.zeros(width, dtype=np.int64),
+        )
+
+    def lots(self, cumulative: Floats1) -> Floats2:
+        """The lots of `best`, or of `cells`."""
+        return np.diff(cumulative[: self.lack_at].reshape(-1, self.width), axis=1)
+
+
+class Style(NamedTuple):
+    """How one move spreads and how its lots are sized."""
+
+    follow: float
+    """The chance that a component copies its parent's change of setups."""
+    replan: bool
+    """Whether one which does not copy it chooses its nearby setups afresh."""
+    spill: int
+    """A lot that does not fit stays whole (0), or passes the rest to earlier lots, if they have
+    room (1) or regardless (2)."""

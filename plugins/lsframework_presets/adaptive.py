@@ -1,0 +1,192 @@
+"""The schedule of `default`. docs/methods.md gives its outline."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lsframework import Context, Node, Schedule, Step
+
+Steps = Iterator[Step | tuple[Step, ...]]
+Campaign = Iterator[Step | tuple[Step, ...] | float]
+"""Steps on the whole problem. A number hands that many seconds back to the tree."""
+
+_PLANNED = (
+    "commodity",
+    "capacity",
+    "native",
+    "lot-for-lot",
+    "local-search",
+    "fix-and-optimize",
+    "relax-and-fix",
+)
+_LONGEST_ROUND = 120.0
+_SMALL_SETUPS = 300
+_MEDIUM_SETUPS = 1_000
+_LP_SETUPS = 3_000
+_NARROW_GAP = 0.03
+_TIMED_FROM_SECONDS = 0.5
+_NODE_SECONDS_PER_SETUP = 1.2e-5
+
+
+class Adaptive(Schedule):
+    """Shares the time among the built-in parts, by the problem's size, its gap and their gains."""
+
+    name = "adaptive"
+
+    def start(self, context: Context) -> None:
+        self._context = context
+        self._parts = {part.name: part for part in (*context.bounds, *context.heuristics)}
+        planned = (*_PLANNED, "v1") if "commodity" in self._parts else _PLANNED
+        # A part that this schedule does not know runs at every node, as it would in `in-order`.
+        self._others = [Step(part) for name, part in self._parts.items() if name not in planned]
+        self._setups = int(context.root.free.sum())
+        self._span = min(context.clock.limit, _LONGEST_ROUND)
+        self._by_clock = context.settings.node_limit is None and context.clock.limit < math.inf
+        self._counted = self._tree_until = 0.0
+        self._has_cuts = False
+        self._campaign = self._plan_campaign()
+
+    def steps(self, context: Context, node: Node) -> Steps:
+        if node is context.root:
+            yield from self._opening()
+            return
+        self._counted += _NODE_SECONDS_PER_SETUP * self._setups
+        while self._now >= self._tree_until:
+            planned = next(self._campaign)
+            if isinstance(planned, float):
+                self._tree_until = self._now + planned
+            else:
+                yield planned
+        yield from self._at_node(node)
+
+    @property
+    def _now(self) -> float:
+        """Seconds so far. Under a node limit they are counted, so that the run can be repeated."""
+        return self._context.clock.elapsed if self._by_clock else self._counted
+
+    @property
+    def _left(self) -> float:
+        return min(self._context.clock.remaining, self._span) if self._by_clock else self._span
+
+    @property
+    def _gap(self) -> float:
+        cost = self._context.best_cost
+        return 1 - self._context.best_bound / cost if 0 < cost < math.inf else 1.0
+
+    def _run(self, name: str, seconds: float = math.inf) -> tuple[Step, ...]:
+        """A step on the whole problem, or none if that part was left out."""
+        if name not in self._parts:
+            return ()
+        self._counted += seconds if seconds < math.inf else 0
+        timed = self._by_clock and _TIMED_FROM_SECONDS <= seconds < math.inf
+        return (Step(self._parts[name], seconds, timed=timed, node=self._context.root),)
+
+    def _beside_search(self, name: str, seconds: float) -> Steps:
+        """One part, with the local search on every other thread."""
+        group = self._run(name, seconds)
+        for _ in range(self._context.settings.threads - 1):
+            group += self._run("local-search", seconds)
+        if group:
+            yield group
+
+    def _opening(self) -> Steps:
+        context = self._context
+        quick = min(2e-4 * self._setups + 0.002, 0.03 * self._span)
+        yield from self._run("lot-for-lot")
+        if context.best is None and self._setups > _LP_SETUPS:
+            yield from self._run("local-search", quick)
+        yield from self._run("commodity", 0.25 * self._span)
+        yield from self._run("local-search", quick)
+        if self._gap < 2 * _NARROW_GAP and self._setups <= _LP_SETUPS:
+            yield from self._run("commodity", quick / 2)
+        if context.best is None:
+            yield from self._cut(0.05 * self._span)
+        yield from self._others
+        self._counted = 0.0
+
+    def _at_node(self, node: Node) -> Steps:
+        context, parts = self._context, self._parts
+        if "commodity" in parts:
+            yield Step(parts["commodity"])
+            setups = node.relaxation.setups if node.relaxation else None
+            # Prices close the last of a gap slowly, where the LP closes it at once.
+            if "v1" in parts and setups is not None and np.abs(setups - 0.5).min() > 0.45:
+                yield Step(parts["v1"])
+        yield from self._others
+        if "local-search" in parts and context.nodes >= 16 and context.nodes.bit_count() == 1:
+            seconds = context.nodes * self._setups * _NODE_SECONDS_PER_SETUP / 6
+            if seconds < _TIMED_FROM_SECONDS:
+                yield Step(parts["local-search"], seconds)
+
+    def _cut(self, seconds: float) -> Steps:
+        if not self._has_cuts and self._setups <= _LP_SETUPS:
+            self._has_cuts = True
+            yield from self._run("v1", seconds)
+            yield from self._run("capacity", seconds / 3)
+
+    def _plan_campaign(self) -> Campaign:
+        while True:
+            narrow = self._gap < _NARROW_GAP and self._setups <= _MEDIUM_SETUPS
+            if self._setups <= _SMALL_SETUPS or narrow:
+                yield from self._try_to_prove()
+            else:
+                yield from self._improve()
+            self._span *= 2
+
+    def _improve(self) -> Campaign:
+        """For a gap that no tree will close: a good bound, then one long annealing."""
+        context = self._context
+        if self._setups <= _MEDIUM_SETUPS:
+            yield from self._beside_search("local-search", 0.04 * self._left)
+            if self._gap < _NARROW_GAP:
+                return
+        if context.settings.threads == 1:
+            yield from self._run(
+                "commodity", (0.1 if self._setups > _LP_SETUPS else 0.03) * self._left
+            )
+            yield from self._run("local-search", 0.9 * self._left)
+        else:
+            yield from self._beside_search("commodity", 0.15 * self._left)
+            yield from self._beside_search("local-search", 0.9 * self._left)
+        if context.best is None:
+            yield from self._run("relax-and-fix", 0.8 * self._left)
+        yield from self._beside_search("fix-and-optimize", self._left)
+        yield 0.1 * self._span
+
+    def _try_to_prove(self) -> Campaign:
+        """Ever longer rounds of tree, heuristics and, once plans stop improving, native search."""
+        context = self._context
+        end = self._now + self._left
+        effort = max(1e-3 * self._setups, 0.1)
+        native_seconds = 0.2 * self._span
+        yield from self._search_while_promising(0.3)
+        while self._now < end:
+            cost = context.best_cost
+            for _ in range(2):
+                yield from self._beside_search("local-search", min(effort, self._left / 4))
+            yield from self._cut(0.08 * self._span)
+            if context.best is None:
+                yield from self._run("relax-and-fix", 0.3 * self._left)
+            yield from self._beside_search("fix-and-optimize", 3 * effort)
+            if native_seconds and not context.best_cost < cost * (1 - 1e-4):
+                gap = self._gap
+                yield from self._beside_search("native", native_seconds)
+                # It cannot be resumed, so it gets a second, longer try only after a good first.
+                closing = self._gap < 0.6 * gap or context.best is None
+                native_seconds = self._left if closing else 0.0
+            yield from self._search_while_promising(0.3)
+            effort = min(1.6 * effort, 0.05 * self._span)
+
+    def _search_while_promising(self, seconds: float) -> Campaign:
+        """The bound rises by about as much each time that the tree doubles."""
+        context = self._context
+        yield seconds
+        while True:
+            before = context.best_bound
+            yield seconds
+            if context.cutoff - context.best_bound >= 4 * (context.best_bound - before):
+                return
+            seconds *= 2

@@ -1,0 +1,47 @@
+"""Finishes in the back end's own branch-and-cut."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lsframework import CLOSED, FREE, OPEN, Bound, Budget, Context, Node, Relaxation
+
+
+class Native(Bound):
+    """The back end's own search, given the cuts, fixings and best plan of the other strategies."""
+
+    name = "native"
+
+    def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
+        from lsframework.lp import MipRequest
+
+        lp, settings, best = context.lp, context.settings, context.best
+        fixings, start = node.fixings, None
+        if best is not None and node.depth == 0:
+            # Fixings may exclude the best plan, which would then be no use as a start.
+            fixings = np.where((fixings == CLOSED) & (best > 0), FREE, fixings)
+            unused = (fixings == OPEN) & (best == 0) & (context.data.setup_cost > 0)
+            fixings = np.where(unused, FREE, fixings).astype(np.int8)
+            start = lp.formulation.values(best)
+        lp.drop_slack_cuts()
+        model = lp.model(fixings)
+        request = MipRequest(
+            seconds=budget.remaining,
+            gap=0.99 * max(settings.gap, 1e-8),
+            node_limit=settings.node_limit,
+            seed=settings.seed,
+            start=None if start is None else np.clip(start, model.lower, model.upper),
+            effort="default" if start is None else "proof",
+            on_solution=context.offer_solution,
+            on_bound=lambda bound: context.report_bound(node, bound),
+        )
+        solution = lp.solve_mip(model, request)
+        if solution.values is not None:
+            context.offer_solution(solution.values)
+        if node.depth == 0:
+            outcome = "finished" if solution.finished else "continued"
+            context.note(
+                f"The search was {outcome} by the {settings.backend} back end's own "
+                f"branch-and-cut ({solution.nodes:,} nodes)."
+            )
+        return Relaxation(solution.bound)
