@@ -79,4 +79,6 @@ def test_a_bill_with_2_to_the_50_paths_is_never_unfolded():
     ]
     problem = Problem(periods=2, items=items, bom=bom)
     assert np.allclose(problem.data.net_requirement, 1)
-    assert solve(problem).cost == pytest.approx(102)
+    assert solve(problem, preset="thesis-lp").cost == pytest.approx(102)
+    brief_try = solve(problem, time_limit=0.5)
+    assert brief_try.bound <= 102 + 1e-6
