@@ -19,6 +19,7 @@ from lsframework_commodity.supplies import Supplies, split
 
 _NARROWEST = 8
 _CHEAP_PRICES = 200_000
+_PRICES_PER_CELL = 1_000
 
 
 class Forest(NamedTuple):
@@ -46,11 +47,14 @@ class Forest(NamedTuple):
 
 def unfold(data: Data, band: int | None, max_prices: int) -> tuple[Forest, Supplies]:
     """The trees, cut short if they would need more than about `max_prices` prices."""
+    max_prices = min(max_prices, _CHEAP_PRICES + _PRICES_PER_CELL * data.spare.size)
     lanes = data.n_periods + WIDTH
     standalone = _standalone_items(data, max_prices // ((band or _NARROWEST) + 1) // lanes)
     required, supplies = split(data, standalone)
     trees = _trees(data, standalone)
     tops = np.flatnonzero(required.any(axis=1)).tolist()
+    # Trees with the same items go together, so that those stay in the processor's cache.
+    tops.sort(key=lambda top: (trees[top][0][-1], len(trees[top][0])))
     if band is None:
         # A wide band gains little, so it is used only where it costs little.
         per_step = lanes * sum(len(trees[top][0]) for top in tops)

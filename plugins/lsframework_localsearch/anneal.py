@@ -13,6 +13,7 @@ from lsframework_localsearch.bookkeeping import between, dequeue, has_lot, take_
 from lsframework_localsearch.moves import order, propose, propose_repair, propose_sequel
 from lsframework_localsearch.sizing import charge, redo
 from lsframework_localsearch.state import (
+    ALLOWED,
     BEST,
     CLEAN,
     COST,
@@ -44,7 +45,29 @@ def settle(plant: Plant, walk: Walk, style: Style) -> bool:
 
 
 @helper
+def _price_components(plant: Plant, walk: Walk) -> None:
+    """Refresh `pull`. A unit comes from the latest lot in time, or displaces one in the first."""
+    periods, price = walk.pull.shape[1], walk.least
+    for item in range(len(plant.first)):
+        for period in range(periods):
+            walk.pull[item, period] = 0.0
+    for item in range(len(plant.first) - 1, -1, -1):
+        latest, lead = NONE, plant.lead_time[item]
+        for period in range(plant.stop[item] - 1, plant.first[item] - 1, -1):
+            latest = period if has_lot(walk, item, period) else latest
+        for period in range(plant.checked_stop[item] if latest != NONE else 0):
+            if period >= lead and has_lot(walk, item, period - lead):
+                latest = period - lead
+            price[period] = plant.folded_cost[item, latest] + walk.pull[item, latest]
+        for use in range(plant.use_start[item], plant.use_start[item + 1]):
+            arc = plant.use_arc[use]
+            for period in range(plant.checked_stop[item] if latest != NONE else 0):
+                walk.pull[plant.arc_parent[arc], period] += plant.arc_quantity[arc] * price[period]
+
+
+@helper
 def _reweigh(plant: Plant, walk: Walk, least_weight: float, adapt: bool) -> None:
+    _price_components(plant, walk)
     walk.totals[PENALTY] = walk.totals[OVERTIME] = walk.totals[OVERLOAD] = 0.0
     for resource in range(walk.weights.shape[0]):
         least = least_weight * plant.time_worth[resource]
@@ -77,10 +100,11 @@ def _try_move(plant: Plant, walk: Walk, item: int, period: int, allowed: float) 
     style = Style(
         1.0 if spread < 0.4 else 0.6 if spread < 0.6 else 0.0,
         uniform(walk) < 0.7,
+        spread > 0.5,
         0 if fit < 0.15 else 2 if fit < 0.45 else 1,
     )
     counts[SQUEEZED] = counts[FREED] = NONE
-    totals[WORST_RISE] = 0.0
+    totals[WORST_RISE], totals[ALLOWED] = 0.0, allowed
     propose(plant, walk, item, period)
     for attempt in range(5):
         if not settle(plant, walk, style):
@@ -96,7 +120,7 @@ def _try_move(plant: Plant, walk: Walk, item: int, period: int, allowed: float) 
             break
         totals[WORST_RISE] = 0.0
         propose_repair(plant, walk, squeezed)
-        style = Style(style.follow, style.replan, max(style.spill, 1))
+        style = Style(style.follow, style.replan, style.pulled, max(style.spill, 1))
     return False
 
 
@@ -115,7 +139,7 @@ def anneal(plant: Plant, walk: Walk, temperature: float, least_weight: float, wo
         totals[WORK] += 25
         if counts[MOVES] % sweep == 0:
             _reweigh(plant, walk, least_weight, True)
-        item = plant.movable[between(walk, 0, len(plant.movable))]
+        item = plant.draws[between(walk, 0, len(plant.draws))]
         period = between(walk, plant.first[item], plant.stop[item])
         before = totals[COST], totals[PENALTY], totals[OVERTIME], totals[OVERLOAD]
         counts[CLEAN] += totals[OVERLOAD] < 0.5 and totals[OVERTIME] <= totals[PENALTY] + 1e-4
@@ -159,7 +183,8 @@ def impose(plant: Plant, walk: Walk, items: Ints1, setups: Flags2) -> None:
 
     The totals are left stale: `adopt` the result.
     """
-    style = Style(0.0, False, 0)
+    style = Style(0.0, False, False, 0)
+    walk.totals[ALLOWED] = math.inf
     for item in items:
         for period in range(plant.stop[item] - 1, plant.first[item] - 1, -1):
             if has_lot(walk, item, period) != setups[item, period]:

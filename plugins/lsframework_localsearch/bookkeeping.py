@@ -67,7 +67,7 @@ def dequeue(walk: Walk) -> int:
 
 @helper
 def forget(walk: Walk, item: int) -> None:
-    for column in range(5):
+    for column in range(6):
         walk.pending[item, column] = NONE
 
 

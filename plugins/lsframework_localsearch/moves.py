@@ -10,10 +10,12 @@ from lsframework_localsearch.state import (
     OPEN_AT,
     ORDERED,
     SQUEEZED,
+    STIRRED,
     Plant,
     Walk,
 )
 
+_REPLAN = 0.1
 _CLIMB = 0.1
 """The chance that a move goes on to the item's parents, at each level."""
 
@@ -43,7 +45,14 @@ def _order_parents(plant: Plant, walk: Walk, item: int, close: int, open_at: int
 
 @helper
 def propose(plant: Plant, walk: Walk, item: int, period: int) -> None:
-    """Open a setup in `period`, or close, shift or only resize the lot that covers it."""
+    """Open a setup in `period`, or close, shift or only resize the lot that covers it.
+
+    Now and then the item only reconsiders its setups near the period.
+    """
+    if uniform(walk) < _REPLAN:
+        enqueue(walk, item, max(period - 5, 0), period + 5)
+        walk.pending[item, STIRRED] = 1
+        return
     close, open_at = NONE, period
     if uniform(walk) < 0.7 or has_lot(walk, item, period):
         while period > plant.first[item] and not has_lot(walk, item, period):

@@ -9,6 +9,7 @@ import math
 from lsframework.kernels import helper
 from lsframework_localsearch.bookkeeping import enqueue, forget, has_lot, uniform, write
 from lsframework_localsearch.state import (
+    ALLOWED,
     CLOSE,
     COST,
     FREED,
@@ -22,6 +23,7 @@ from lsframework_localsearch.state import (
     OVERTIME,
     PENALTY,
     SQUEEZED,
+    STIRRED,
     WORK,
     WORST_RISE,
     Plant,
@@ -84,8 +86,8 @@ def _room(plant: Plant, walk: Walk, item: int, period: int, holding: float) -> f
 
 
 @helper
-def _replan(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> None:
-    """Choose the setups of `range(begin, end)` by Wagner-Whitin, on this item's own costs."""
+def _replan(plant: Plant, walk: Walk, item: int, begin: int, end: int, pulled: bool) -> None:
+    """Choose the setups of `range(begin, end)` by Wagner-Whitin."""
     need, least, source = walk.need, walk.least, walk.source
     least[begin] = 0.0
     for stop in range(begin + 1, end + 1):
@@ -98,7 +100,7 @@ def _replan(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> None:
                 continue
             amount = need[stop] - need[start]
             cost = least[start] + plant.setup_cost[item, start]
-            cost += plant.folded_cost[item, start] * amount
+            cost += (plant.folded_cost[item, start] + pulled * walk.pull[item, start]) * amount
             for route in range(plant.route_start[item], plant.route_start[item + 1]):
                 free = _free_time(plant, walk, item, route, start)
                 excess = plant.unit_time[route, start] * amount - free
@@ -139,8 +141,12 @@ def _spill(plant: Plant, walk: Walk, item: int, period: int, lot: float, style: 
 
 
 @helper
-def _commit(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> None:
-    """Take `made[begin : end + 1]` as the item's production, and tell its components."""
+def _commit(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> bool:
+    """Take `made[begin : end + 1]` as the item's production, and tell its components.
+
+    False means that the move is plainly too dear to be worth telling so many.
+    """
+    pulled = 0.0
     cells, made, width, row = walk.cells, walk.made, walk.width, item * walk.width
     closed, opened, low, high = NONE, NONE, end + 1, begin - 1
     for period in range(begin, end):
@@ -152,6 +158,7 @@ def _commit(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> None:
             low, high = min(low, period), period
         if before == after:
             continue
+        pulled += walk.pull[item, period] * (after - before)
         setups = int(after > 0) - int(before > 0)
         closed, opened = period if setups < 0 else closed, period if setups > 0 else opened
         walk.totals[COST] += plant.folded_cost[item, period] * (after - before)
@@ -169,7 +176,9 @@ def _commit(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> None:
                 walk.totals[WORST_RISE], walk.counts[SQUEEZED] = rise, resource * width + period
             write(walk, at, cells[at] + change)
     if high < low:
-        return
+        return True
+    if walk.totals[COST] + walk.totals[PENALTY] + pulled > walk.totals[ALLOWED] + plant.doubt[item]:
+        return False
     for arc in range(plant.arc_start[item], plant.arc_start[item + 1]):
         component, quantity = plant.arc_component[arc], plant.arc_quantity[arc]
         last = min(high, plant.checked_stop[component] - 1)
@@ -180,12 +189,16 @@ def _commit(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> None:
             write(walk, at, cells[at] + quantity * (made[period + 1] - cells[row + period + 1]))
         lead = plant.lead_time[component]
         enqueue(walk, component, max(low - lead, 0), max(last + 1 - lead, 0))
+        walk.totals[WORK] += 2
+        if plant.sway[arc] < 1 and uniform(walk) > plant.sway[arc]:
+            continue
+        walk.pending[component, STIRRED] = 1
         if walk.pending[component, ORDERED] == NONE and max(closed, opened) != NONE:
             walk.pending[component, CLOSE] = max(closed - lead, NONE)
             walk.pending[component, OPEN_AT] = max(opened - lead, NONE)
-        walk.totals[WORK] += 2
     for period in range(low, high + 1):
         write(walk, row + period + 1, made[period + 1])
+    return True
 
 
 @helper
@@ -201,6 +214,7 @@ def redo(plant: Plant, walk: Walk, item: int, style: Style) -> bool:
     low, high = walk.pending[item, LOW], walk.pending[item, HIGH]
     close, open_at = walk.pending[item, CLOSE], walk.pending[item, OPEN_AT]
     ordered = walk.pending[item, ORDERED] != NONE
+    stirred = walk.pending[item, STIRRED] != NONE
     forget(walk, item)
     row, lack = item * walk.width, walk.lack_at + item * walk.width
     if low <= first:
@@ -236,11 +250,11 @@ def redo(plant: Plant, walk: Walk, item: int, style: Style) -> bool:
             wanted[open_at], low = 1, min(low, open_at)
         if can_close:
             wanted[close], low = 0, min(low, close)
-    elif style.replan:
+    elif style.replan and stirred:
         low = max(low - 1, first)
         while low > first and not wanted[low]:
             low -= 1
-        _replan(plant, walk, item, low, end - 1 if end < stop else end)
+        _replan(plant, walk, item, low, end - 1 if end < stop else end, style.pulled)
     covered = first_need == stop
     for period in range(first, min(first_need + 1, end)):
         covered = covered or wanted[period] != 0
@@ -267,5 +281,4 @@ def redo(plant: Plant, walk: Walk, item: int, style: Style) -> bool:
     if period == first and level > 0:
         return False
     walk.totals[WORK] += 2 * (end - period)
-    _commit(plant, walk, item, period, end)
-    return True
+    return _commit(plant, walk, item, period, end)

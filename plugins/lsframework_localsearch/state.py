@@ -10,12 +10,13 @@ from lsframework import Data
 from lsframework.arrays import Flags1, Floats1, Floats2, Ints1, Ints2
 
 # Entries of `Walk.totals`. The first four change with each move, and are restored with it.
-COST, PENALTY, OVERTIME, OVERLOAD, BEST, WORK, WORST_RISE = range(7)
+COST, PENALTY, OVERTIME, OVERLOAD, BEST, WORK, WORST_RISE, ALLOWED = range(8)
 # Entries of `Walk.counts`.
 LOGGED, QUEUED, RANDOM, SQUEEZED, FREED, MOVES, SAVED_AT, CLEAN = range(8)
 # Columns of `Walk.pending`: the periods to redo, and the change of setups that a parent made.
-LOW, HIGH, CLOSE, OPEN_AT, ORDERED = range(5)
+LOW, HIGH, CLOSE, OPEN_AT, ORDERED, STIRRED = range(6)
 NONE = -1
+_WIDE = 12
 
 
 class Plant(NamedTuple):
@@ -29,6 +30,12 @@ class Plant(NamedTuple):
     time_worth: Floats1
     """The setup and holding costs that go with a unit of each resource's time."""
     movable: Ints1
+    draws: Ints1
+    """The movable items, each as often as it should be drawn."""
+    sway: Floats1
+    """For each arc, the chance that a change in the parent makes the component reconsider."""
+    doubt: Floats1
+    """How much the components might save by changing their setups. `inf` if it is quick to see."""
     user_start: Ints1
     user_item: Ints1
     """The items on each resource."""
@@ -71,16 +78,35 @@ class Plant(NamedTuple):
         worth = np.bincount(by_resource[0], heat[data.route_item], by_resource[1]) + 1e-9
         worth /= np.bincount(by_resource[0], load, by_resource[1]) + 1e-9
         users = np.argsort(data.route_resource, kind="stable")
+        movable = np.flatnonzero((data.max_total > 0) & (data.stop - data.first > 1))
+        share = data.arc_quantity * data.max_total[data.arc_parent]
+        share /= np.bincount(data.arc_component, share, data.n_items)[data.arc_component] + 1e-12
+        sway = np.minimum(5 * share, 1.0)
+        doubt = np.bincount(data.arc_parent, share**2 * heat[data.arc_component], data.n_items)
         return cls(
             ~late.any(axis=1),
             dust,
             heat,
             worth,
-            np.flatnonzero((data.max_total > 0) & (data.stop - data.first > 1)),
+            movable,
+            _draws(data, movable, heat, share),
+            sway,
+            np.where(np.diff(data.arc_start) >= _WIDE, 0.1 * doubt, np.inf),
             np.searchsorted(data.route_resource[users], np.arange(data.n_resources + 1)),
             data.route_item[users],
-            *(np.array(getattr(data, field), order="C") for field in cls._fields[7:]),
+            *(np.array(getattr(data, field), order="C") for field in cls._fields[10:]),
         )
+
+
+def _draws(data: Data, movable: Ints1, heat: Floats1, share: Floats1) -> Ints1:
+    """An item is drawn more for the setup costs that it sways, and less for the work of a move."""
+    stake, work = heat.copy(), np.ones(data.n_items)
+    for item in reversed(np.unique(data.arc_parent).tolist()):
+        arcs = slice(data.arc_start[item], data.arc_start[item + 1])
+        stake[item] += share[arcs] @ stake[data.arc_component[arcs]]
+        work[item] += min(0.7 * work[data.arc_component[arcs]].sum(), data.n_items)
+    weight = (stake / work)[movable] ** 0.4
+    return np.repeat(movable, np.ceil(20 * len(movable) * weight / weight.sum()).astype(int))
 
 
 class Walk(NamedTuple):
@@ -96,6 +122,8 @@ class Walk(NamedTuple):
     load_at: int
     weights: Floats2
     """What the search charges for a unit of overload. It rises where overloads persist."""
+    pull: Floats2
+    """What the components of a unit cost in each period, if their setups stay. It may be stale."""
     best: Floats1
     totals: Floats1
     counts: Ints1
@@ -115,17 +143,18 @@ class Walk(NamedTuple):
         width = periods + 1
         counts = np.zeros(8, dtype=np.int64)
         counts[RANDOM] = seed
-        totals = np.zeros(7)
+        totals = np.zeros(8)
         totals[BEST] = np.inf
         rows = 1 + np.diff(plant.arc_start) + np.diff(plant.route_start)
         log = int(width * (min(4 * rows.sum(), 20_000) + 2 * rows.max()))
-        pending = np.full((items, 5), NONE, dtype=np.int64)
+        pending = np.full((items, 6), NONE, dtype=np.int64)
         return cls(
             np.zeros((2 * items + len(plant.capacity)) * width),
             width,
             items * width,
             2 * items * width,
             np.zeros(plant.capacity.shape),
+            np.zeros((items, periods)),
             np.zeros(items * width),
             totals,
             counts,
@@ -152,6 +181,8 @@ class Style(NamedTuple):
     """The chance that a component copies its parent's change of setups."""
     replan: bool
     """Whether one which does not copy it chooses its nearby setups afresh."""
+    pulled: bool
+    """Whether that choice counts on the components' setups staying as they are."""
     spill: int
     """A lot that does not fit stays whole (0), or passes the rest to earlier lots, if they have
     room (1) or regardless (2)."""

@@ -96,9 +96,9 @@ class Adaptive(Schedule):
         context = self._context
         quick = min(2e-4 * self._setups + 0.002, 0.03 * self._span)
         yield from self._run("lot-for-lot")
-        if context.best is None and self._setups > _LP_SETUPS:
-            yield from self._run("local-search", quick)
-        yield from self._run("commodity", 0.25 * self._span)
+        if self._setups > _LP_SETUPS:
+            yield from self._run("local-search", quick / (1 if context.best is None else 3))
+        yield from self._run("commodity", 0.2 * self._span)
         yield from self._run("local-search", quick)
         if self._gap < 2 * _NARROW_GAP and self._setups <= _LP_SETUPS:
             yield from self._run("commodity", quick / 2)
