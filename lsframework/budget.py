@@ -33,7 +33,8 @@ class Budget:
     def __init__(self, clock: Clock, seconds: float = math.inf, *, timed: bool = False) -> None:
         self.seconds = seconds
         """What was granted. `inf` leaves the amount of work to the strategy's own options."""
-        self._timed = timed
+        self.timed = timed
+        """Whether `seconds` are wall-clock seconds, and not counted work."""
         self._clock = clock
         self._began = clock.elapsed
 
@@ -45,7 +46,7 @@ class Budget:
     @property
     def hard_limit(self) -> float:
         """Seconds until even a strategy that counts its work must stop."""
-        return self.remaining if self._timed else self._clock.remaining
+        return self.remaining if self.timed else self._clock.remaining
 
     def progress(self, work: float, planned: float | None = None) -> float:
         """The share of the call that is used up, from 0 to 1.
@@ -58,7 +59,7 @@ class Budget:
         if left <= 0:
             return 1.0
         by_clock = elapsed / (elapsed + left)
-        if self._timed:
+        if self.timed:
             return by_clock
         granted = self.seconds if planned is None or self.seconds < math.inf else planned
         by_work = work / granted if granted > 0 else 1.0

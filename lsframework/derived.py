@@ -8,10 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lsframework import structure
+from lsframework import netting, structure
 from lsframework.arrays import Flags2, Floats1, Floats2, Ints1
 from lsframework.errors import InputError, brief
-from lsframework.plan import Lot, Plan
+from lsframework.plan import Plan
 from lsframework.problem import Problem
 
 _LARGEST_TOTAL = 1e100
@@ -102,12 +102,7 @@ class Data:
 
     def plan(self, quantities: Floats2) -> Plan:
         """The lots of an [item, period] table."""
-        items, periods = np.nonzero(quantities)
-        amounts = quantities[items, periods].tolist()
-        return Plan(
-            Lot(self.item_ids[item], period + 1, amount)
-            for item, period, amount in zip(items.tolist(), periods.tolist(), amounts, strict=True)
-        )
+        return Plan.from_table(self.item_ids, quantities)
 
     def quantities(self, plan: Plan) -> Floats2:
         """The [item, period] table of a plan."""
@@ -153,7 +148,9 @@ def derive(problem: Problem) -> Data:
     idle_stock = np.cumsum(inflow - outflow, axis=1)
     spare = (idle_stock - table("safety_stock") * reachable) * checked
     with np.errstate(over="ignore", invalid="ignore"):
-        net, shortage, max_total = _net(spare, arcs, lead_time, first, stop, checked_stop)
+        net, shortage, max_total = netting.net_requirements(
+            spare, arcs, lead_time, first, stop, checked_stop
+        )
     for index in np.flatnonzero(~(max_total < _LARGEST_TOTAL))[:1]:
         raise InputError(
             f"item {brief(items[index].id)}: the bom multiplies its requirement past "
@@ -168,12 +165,12 @@ def derive(problem: Problem) -> Data:
     )
     folded *= in_window
     constant = float((holding * idle_stock).sum())
-    max_lot = _max_lots(max_total, net, routes) * in_window
+    max_lot = netting.max_lots(max_total, net, routes) * in_window
     ceiling = (
         constant
         + (setup_cost * in_window).sum()
         + np.maximum(folded, 0).max(axis=1) @ max_total
-        + _most_overtime_cost(routes, max_lot)
+        + netting.most_overtime_cost(routes, max_lot)
     )
     data = Data(
         item_ids=tuple(position),
@@ -267,66 +264,3 @@ def _routes(problem: Problem, position: dict[str, int], firm: Floats2) -> dict[s
         "overtime_cost": _table(resources, "overtime_cost", horizon),
         "overtime_limit": limit,
     }
-
-
-def _net(
-    spare: Floats2,
-    arcs: dict[str, Any],
-    lead_time: Ints1,
-    first: Ints1,
-    stop: Ints1,
-    checked_stop: Ints1,
-) -> tuple[Floats2, Floats2, Floats1]:
-    """Net requirements, shortages and largest totals. Rounding dust is forgiven in `spare`."""
-    cumulative, net, shortage = np.zeros((3, *spare.shape))
-    max_total = np.zeros(len(spare))
-    for item in range(len(spare)):
-        uses = arcs["use_arc"][arcs["use_start"][item] : arcs["use_start"][item + 1]]
-        parents, quantity = arcs["arc_parent"][uses], arcs["arc_quantity"][uses]
-        end = checked_stop[item]
-        drawn = quantity @ cumulative[parents, :end]
-        own = spare[item, :end]
-        dust = 2e-7 + 1e-13 * max(drawn[-1], np.abs(own).max())
-        lacking = _lacking(drawn, own, dust)
-        arrival = min(first[item] + lead_time[item], end)
-        shortage[item, :arrival] = lacking[:arrival]
-        if first[item] < stop[item]:
-            lacking[arrival] += lacking[:arrival].sum()
-            net[item, first[item] : stop[item]] = lacking[arrival:]
-            np.cumsum(net[item], out=cumulative[item])
-            least = cumulative[item, -1]
-            most = quantity @ max_total[parents] - own[arrival:].min()
-            max_total[item] = least if most < least + dust else most
-    return net, shortage, max_total
-
-
-def _lacking(drawn: Floats1, spare: Floats1, dust: float) -> Floats1:
-    """What must arrive in each period. Amounts up to `dust` in all are added to `spare` instead."""
-    lacking = np.maximum.accumulate(np.maximum(drawn - spare, 0))
-    lacking[1:] -= lacking[:-1].copy()
-    tiny = (lacking > 0) & (lacking <= dust)
-    if tiny.any():
-        tiny &= np.cumsum(lacking * tiny) <= dust
-        spare += np.cumsum(lacking * tiny)
-        lacking[tiny] = 0
-    return lacking
-
-
-def _max_lots(max_total: Floats1, net: Floats2, routes: dict[str, Any]) -> Floats2:
-    # Summing what remains, rather than subtracting what is made, leaves exact zeros at the end.
-    remaining = np.cumsum(net[:, ::-1], axis=1)[:, ::-1]
-    surplus = max_total - np.cumsum(net, axis=1)[:, -1]
-    most = remaining + surplus[:, None]
-    room = (routes["capacity"] + routes["overtime_limit"])[routes["route_resource"]]
-    room = room - routes["setup_time"]
-    timed = routes["unit_time"] > 0
-    fits = np.divide(room, routes["unit_time"], out=np.full(room.shape, np.inf), where=timed)
-    np.minimum.at(most, routes["route_item"], fits)
-    return np.maximum(most, 0)
-
-
-def _most_overtime_cost(routes: dict[str, Any], max_lot: Floats2) -> float:
-    excess = -routes["capacity"]
-    load = routes["setup_time"] + routes["unit_time"] * max_lot[routes["route_item"]]
-    np.add.at(excess, routes["route_resource"], load)
-    return float((routes["overtime_cost"] * np.clip(excess, 0, routes["overtime_limit"])).sum())

@@ -100,7 +100,7 @@ def formulate(data: Data) -> Formulation:
     overtime = columns.take(data.overtime_limit > 0)
     balance, link = rows.take(checked), rows.take(can_make)
     capacity = rows.take(np.ones(data.capacity.shape, dtype=bool))
-    total = rows.take(can_make.any(axis=1, keepdims=True))
+    total = rows.take(np.asarray(can_make.any(axis=1))[:, None])
 
     arrival = np.minimum(periods + data.lead_time[:, None], data.n_periods - 1)
     routed, route_row = data.route_item, capacity[data.route_resource]

@@ -92,8 +92,7 @@ class Incumbent:
         """The best plan, with its lots in the problem's order of items."""
         if self.quantities is None:
             return None
-        row = self._checker.row
-        return Plan(sorted(self._data.plan(self.quantities).lots, key=lambda lot: row[lot.item]))
+        return Plan.from_table(list(self._checker.row), self.quantities[self._data_row])
 
     def _keep(self, quantities: Floats2, verdict: Check, source: str) -> None:
         quantities.flags.writeable = False

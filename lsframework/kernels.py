@@ -7,6 +7,7 @@ plugins stays quick and compilation is never timed.
 from __future__ import annotations
 
 import functools
+import hashlib
 import inspect
 import os
 import sys
@@ -42,6 +43,8 @@ def kernel(function: Function) -> Function:
     """
     hints = typing.get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hints[name]) for name in inspect.signature(function).parameters)
+    # numba watches only the kernel's own file, and names the cache after the function.
+    function.__qualname__ += _package_digest(Path(inspect.getfile(function)).parent)
     with event.install_listener("numba:compile", _Notice()):
         try:
             return numba.njit(signature, cache=True, **_OPTIONS)(function)
@@ -66,6 +69,13 @@ def _numba_type(hint: Any) -> Any:
         return numba.types.Array(numba.from_dtype(np.dtype(element)), dimensions, "C")
     members = typing.get_type_hints(hint, include_extras=True)
     return numba.types.BaseTuple.from_types([_numba_type(m) for m in members.values()], hint)
+
+
+@functools.cache
+def _package_digest(folder: Path) -> str:
+    """Changes with any module of a package, since a kernel is compiled with its helpers."""
+    sources = sorted(folder.glob("*.py")) if (folder / "__init__.py").exists() else []
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:8]
 
 
 @functools.cache

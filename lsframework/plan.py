@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import attrs
+
+from lsframework.arrays import Floats2
 
 
 @attrs.frozen
@@ -25,3 +27,10 @@ class Plan:
     """New lots only. Firm lots and receipts belong to the problem."""
 
     lots: tuple[Lot, ...] = attrs.field(default=(), converter=_lots)
+
+    @classmethod
+    def from_table(cls, item_ids: Sequence[str], quantities: Floats2) -> Plan:
+        """The lots of a table with a row for each of `item_ids` and a column for each period."""
+        rows, columns = quantities.nonzero()
+        items = map(item_ids.__getitem__, rows.tolist())
+        return cls(map(Lot, items, (columns + 1).tolist(), quantities[rows, columns].tolist()))

@@ -99,7 +99,8 @@ def _offers(point: metadata.EntryPoint) -> list[tuple[str, str, Any]]:
                 raise TypeError(
                     f"{strategy!r} is not a subclass of any kind of {Strategy.__name__}"
                 )
-            offered.append((strategy.kind, strategy.name, strategy))
+            checked: Any = strategy
+            offered.append((checked.kind, checked.name, strategy))
     presets: Mapping[str, Any]
     for presets in manager.hook.lsframework_presets():
         offered += [("preset", name, dict(settings)) for name, settings in presets.items()]

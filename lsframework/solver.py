@@ -20,6 +20,8 @@ from lsframework.problem import Problem
 from lsframework.result import Reason, Result, Status, relative_gap
 from lsframework.search import Search
 
+_CLOSING_SECONDS_PER_CELL = 8e-7
+
 
 def solve(
     problem: Problem | str | os.PathLike[str],
@@ -45,7 +47,10 @@ def solve(
 def run(problem: Problem, config: Config, start: Plan | None = None) -> Result:
     """Solve with a resolved config."""
     config.prepare()
-    clock = Clock(config.settings.time_limit)
+    limit = config.settings.time_limit
+    # Checking and listing a plan of millions of lots is part of the time too.
+    closing = _CLOSING_SECONDS_PER_CELL * len(problem.items) * problem.horizon
+    clock = Clock(max(limit - closing, limit / 2))
     with _stop_on_interrupt(clock):
         context = Context(problem, config.settings, clock)
         if start is not None:

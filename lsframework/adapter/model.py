@@ -58,7 +58,7 @@ class LinearModel:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Solution:
-    """A solver's answer. `bound` is `inf` if it proved that there is none, and `-inf` if unknown."""
+    """A solver's answer. `bound` is `inf` for a model proved infeasible, `-inf` if unknown."""
 
     bound: float = -math.inf
     values: Floats1 | None = None

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _SECONDS_PER_PRICE = 1.3e-9
 _SECONDS_PER_CELL = 4e-8
+_BUILD_SECONDS_PER_CELL = 3e-6
 _SECONDS_PER_CALL = 0.02
 _KEPT_BYTES = 400e6
 _REFINING = 10
@@ -29,7 +30,7 @@ class _Saved:
 
 
 class Commodity(Bound):
-    """The multi-commodity relaxation, by pricing. Strong, and cheap enough for thousands of items."""
+    """The multi-commodity relaxation, by pricing: strong, and cheap at thousands of items."""
 
     name = "commodity"
 
@@ -76,9 +77,12 @@ class Commodity(Bound):
         self._ready = True
 
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
-        from lsframework_commodity.ascent import Pace, add_up_shares, ascend, weigh
+        from lsframework_commodity.ascent import add_up_shares, ascend, weigh
+        from lsframework_commodity.steps import Pace
 
         if not self._ready:
+            if _BUILD_SECONDS_PER_CELL * node.fixings.size > context.clock.remaining:
+                return None
             self._build(context)
         dual, inherited = self._dual, node.states.get(self.name)
         prices = (inherited.prices if inherited else self._opening).copy()
@@ -89,6 +93,7 @@ class Commodity(Bound):
             steps *= _REFINING
         steps = max(1, round(min(steps, budget.seconds / self._step_seconds)))
         batch = max(1, min(steps, int(_SECONDS_PER_CALL / self._step_seconds)))
+        # A child has few steps in which to move far. A return to the root only refines.
         rate = 1.3 if node.depth else 0.25 if inherited else min(1.0, 12 / steps**0.5)
         best, done, progress = -math.inf, 0, 0.0
         while progress < 1 and best < context.cutoff:
@@ -97,18 +102,15 @@ class Commodity(Bound):
                 steps=batch,
                 first_rate=rate * (1 - progress),
                 last_rate=rate * (1 - ahead),
-                supply=0.5,
                 capacity=2.5 if node.depth else 1.0,
                 floor=1e-5 if node.depth else 1e-7,
-                memory=0.5,
                 averaging=min(0.5, 5 / steps),
-                row_memory=0.7,
             )
             best = max(best, ascend(dual, prices, fixings, pace, context.cutoff))
             done += batch
             context.report_bound(node, best)
             progress = max(done / steps, budget.progress(done * self._step_seconds))
-        if best >= context.cutoff:
+        if best >= context.cutoff or context.clock.remaining <= 0:
             return Relaxation(node.bound)
         if_closed, if_open = np.empty((2, *fixings.shape))
         best = max(best, weigh(dual, prices, fixings, if_closed, if_open))

@@ -17,6 +17,8 @@ from lsframework.arrays import Flags1, Floats1, Floats2, Ints1
 from lsframework_commodity.lanes import WIDTH
 from lsframework_commodity.supplies import Supplies, split
 
+_Tree = tuple[np.ndarray, ...]
+"""The first four fields of `Forest`, for one tree."""
 _NARROWEST = 8
 _CHEAP_PRICES = 200_000
 _PRICES_PER_CELL = 1_000
@@ -59,38 +61,49 @@ def unfold(data: Data, band: int | None, max_prices: int) -> tuple[Forest, Suppl
         # A wide band gains little, so it is used only where it costs little.
         per_step = lanes * sum(len(trees[top][0]) for top in tops)
         band = max(_NARROWEST, _CHEAP_PRICES // max(per_step, 1))
-    paths: list[tuple[np.ndarray, ...]] = []
-    bundles: list[tuple[int, int, int, int, bool, int]] = []
-    amounts: list[Floats1] = []
-    path_count = price_count = 0
-    padded: Floats2 = np.pad(required, ((0, 0), (0, WIDTH)))
-    for top in tops:
-        item, parent, quantity, lead = trees[top]
-        _, same, repeats = np.unique(item, return_inverse=True, return_counts=True)
-        paths.append((item, parent, quantity, lead, 1 / repeats[same]))
-        # From the end back, so that the bundle with idle lanes is the one with the fewest steps.
-        periods = np.flatnonzero(required[top]).tolist()
-        while periods:
-            last = periods[-1]
-            start = max(last + 1 - WIDTH, 0)
-            periods = [period for period in periods if period < start]
-            steps = max(1, int((last - lead - data.first[item]).max()) + 1)
-            truncated = steps > band + 1
-            steps = min(steps, band + 1)
-            bundles.append((path_count, len(item), start, steps, truncated, price_count))
-            amounts.append(padded[top, start : start + WIDTH] * (np.arange(WIDTH) <= last - start))
-            price_count += len(item) * steps * WIDTH
-        path_count += len(item)
-    kinds = (np.int64, np.int64, np.float64, np.int64, np.float64)
-    by_path = (
-        np.concatenate([np.zeros(0, kind), *(row[k] for row in paths)])
-        for k, kind in enumerate(kinds)
+    return _bundle(data, required, tops, trees, band), supplies
+
+
+def _bundle(
+    data: Data, required: Floats2, tops: list[int], trees: list[_Tree], band: int
+) -> Forest:
+    none = np.zeros(0, dtype=np.int64)
+    item, parent, quantity, lead = (
+        np.concatenate([none, *(trees[top][column] for top in tops)]) for column in range(4)
     )
-    by_bundle = (
-        np.array([row[k] for row in bundles], dtype=np.bool_ if k == 4 else np.int64)
-        for k in range(6)
+    sizes = np.array([len(trees[top][0]) for top in tops], dtype=np.int64)
+    tree_of = np.repeat(np.arange(len(tops)), sizes)
+    _, same, repeats = np.unique(
+        tree_of * data.n_items + item, return_inverse=True, return_counts=True
     )
-    return Forest._make([*by_path, *by_bundle, np.concatenate([[], *amounts])]), supplies
+    earliest_need = np.full(len(tops), np.iinfo(np.int64).max)
+    np.minimum.at(earliest_need, tree_of, lead + data.first[item])
+
+    # From the end back, so that the bundle with idle lanes is the one with the fewest steps.
+    needs = required[tops]
+    last = data.n_periods - 1 - (needs[:, ::-1] > 0).argmax(axis=1)
+    ends = last[:, None] - np.arange(0, data.n_periods, WIDTH)
+    periods = ends[:, :, None] + np.arange(1 - WIDTH, 1)
+    amounts = needs[np.arange(len(tops))[:, None, None], np.maximum(periods, 0)] * (periods >= 0)
+    used = amounts.any(axis=2)
+    tree = used.nonzero()[0]
+    whole_band = np.maximum(ends[used] - earliest_need[tree] + 1, 1)
+    steps = np.minimum(whole_band, band + 1)
+    prices = sizes[tree] * steps * WIDTH
+    return Forest(
+        item=item,
+        parent=parent,
+        quantity=quantity.astype(np.float64),
+        lead=lead,
+        share=1 / repeats[same],
+        first_path=(np.cumsum(sizes) - sizes)[tree],
+        paths=sizes[tree],
+        period=ends[used] + 1 - WIDTH,
+        steps=steps,
+        truncated=whole_band > steps,
+        first_price=np.cumsum(prices) - prices,
+        amounts=amounts[used].ravel(),
+    )
 
 
 def _standalone_items(data: Data, max_paths: int) -> Flags1:
@@ -113,7 +126,7 @@ def _standalone_items(data: Data, max_paths: int) -> Flags1:
         largest = min(largest, int(sizes.max())) // 2
 
 
-def _trees(data: Data, standalone: Flags1) -> list[tuple[Ints1, Ints1, Floats1, Ints1]]:
+def _trees(data: Data, standalone: Flags1) -> list[_Tree]:
     trees: list = [None] * data.n_items
     for top in reversed(range(data.n_items)):
         lead = data.lead_time[top]

@@ -26,6 +26,8 @@ from lsframework_commodity.lanes import (
 Singles = Annotated[NDArray[np.float32], "float32", 1]
 BARRED = 1e200
 """Stands for infinity, but gives 0 when multiplied by 0."""
+MEMORY = 0.5
+"""The part of a row's earlier usage that its next step keeps."""
 
 # What the passes read: the cost of a unit from a lot and from a supply, `BARRED` where nothing
 # is needed, the factor that makes the shares add up to 1, and the setup cost that they divide.
@@ -111,7 +113,6 @@ def follow_tree(
     bundle: int,
     rate: float,
     floor: float,
-    memory: float,
 ) -> None:
     """Trace the cheapest choices from the top, and raise the share of each lot that they use."""
     cells, width, count = board.cells, board.width, forest.paths[bundle]
@@ -133,7 +134,7 @@ def follow_tree(
             drawn = if_equal(entry, now, if_less(choice, zero, amount, zero), zero)
             price_at = forest.first_price[bundle] + slot
             # The small constant keeps a fading average clear of slow subnormal numbers.
-            recent = spread(memory) * load(usage, price_at) + spread(1 - memory) * used
+            recent = spread(MEMORY) * load(usage, price_at) + spread(1 - MEMORY) * used
             store(usage, price_at, recent + spread(1e-20))
             share = load(shares, price_at) * load(cells, at + SCALE * width)
             raised = store(shares, price_at, share + share * spread(rate) * recent + floors)

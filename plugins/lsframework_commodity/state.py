@@ -81,7 +81,7 @@ class Costs(NamedTuple):
             np.where(needs_cover, (data.net_requirement > 0).argmax(axis=1) + 1, 0),
             worth[supplies.item],
             spent / scale + 1e-9,
-            scale,
+            scale.astype(np.float64),
             np.where(rate > 0, rate, 1.0),
             *(np.array(getattr(data, field), order="C") for field in cls._fields[8:]),
         )
@@ -112,8 +112,8 @@ class Prices(NamedTuple):
         count = int(forest.paths @ forest.steps) * WIDTH
         return cls(
             np.zeros(count, dtype=np.float32),
-            costs.capped * 0.02,
-            (periods < costs.cover_stop[:, None]) * data.in_window * 0.5,
+            np.where(costs.capped, 0.02, 0.0),
+            np.where((periods < costs.cover_stop[:, None]) & data.in_window, 0.5, 0.0),
             supply * supplies.exhausted,
             np.zeros(data.capacity.shape),
         )
@@ -127,7 +127,6 @@ class Tally(NamedTuple):
 
     usage: Singles
     setups: Floats2
-    lots: Floats2
     lot_usage: Floats2
     cover_usage: Floats2
     cover_start: Ints1
@@ -144,7 +143,6 @@ class Tally(NamedTuple):
         items, periods = shape = data.spare.shape
         return cls(
             np.zeros_like(prices.shares),
-            np.zeros(shape),
             np.zeros(shape),
             np.zeros(shape),
             np.zeros(shape),

@@ -59,5 +59,6 @@ def split(data: Data, standalone: Flags1) -> tuple[Floats2, Supplies]:
             expires = min(max(int(used_up), period) + 1, end)
             found.append((item, change[period], period, expires, bool(used_up < end)))
     kinds = (np.int64, np.float64, np.int64, np.int64, np.bool_)
-    columns = (np.array([row[k] for row in found], dtype=kind) for k, kind in enumerate(kinds))
-    return required, Supplies._make(columns)
+    return required, Supplies._make(
+        np.array([row[k] for row in found], dtype=kind) for k, kind in enumerate(kinds)
+    )

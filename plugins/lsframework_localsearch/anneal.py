@@ -10,8 +10,9 @@ import math
 from lsframework.arrays import Flags2, Floats2, Ints1
 from lsframework.kernels import helper, kernel
 from lsframework_localsearch.bookkeeping import between, dequeue, has_lot, take_back, uniform
+from lsframework_localsearch.loads import charge
 from lsframework_localsearch.moves import order, propose, propose_repair, propose_sequel
-from lsframework_localsearch.sizing import charge, redo
+from lsframework_localsearch.sizing import redo
 from lsframework_localsearch.state import (
     ALLOWED,
     BEST,

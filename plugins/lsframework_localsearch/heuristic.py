@@ -103,6 +103,7 @@ class LocalSearch(Heuristic):
         from lsframework_localsearch.anneal import anneal
         from lsframework_localsearch.state import BEST, CLEAN, WORK
 
+        interval = 1 + 2e-6 * context.data.spare.size  # well above the time of a check
         stage, strictness, shown_at = 0, 1.0, 0.0
         for progress, work in calls if len(self._plant.movable) else ():
             if progress * _STAGES >= stage + 1:
@@ -114,7 +115,7 @@ class LocalSearch(Heuristic):
                     strictness = min(max(strictness, 1.0), 1e4)
                 walk.counts[CLEAN] = 0
             better = walk.totals[BEST] + context.data.constant_cost < context.best_cost
-            if better and (walk.totals[WORK] - shown_at) * _SECONDS_PER_WORK > 1:
+            if better and (walk.totals[WORK] - shown_at) * _SECONDS_PER_WORK > interval:
                 shown_at = walk.totals[WORK]
                 yield walk.lots(walk.best)
             temperature = heat * _COOLING**progress

@@ -13,7 +13,8 @@ from lsframework.arrays import Flags1, Floats1, Floats2, Ints1, Ints2
 COST, PENALTY, OVERTIME, OVERLOAD, BEST, WORK, WORST_RISE, ALLOWED = range(8)
 # Entries of `Walk.counts`.
 LOGGED, QUEUED, RANDOM, SQUEEZED, FREED, MOVES, SAVED_AT, CLEAN = range(8)
-# Columns of `Walk.pending`: the periods to redo, and the change of setups that a parent made.
+# Columns of `Walk.pending`: the periods to redo; a change of setups, which is `ORDERED` or else
+# only a parent's example; and whether the item is `STIRRED` to reconsider its setups.
 LOW, HIGH, CLOSE, OPEN_AT, ORDERED, STIRRED = range(6)
 NONE = -1
 _WIDE = 12
@@ -66,7 +67,7 @@ class Plant(NamedTuple):
         supplied = (periods > (data.first + data.lead_time)[:, None]) & (
             periods < data.checked_stop[:, None]
         )
-        dust = 1e-9 + 1e-12 * (data.max_total + np.abs(data.spare).max(axis=1))
+        dust = 1e-9 + 1e-11 * (data.max_total + np.abs(data.spare).max(axis=1))
         late = (np.diff(data.spare, axis=1, prepend=0) > dust[:, None]) & supplied
         length = np.maximum(data.stop - data.first, 1)
         rate = data.max_total / length
@@ -74,20 +75,21 @@ class Plant(NamedTuple):
         holding = data.holding_cost.max(axis=1) * rate
         heat = np.where(setup > 0, setup, 0.1 * holding) + 1e-9
         load = data.unit_time.mean(axis=1) * rate[data.route_item] + data.setup_time.mean(axis=1)
-        by_resource = data.route_resource, data.n_resources
-        worth = np.bincount(by_resource[0], heat[data.route_item], by_resource[1]) + 1e-9
-        worth /= np.bincount(by_resource[0], load, by_resource[1]) + 1e-9
+        worth = np.bincount(data.route_resource, heat[data.route_item], data.n_resources) + 1e-9
+        worth /= np.bincount(data.route_resource, load, data.n_resources) + 1e-9
         users = np.argsort(data.route_resource, kind="stable")
         movable = np.flatnonzero((data.max_total > 0) & (data.stop - data.first > 1))
         share = data.arc_quantity * data.max_total[data.arc_parent]
-        share /= np.bincount(data.arc_component, share, data.n_items)[data.arc_component] + 1e-12
+        share = share / (
+            np.bincount(data.arc_component, share, data.n_items)[data.arc_component] + 1e-12
+        )
         sway = np.minimum(5 * share, 1.0)
         doubt = np.bincount(data.arc_parent, share**2 * heat[data.arc_component], data.n_items)
         return cls(
             ~late.any(axis=1),
             dust,
             heat,
-            worth,
+            worth.astype(np.float64),
             movable,
             _draws(data, movable, heat, share),
             sway,

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lsframework import Context, Node, Schedule, Step
+from lsframework import Bound, Context, Heuristic, Node, Schedule, Step
 
 Steps = Iterator[Step | tuple[Step, ...]]
 Campaign = Iterator[Step | tuple[Step, ...] | float]
@@ -26,6 +26,8 @@ _LONGEST_ROUND = 120.0
 _SMALL_SETUPS = 300
 _MEDIUM_SETUPS = 1_000
 _LP_SETUPS = 3_000
+_FIXABLE_SETUPS = 100_000
+_TREE_SECONDS = 0.3
 _NARROW_GAP = 0.03
 _TIMED_FROM_SECONDS = 0.5
 _NODE_SECONDS_PER_SETUP = 1.2e-5
@@ -38,15 +40,16 @@ class Adaptive(Schedule):
 
     def start(self, context: Context) -> None:
         self._context = context
-        self._parts = {part.name: part for part in (*context.bounds, *context.heuristics)}
+        parts: list[Bound | Heuristic] = [*context.bounds, *context.heuristics]
+        self._parts = {part.name: part for part in parts}
         planned = (*_PLANNED, "v1") if "commodity" in self._parts else _PLANNED
         # A part that this schedule does not know runs at every node, as it would in `in-order`.
         self._others = [Step(part) for name, part in self._parts.items() if name not in planned]
         self._setups = int(context.root.free.sum())
-        self._span = min(context.clock.limit, _LONGEST_ROUND)
+        self._whole = self._span = min(context.clock.limit, _LONGEST_ROUND)
         self._by_clock = context.settings.node_limit is None and context.clock.limit < math.inf
-        self._counted = self._tree_until = 0.0
-        self._has_cuts = False
+        self._counted = self._tree_until = self._end = 0.0
+        self._has_capacity_cuts = False
         self._campaign = self._plan_campaign()
 
     def steps(self, context: Context, node: Node) -> Steps:
@@ -58,6 +61,7 @@ class Adaptive(Schedule):
             planned = next(self._campaign)
             if isinstance(planned, float):
                 self._tree_until = self._now + planned
+                break
             else:
                 yield planned
         yield from self._at_node(node)
@@ -69,18 +73,22 @@ class Adaptive(Schedule):
 
     @property
     def _left(self) -> float:
-        return min(self._context.clock.remaining, self._span) if self._by_clock else self._span
+        """Seconds left of this round."""
+        left = max(self._end - self._now, 0.0)
+        return min(left, self._context.clock.remaining) if self._by_clock else left
 
     @property
     def _gap(self) -> float:
         cost = self._context.best_cost
         return 1 - self._context.best_bound / cost if 0 < cost < math.inf else 1.0
 
-    def _run(self, name: str, seconds: float = math.inf) -> tuple[Step, ...]:
+    def _run(
+        self, name: str, seconds: float = math.inf, counts_as: float | None = None
+    ) -> tuple[Step, ...]:
         """A step on the whole problem, or none if that part was left out."""
         if name not in self._parts:
             return ()
-        self._counted += seconds if seconds < math.inf else 0
+        self._counted += seconds if counts_as is None else counts_as
         timed = self._by_clock and _TIMED_FROM_SECONDS <= seconds < math.inf
         return (Step(self._parts[name], seconds, timed=timed, node=self._context.root),)
 
@@ -89,21 +97,21 @@ class Adaptive(Schedule):
         group = self._run(name, seconds)
         for _ in range(self._context.settings.threads - 1):
             group += self._run("local-search", seconds)
-        if group:
+        if group and seconds > 0:
             yield group
 
     def _opening(self) -> Steps:
         context = self._context
-        quick = min(2e-4 * self._setups + 0.002, 0.03 * self._span)
-        yield from self._run("lot-for-lot")
+        quick = min(2e-4 * self._setups + 0.002, 0.03 * self._whole)
+        yield from self._run("lot-for-lot", counts_as=0)
         if self._setups > _LP_SETUPS:
             yield from self._run("local-search", quick / (1 if context.best is None else 3))
-        yield from self._run("commodity", 0.2 * self._span)
+        yield from self._run("commodity", 0.2 * self._whole)
         yield from self._run("local-search", quick)
         if self._gap < 2 * _NARROW_GAP and self._setups <= _LP_SETUPS:
             yield from self._run("commodity", quick / 2)
         if context.best is None:
-            yield from self._cut(0.05 * self._span)
+            yield from self._cut()
         yield from self._others
         self._counted = 0.0
 
@@ -121,68 +129,77 @@ class Adaptive(Schedule):
             if seconds < _TIMED_FROM_SECONDS:
                 yield Step(parts["local-search"], seconds)
 
-    def _cut(self, seconds: float) -> Steps:
-        if not self._has_cuts and self._setups <= _LP_SETUPS:
-            self._has_cuts = True
-            yield from self._run("v1", seconds)
-            yield from self._run("capacity", seconds / 3)
+    def _cut(self) -> Steps:
+        if self._setups <= _LP_SETUPS:
+            seconds = 0.08 * self._whole
+            yield from self._run("v1", seconds, counts_as=0.1)
+            if not self._has_capacity_cuts:
+                self._has_capacity_cuts = True
+                yield from self._run("capacity", seconds / 3, counts_as=0.1)
+
+    def _provable(self) -> bool:
+        """Whether a tree or a native search has a chance: to close the gap, or to find any plan."""
+        if self._context.best is None:
+            return self._setups <= _LP_SETUPS
+        narrow = self._gap < _NARROW_GAP and self._setups <= _MEDIUM_SETUPS
+        return narrow or self._setups <= _SMALL_SETUPS
 
     def _plan_campaign(self) -> Campaign:
+        """Rounds of doubling length. With a time limit to fill, the first is usually the last."""
+        self._span = self._whole if self._by_clock else 1.0
         while True:
-            narrow = self._gap < _NARROW_GAP and self._setups <= _MEDIUM_SETUPS
-            if self._setups <= _SMALL_SETUPS or narrow:
+            if self._context.settings.node_limit is not None:
+                # The limit is meant to bound the work, so the rest keeps in step with the tree.
+                yield self._span
+            self._end = self._now + self._span
+            if not self._provable() and self._setups <= _MEDIUM_SETUPS:
+                yield from self._beside_search("local-search", 0.04 * self._left)
+            if self._provable():
                 yield from self._try_to_prove()
-            else:
+            if self._left > 0:
                 yield from self._improve()
             self._span *= 2
 
     def _improve(self) -> Campaign:
-        """For a gap that no tree will close: a good bound, then one long annealing."""
+        """For a gap that no tree will close: a good bound, then mostly annealing."""
         context = self._context
-        if self._setups <= _MEDIUM_SETUPS:
-            yield from self._beside_search("local-search", 0.04 * self._left)
-            if self._gap < _NARROW_GAP:
-                return
-        if context.settings.threads == 1:
-            yield from self._run(
-                "commodity", (0.1 if self._setups > _LP_SETUPS else 0.03) * self._left
-            )
-            yield from self._run("local-search", 0.9 * self._left)
-        else:
-            yield from self._beside_search("commodity", 0.15 * self._left)
-            yield from self._beside_search("local-search", 0.9 * self._left)
-        if context.best is None:
-            yield from self._run("relax-and-fix", 0.8 * self._left)
-        yield from self._beside_search("fix-and-optimize", self._left)
-        yield 0.1 * self._span
+        share = 0.15 if context.settings.threads > 1 or self._setups > _LP_SETUPS else 0.03
+        yield from self._beside_search("commodity", share * self._left)
+        fixable = self._setups <= _FIXABLE_SETUPS and "fix-and-optimize" in self._parts
+        yield from self._beside_search("local-search", (0.9 if fixable else 1.0) * self._left)
+        if fixable:
+            yield from self._beside_search("fix-and-optimize", self._left)
+        yield max(self._left, 0.05 * self._span)
 
     def _try_to_prove(self) -> Campaign:
-        """Ever longer rounds of tree, heuristics and, once plans stop improving, native search."""
+        """Ever longer turns of tree, heuristics and, once plans stop improving, native search."""
         context = self._context
-        end = self._now + self._left
         effort = max(1e-3 * self._setups, 0.1)
         native_seconds = 0.2 * self._span
-        yield from self._search_while_promising(0.3)
-        while self._now < end:
+        if context.best is not None or self._setups <= _SMALL_SETUPS:
+            yield from self._search_while_promising()
+        while self._left > 0 and self._provable():
             cost = context.best_cost
             for _ in range(2):
                 yield from self._beside_search("local-search", min(effort, self._left / 4))
-            yield from self._cut(0.08 * self._span)
+            if not self._provable():
+                return
+            yield from self._cut()
             if context.best is None:
-                yield from self._run("relax-and-fix", 0.3 * self._left)
-            yield from self._beside_search("fix-and-optimize", 3 * effort)
+                yield from self._run("relax-and-fix", 0.2 * self._left)
+            yield from self._beside_search("fix-and-optimize", min(3 * effort, self._left))
             if native_seconds and not context.best_cost < cost * (1 - 1e-4):
                 gap = self._gap
                 yield from self._beside_search("native", native_seconds)
                 # It cannot be resumed, so it gets a second, longer try only after a good first.
-                closing = self._gap < 0.6 * gap or context.best is None
-                native_seconds = self._left if closing else 0.0
-            yield from self._search_while_promising(0.3)
-            effort = min(1.6 * effort, 0.05 * self._span)
+                share = 0.6 if context.best is None else 1.0 if self._gap < 0.6 * gap else 0.0
+                native_seconds = share * self._left
+            yield from self._search_while_promising()
+            effort = min(1.6 * effort, max(0.05 * self._span, effort))
 
-    def _search_while_promising(self, seconds: float) -> Campaign:
+    def _search_while_promising(self) -> Campaign:
         """The bound rises by about as much each time that the tree doubles."""
-        context = self._context
+        context, seconds = self._context, _TREE_SECONDS
         yield seconds
         while True:
             before = context.best_bound

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from lsframework import CLOSED, FREE, OPEN, Bound, Budget, Context, Node, Relaxation
+
+_NODES_PER_SECOND = 200
 
 
 class Native(Bound):
@@ -25,10 +29,14 @@ class Native(Bound):
             start = lp.formulation.values(best)
         lp.drop_slack_cuts()
         model = lp.model(fixings)
+        node_limit = settings.node_limit
+        if budget.seconds < math.inf and not budget.timed:
+            # The clock must not decide where it stops, so its seconds are counted in nodes.
+            node_limit = 1 + int(min(budget.seconds * _NODES_PER_SECOND, node_limit or math.inf))
         request = MipRequest(
-            seconds=budget.remaining,
+            seconds=budget.hard_limit,
             gap=0.99 * max(settings.gap, 1e-8),
-            node_limit=settings.node_limit,
+            node_limit=node_limit,
             seed=settings.seed,
             start=None if start is None else np.clip(start, model.lower, model.upper),
             effort="default" if start is None else "proof",

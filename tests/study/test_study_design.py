@@ -182,5 +182,5 @@ def test_the_thesis_studies_have_five_draws_a_cell_and_no_clock(table):
 def test_the_benchmark_has_its_groups(shared):
     runs = read_study(STUDIES / "benchmark.toml").runs
     limits = {run.instance.group: run.description["time_limit"] for run in runs}
-    assert limits == {"thesis": 60, "large": 30, "scale": 60}
+    assert limits == {"thesis": 30, "large": 30, "scale": 60}
     assert {run.strategy for run in runs} == {"default", "highs", "cbc", "scip"}
