@@ -74,7 +74,12 @@ class Search:
         context = self.context
         with self._calling(self.schedule):
             steps = iter(self.schedule.steps(context, node))
-        while max(node.bound, context.root.bound) < context.cutoff and context.clock.remaining > 0:
+        # Even if setting up took all the time, the root gets one step: it is often a first plan.
+        owed = node is context.root and context.clock.limit > 0
+        while max(node.bound, context.root.bound) < context.cutoff:
+            if context.clock.remaining <= 0 and not owed:
+                break
+            owed = False
             with self._calling(self.schedule):
                 planned = next(steps, ())
                 group = planned if isinstance(planned, tuple) else (planned,)

@@ -175,6 +175,12 @@ class Session:
             finished=optimal,
         )
 
+    def release(self) -> None:
+        """Free the solver's memory now. python-mip's objects wait for the cycle collector."""
+        if self.usable:
+            self.usable = False
+            highslib.Highs_clearModel(self._highs)
+
     def _add(self, matrix: sparse.csr_array, lower: Floats1, upper: Floats1) -> None:
         self.usable = self.usable and highslib.kHighsStatusError != highslib.Highs_addRows(
             self._highs,
@@ -249,4 +255,7 @@ class Session:
 
 
 def solve_mip(model: LinearModel, request: MipRequest, clock: Clock) -> Solution:
-    return Session(model, clock).search(model, request)
+    session = Session(model, clock)
+    solution = session.search(model, request)
+    session.release()
+    return solution

@@ -6,6 +6,8 @@ Those modules import the rest inside `run`, so that `--help` loads neither numba
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -35,6 +37,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
+    if argv is None:
+        # This process is ours. Idle BLAS threads and early collections only slow its imports.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     parser = build_parser()
     arguments = parser.parse_args(argv)
     if arguments.version:

@@ -132,7 +132,9 @@ def anneal(plant: Plant, walk: Walk, temperature: float, least_weight: float, wo
     No overload is charged under `least_weight` times the resource's `time_worth`.
     """
     totals, counts = walk.totals, walk.counts
-    until = totals[WORK] + work
+    # Every call passes over all the tables, so a call is never much shorter than that.
+    totals[WORK] += len(walk.best)
+    until = totals[WORK] + max(work, 2 * len(walk.best))
     sweep = len(plant.movable) * walk.width
     _reweigh(plant, walk, least_weight, False)
     while totals[WORK] < until:
