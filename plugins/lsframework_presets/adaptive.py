@@ -23,6 +23,7 @@ _PLANNED = (
     "relax-and-fix",
 )
 _LONGEST_ROUND = 120.0
+_TINY_SETUPS = 60
 _SMALL_SETUPS = 300
 _MEDIUM_SETUPS = 1_000
 _LP_SETUPS = 3_000
@@ -176,6 +177,11 @@ class Adaptive(Schedule):
         context = self._context
         effort = max(1e-3 * self._setups, 0.1)
         native_seconds = 0.2 * self._span
+        if self._setups <= _TINY_SETUPS:
+            # With so few setups, cuts and a native search finish what a short tree could not.
+            yield _TREE_SECONDS / 2
+            yield from self._cut()
+            yield from self._run("native", min(0.05 * self._span, self._left))
         if context.best is not None or self._setups <= _SMALL_SETUPS:
             yield from self._search_while_promising()
         while self._left > 0 and self._provable():
