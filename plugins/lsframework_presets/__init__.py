@@ -26,7 +26,7 @@ _DEFAULT = {
         {"name": "capacity", "fixing": True},
         "native",
     ],
-    "heuristic": ["lot-for-lot", "local-search", "fix-and-optimize", "relax-and-fix"],
+    "heuristic": ["lot-for-lot", "local-search", "fix-and-optimize"],
     "branching": {"name": "pseudocost", "probes": 0},
     "search": "plunge",
     "schedule": "adaptive",
