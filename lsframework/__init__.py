@@ -12,69 +12,69 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lsframework.budget import Budget as Budget
-    from lsframework.checker import Check as Check
-    from lsframework.checker import check as check
-    from lsframework.context import Context as Context
-    from lsframework.derived import Data as Data
+    from lsframework.basics.budget import Budget as Budget
+    from lsframework.basics.errors import InputError as InputError
+    from lsframework.basics.errors import PluginError as PluginError
     from lsframework.diagnosis import Diagnosis as Diagnosis
     from lsframework.diagnosis import diagnose as diagnose
-    from lsframework.errors import InputError as InputError
-    from lsframework.errors import PluginError as PluginError
+    from lsframework.engine.context import Context as Context
+    from lsframework.engine.result import Progress as Progress
+    from lsframework.engine.result import Result as Result
+    from lsframework.engine.solver import solve as solve
+    from lsframework.extend.hookspecs import hookimpl as hookimpl
+    from lsframework.extend.strategies import Bound as Bound
+    from lsframework.extend.strategies import Branching as Branching
+    from lsframework.extend.strategies import Heuristic as Heuristic
+    from lsframework.extend.strategies import NodeSelection as NodeSelection
+    from lsframework.extend.strategies import Observer as Observer
+    from lsframework.extend.strategies import Schedule as Schedule
+    from lsframework.extend.strategies import Step as Step
+    from lsframework.extend.strategies import Strategy as Strategy
     from lsframework.files import from_frames as from_frames
     from lsframework.files import load as load
     from lsframework.files import load_plan as load_plan
     from lsframework.files import save as save
     from lsframework.generator import generate as generate
-    from lsframework.hookspecs import hookimpl as hookimpl
-    from lsframework.node import CLOSED as CLOSED
-    from lsframework.node import FREE as FREE
-    from lsframework.node import OPEN as OPEN
-    from lsframework.node import Node as Node
-    from lsframework.node import Relaxation as Relaxation
-    from lsframework.plan import Lot as Lot
-    from lsframework.plan import Plan as Plan
-    from lsframework.problem import BomLine as BomLine
-    from lsframework.problem import Item as Item
-    from lsframework.problem import Problem as Problem
-    from lsframework.problem import Resource as Resource
-    from lsframework.problem import Route as Route
+    from lsframework.model.checker import Check as Check
+    from lsframework.model.checker import check as check
+    from lsframework.model.derived import Data as Data
+    from lsframework.model.node import CLOSED as CLOSED
+    from lsframework.model.node import FREE as FREE
+    from lsframework.model.node import OPEN as OPEN
+    from lsframework.model.node import Node as Node
+    from lsframework.model.node import Relaxation as Relaxation
+    from lsframework.model.plan import Lot as Lot
+    from lsframework.model.plan import Plan as Plan
+    from lsframework.model.problem import BomLine as BomLine
+    from lsframework.model.problem import Item as Item
+    from lsframework.model.problem import Problem as Problem
+    from lsframework.model.problem import Resource as Resource
+    from lsframework.model.problem import Route as Route
     from lsframework.report import save_plan as save_plan
-    from lsframework.result import Progress as Progress
-    from lsframework.result import Result as Result
     from lsframework.rolling import Rollout as Rollout
     from lsframework.rolling import roll as roll
-    from lsframework.solver import solve as solve
-    from lsframework.strategies import Bound as Bound
-    from lsframework.strategies import Branching as Branching
-    from lsframework.strategies import Heuristic as Heuristic
-    from lsframework.strategies import NodeSelection as NodeSelection
-    from lsframework.strategies import Observer as Observer
-    from lsframework.strategies import Schedule as Schedule
-    from lsframework.strategies import Step as Step
-    from lsframework.strategies import Strategy as Strategy
     from lsframework.study.comparison import Comparison as Comparison
     from lsframework.study.comparison import compare as compare
 
 # Names load on first use, so that the command line starts at once.
 _EXPORTS = {
-    "budget": "Budget",
-    "checker": "Check check",
-    "context": "Context",
-    "derived": "Data",
+    "basics.budget": "Budget",
+    "model.checker": "Check check",
+    "engine.context": "Context",
+    "model.derived": "Data",
     "diagnosis": "Diagnosis diagnose",
-    "errors": "InputError PluginError",
+    "basics.errors": "InputError PluginError",
     "files": "from_frames load load_plan save",
     "generator": "generate",
-    "hookspecs": "hookimpl",
-    "node": "CLOSED FREE OPEN Node Relaxation",
-    "plan": "Lot Plan",
-    "problem": "BomLine Item Problem Resource Route",
+    "extend.hookspecs": "hookimpl",
+    "model.node": "CLOSED FREE OPEN Node Relaxation",
+    "model.plan": "Lot Plan",
+    "model.problem": "BomLine Item Problem Resource Route",
     "report": "save_plan",
-    "result": "Progress Result",
+    "engine.result": "Progress Result",
     "rolling": "Rollout roll",
-    "solver": "solve",
-    "strategies": "Bound Branching Heuristic NodeSelection Observer Schedule Step Strategy",
+    "engine.solver": "solve",
+    "extend.strategies": "Bound Branching Heuristic NodeSelection Observer Schedule Step Strategy",
     "study.comparison": "Comparison compare",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}

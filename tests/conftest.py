@@ -8,7 +8,8 @@ from typing import NamedTuple
 import hypothesis
 import pytest
 
-from lsframework import BomLine, Item, Problem, Resource, Route, load, registry
+from lsframework import BomLine, Item, Problem, Resource, Route, load
+from lsframework.extend import registry
 
 TESTS = Path(__file__).resolve().parent
 SHARED = TESTS.parents[1] / "shared"

@@ -13,8 +13,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from lsframework.basics.errors import InputError, PluginError
 from lsframework.cli.console import BAD_INPUT, FAILED, INTERRUPTED, complain
-from lsframework.errors import InputError, PluginError
 
 _COMMANDS = ("solve", "check", "roll", "example", "convert", "generate", "compare", "plugins")
 
@@ -65,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has gone, as `head` does. Python would complain again when it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = 0
-    guard = sys.modules.get("lsframework.adapter.guard")
+    guard = sys.modules.get("lsframework.linear.adapter.guard")
     if argv is None and guard and guard.still_running():
         sys.stderr.flush()
         os._exit(code)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 import json
 
+from lsframework.basics.terminal import say
 from lsframework.cli import outputs
-from lsframework.cli.console import BROKEN_RULE, say
+from lsframework.cli.console import BROKEN_RULE
 from lsframework.cli.reader_flags import add_reader_flags, load_input, load_input_plan
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 from collections import Counter
 
-from lsframework.cli.console import FAILED, INTERRUPTED, complain, printable, say
+from lsframework.basics.terminal import printable, say
+from lsframework.cli.console import FAILED, INTERRUPTED, complain
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import os
 
-from lsframework.cli.console import say
+from lsframework.basics.errors import InputError
+from lsframework.basics.terminal import say
 from lsframework.cli.reader_flags import add_reader_flags, load_input
-from lsframework.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

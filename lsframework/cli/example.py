@@ -7,8 +7,8 @@ import os
 import shlex
 from pathlib import Path
 
-from lsframework.cli.console import say
-from lsframework.errors import InputError
+from lsframework.basics.errors import InputError
+from lsframework.basics.terminal import say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from lsframework.basics.text import write_text
     from lsframework.files import example, save
-    from lsframework.files.text import write_text
 
     folder, plant = arguments.folder, example.plant()
     try:

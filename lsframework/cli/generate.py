@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from lsframework.cli.console import say
+from lsframework.basics.terminal import say
 
 
 def _word_or_number(text: str) -> str | float:

@@ -8,8 +8,9 @@ import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from lsframework.cli.console import BAD_INPUT, complain, say
-from lsframework.errors import InputError
+from lsframework.basics.errors import InputError
+from lsframework.basics.terminal import say
+from lsframework.cli.console import BAD_INPUT, complain
 
 
 def add_output_flags(parser: argparse.ArgumentParser, kinds: str) -> None:

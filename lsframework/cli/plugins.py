@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 
-from lsframework.cli.console import say
+from lsframework.basics.terminal import say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,9 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from lsframework import options
-    from lsframework.registry import installed
-    from lsframework.strategies import KINDS
+    from lsframework.extend import options
+    from lsframework.extend.registry import installed
+    from lsframework.extend.strategies import KINDS
 
     registry = installed()
     for package, cause in registry.broken.items():

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 import attrs
 import structlog
 
-from lsframework.strategies import Observer
-from lsframework.wording import at_most, money
+from lsframework.basics.wording import at_most, money
+from lsframework.extend.strategies import Observer
 
 if TYPE_CHECKING:
-    from lsframework.config import Config
-    from lsframework.context import Context
-    from lsframework.result import Progress
+    from lsframework.engine.context import Context
+    from lsframework.engine.result import Progress
+    from lsframework.extend.config import Config
 
 
 class LiveProgress(Observer):

@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from lsframework.cli.console import say
+from lsframework.basics.terminal import say
 
 if TYPE_CHECKING:
-    from lsframework.plan import Plan
-    from lsframework.problem import Problem
+    from lsframework.model.plan import Plan
+    from lsframework.model.problem import Problem
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "decimal": {"metavar": "MARK", "help": "point or comma: how to read 1.234"},

@@ -6,12 +6,12 @@ import argparse
 import json
 import os
 
+from lsframework.basics.errors import InputError
 from lsframework.cli import outputs, stdout
 from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain
 from lsframework.cli.reader_flags import add_reader_flags, load_input
 from lsframework.cli.solve import feasible_plan
 from lsframework.cli.strategy_flags import add_strategy_flags, overrides
-from lsframework.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from lsframework import files, rolling
     from lsframework.cli.progress import live
-    from lsframework.config import resolve
+    from lsframework.extend.config import resolve
     from lsframework.rolling import output
 
     with stdout.reserved() as show:

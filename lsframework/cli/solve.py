@@ -6,15 +6,16 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
+from lsframework.basics.errors import Fault, InputError, PluginError
+from lsframework.basics.terminal import say
 from lsframework.cli import outputs, stdout
-from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain, say
+from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain
 from lsframework.cli.reader_flags import add_reader_flags, load_input, load_input_plan
 from lsframework.cli.strategy_flags import add_strategy_flags, overrides
-from lsframework.errors import Fault, InputError, PluginError
 
 if TYPE_CHECKING:
-    from lsframework.plan import Plan
-    from lsframework.problem import Problem
+    from lsframework.model.plan import Plan
+    from lsframework.model.problem import Problem
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,10 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from lsframework import report, solver
+    from lsframework import report
     from lsframework.cli.progress import live
-    from lsframework.config import resolve
     from lsframework.diagnosis import explain
+    from lsframework.engine import solver
+    from lsframework.extend.config import resolve
     from lsframework.report.outcome import Outcome
     from lsframework.report.terminal import summary
 
@@ -65,8 +67,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def feasible_plan(arguments: argparse.Namespace, path: str | None, problem: Problem) -> Plan | None:
     """The plan at `path`, if one is named. It is an error for it to break a rule."""
-    from lsframework.checker import check
     from lsframework.files import naming
+    from lsframework.model.checker import check
 
     if path is None:
         return None

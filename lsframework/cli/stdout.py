@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import TextIO
 
-from lsframework.cli.console import printable
+from lsframework.basics.terminal import printable
 
 
 @contextlib.contextmanager

@@ -34,7 +34,7 @@ def add_strategy_flags(parser: argparse.ArgumentParser) -> None:
 def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     """The flags as keywords of `solve`. This also turns on the logs that were asked for."""
     if arguments.log or arguments.log_json:
-        from lsframework import logs
+        from lsframework.basics import logs
 
         logs.configure(arguments.log or "info", as_json=arguments.log_json)
     return {name: getattr(arguments, name) for name in _FLAGS}

@@ -5,16 +5,16 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from lsframework.budget import Clock
-from lsframework.config import Settings
+from lsframework.basics.budget import Clock
+from lsframework.basics.errors import InputError, brief
+from lsframework.basics.wording import at_least
 from lsframework.diagnosis.capacity import GAP, least_extra
 from lsframework.diagnosis.findings import Diagnosis, Shortage
 from lsframework.diagnosis.lead_times import LeadTimes
-from lsframework.errors import InputError, brief
-from lsframework.problem import Problem
-from lsframework.result import Result
-from lsframework.solver import _stop_on_interrupt
-from lsframework.wording import at_least
+from lsframework.engine.result import Result
+from lsframework.engine.solver import _stop_on_interrupt
+from lsframework.extend.config import Settings
+from lsframework.model.problem import Problem
 
 __all__ = ["Diagnosis", "diagnose", "explain"]
 

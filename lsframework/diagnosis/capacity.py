@@ -6,11 +6,11 @@ import attrs
 import numpy as np
 
 from lsframework.arrays import Floats2
-from lsframework.budget import Clock
-from lsframework.checker import Checker
-from lsframework.config import Settings
-from lsframework.context import Context
-from lsframework.problem import Problem, Resource
+from lsframework.basics.budget import Clock
+from lsframework.engine.context import Context
+from lsframework.extend.config import Settings
+from lsframework.model.checker import Checker
+from lsframework.model.problem import Problem, Resource
 
 GAP = 1e-6
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import attrs
 
-from lsframework.wording import at_least, quantity
+from lsframework.basics.wording import at_least, quantity
 
 Source = Literal["demand", "safety-stock", "firm-lot", "lot"]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from lsframework.arrays import Floats2
+from lsframework.basics.wording import at_least, quantity
 from lsframework.diagnosis.findings import Link, Shortage, Source
-from lsframework.problem import Problem
-from lsframework.wording import at_least, quantity
+from lsframework.model.problem import Problem
 
 _DUST = 2e-7
 # Chains can be as long as the bill is deep, so tracing them all could take quadratic time.

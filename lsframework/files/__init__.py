@@ -9,16 +9,16 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from lsframework import structure
-from lsframework.errors import InputError, brief
+from lsframework.basics.errors import InputError, brief
+from lsframework.basics.text import decode, read_bytes, read_text, unicode_encoding, write_text
 from lsframework.files import benchmarks, json_format
 from lsframework.files.settings import Notify, ReaderSettings
 from lsframework.files.tables import csv_source, plans, sources, writer, xlsx_source
 from lsframework.files.tables.reader import read_problem
 from lsframework.files.tables.sheet import Log
-from lsframework.files.text import decode, read_bytes, read_text, unicode_encoding, write_text
-from lsframework.plan import Plan
-from lsframework.problem import Problem
+from lsframework.model import structure
+from lsframework.model.plan import Plan
+from lsframework.model.problem import Problem
 
 _SAFE_GROWTH = 1e50
 
@@ -88,7 +88,7 @@ def load_plan(
     path: str | os.PathLike[str], problem: Problem, *, notify: Notify | None = None, **settings: Any
 ) -> Plan:
     """Read a plan for `problem` from JSON, CSV, xlsx or a report. The keywords are `load`'s."""
-    from lsframework.checker import check
+    from lsframework.model.checker import check
 
     source, reading = Path(path), ReaderSettings(**settings)
     content = read_bytes(source)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from lsframework.errors import InputError, brief
-from lsframework.files.text import read_text
-from lsframework.limits import require_size
-from lsframework.problem import BomLine, Item, Problem, Resource, Route
-from lsframework.validation import number_fault
+from lsframework.basics.errors import InputError, brief
+from lsframework.basics.limits import require_size
+from lsframework.basics.text import read_text
+from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
+from lsframework.model.validation import number_fault
 
 _TRIGEIRO = re.compile(r"\s*\d+[^\S\r\n]+\d+[^\S\r\n]*(?:[\r\n]|$)")
 _DERSTROFF = re.compile(r"\s*(?:Problem\s+instance|Periods\s+\d+\s+Products)", re.IGNORECASE)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from lsframework.files.text import replacing
+from lsframework.basics.text import replacing
 
 # Apostrophes are skipped, so that a text which looks guarded gets a guard of its own.
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")

@@ -8,7 +8,7 @@ from typing import Any
 
 from lsframework.files.cells import workbook
 from lsframework.files.tables import schema, writer
-from lsframework.problem import BomLine, Item, Problem, Resource, Route
+from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
 
 STRATEGY = """\
 # Use with: lsframework solve plant.json --config strategy.toml

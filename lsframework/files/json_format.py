@@ -10,11 +10,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lsframework.errors import Fault, InputError, brief, suggestion
-from lsframework.limits import MAX_NESTING, require_size
-from lsframework.plan import Lot, Plan
-from lsframework.problem import BomLine, Item, Problem, Resource, Route
-from lsframework.result import FORMAT as RESULT_FORMAT
+from lsframework.basics.errors import Fault, InputError, brief, suggestion
+from lsframework.basics.limits import MAX_NESTING, require_size
+from lsframework.model.plan import RESULT_FORMAT, Lot, Plan
+from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
 
 FORMAT = "lsframework/1"
 TABLES: dict[str, type] = {"items": Item, "bom": BomLine, "resources": Resource, "routing": Route}

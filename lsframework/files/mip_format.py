@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy import sparse
 
-from lsframework.adapter.model import LinearModel
-from lsframework.formulation import formulate
-from lsframework.problem import Problem
+from lsframework.linear.adapter.model import LinearModel
+from lsframework.linear.formulation import formulate
+from lsframework.model.problem import Problem
 
 _CONSTANT = "constant"
 """A column fixed at 1 carries the cost's constant: solvers disagree on other ways to state it."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import InputError, brief
+from lsframework.basics.errors import InputError, brief
 
 CHOICES = {
     "decimal": ("point", "comma"),

@@ -6,12 +6,12 @@ seed gives the same instance everywhere.
 
 from __future__ import annotations
 
-from lsframework.checker import check
-from lsframework.errors import InputError
+from lsframework.basics.errors import InputError
 from lsframework.generator.plant import draw_plant
 from lsframework.generator.recipe import Recipe
 from lsframework.generator.witness import find_plan
-from lsframework.problem import Problem
+from lsframework.model.checker import check
+from lsframework.model.problem import Problem
 
 _MOST_DRAWS = 1000
 _ITEMS_IN_ALL_DRAWS = 40_000

@@ -6,11 +6,11 @@ import math
 
 import attrs
 
+from lsframework.basics.limits import require_size
 from lsframework.generator import structures
 from lsframework.generator.lots import wagner_whitin
 from lsframework.generator.recipe import SETUP_COSTS, Recipe, Stream
-from lsframework.limits import require_size
-from lsframework.problem import BomLine, Item, Problem, Resource, Route
+from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
 
 _UNIT_COST, _ECHELON_COST = (150, 200), (20, 40)
 _END_DEMAND, _COMPONENT_DEMAND = (0, 180), (0, 18)

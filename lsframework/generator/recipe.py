@@ -9,8 +9,8 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import InputError, brief, suggestion
-from lsframework.limits import require_size
+from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.basics.limits import require_size
 
 STRUCTURES = ("flat", "general", "serial", "assembly", "random")
 SETUP_COSTS = {"low": (5, 95), "medium": (50, 250), "high": (50, 950)}

@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from lsframework.generator.plant import Part, Plant, item_id
 from lsframework.generator.recipe import Stream
-from lsframework.plan import Lot, Plan
+from lsframework.model.plan import Lot, Plan
 
 _ATTEMPTS = 12
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from lsframework.basics.errors import InputError
+from lsframework.basics.text import write_text
 from lsframework.diagnosis import Diagnosis
-from lsframework.errors import InputError
+from lsframework.engine.result import Result
 from lsframework.files.cells import csv_text
 from lsframework.files.json_format import dumps
-from lsframework.files.text import write_text
-from lsframework.plan import Plan
-from lsframework.problem import Problem
+from lsframework.model.plan import Plan
+from lsframework.model.problem import Problem
 from lsframework.report.outcome import Outcome, lot_rows
-from lsframework.result import Result
 
 SUFFIXES = (".xlsx", ".csv", ".json", ".html")
 

@@ -7,7 +7,7 @@ from collections import defaultdict
 import attrs
 import numpy as np
 
-from lsframework.checker import Table
+from lsframework.model.checker import Table
 from lsframework.report.outcome import Outcome
 
 _USERS_NAMED = 3

@@ -7,12 +7,12 @@ from typing import Any
 
 import attrs
 
-from lsframework.checker import Check, Checker, Table
+from lsframework.basics.wording import at_most, counted, money, percent
 from lsframework.diagnosis import Diagnosis
-from lsframework.plan import Plan
-from lsframework.problem import Problem
-from lsframework.result import Result
-from lsframework.wording import at_most, counted, money, percent
+from lsframework.engine.result import Result
+from lsframework.model.checker import Check, Checker, Table
+from lsframework.model.plan import Plan
+from lsframework.model.problem import Problem
 
 CHECK_FORMAT = "lsframework-check/1"
 STOPS = {

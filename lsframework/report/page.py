@@ -9,8 +9,9 @@ import attrs
 import jinja2
 import numpy as np
 
-from lsframework import structure, wording
-from lsframework.checker import Table
+from lsframework.basics import wording
+from lsframework.model import structure
+from lsframework.model.checker import Table
 from lsframework.report import figures
 from lsframework.report.outcome import STOPS, Outcome
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import attrs
 
-from lsframework.checker import Costs
-from lsframework.errors import InputError
+from lsframework.basics.errors import InputError
 from lsframework.files.cells import workbook
+from lsframework.model.checker import Costs
 from lsframework.report import figures
 from lsframework.report.outcome import STOPS, Outcome, lot_rows
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import attrs
 
-from lsframework.checker import Costs
-from lsframework.plan import Lot, Plan
-from lsframework.problem import Problem
+from lsframework.basics.wording import at_most, counted, money, quantity
+from lsframework.model.checker import Costs
+from lsframework.model.plan import Lot, Plan
+from lsframework.model.problem import Problem
 from lsframework.report.outcome import STOPS, Outcome, dated
-from lsframework.wording import at_most, counted, money, quantity
 
 SHORTAGES_SHOWN = 10
 _LOTS_SHOWN = 20

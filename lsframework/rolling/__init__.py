@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from lsframework import files
-from lsframework.config import Config, resolve
-from lsframework.errors import InputError, brief
-from lsframework.plan import Plan
-from lsframework.problem import Problem
+from lsframework.basics.errors import InputError, brief
+from lsframework.extend.config import Config, resolve
+from lsframework.model.plan import Plan
+from lsframework.model.problem import Problem
 from lsframework.rolling.record import Rollout
 from lsframework.rolling.roller import Roller
 

@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lsframework.checker import Checker, Table
-from lsframework.problem import Item, Problem
-from lsframework.validation import SERIES_FIELDS
+from lsframework.model.checker import Checker, Table
+from lsframework.model.problem import Item, Problem
+from lsframework.model.validation import SERIES_FIELDS
 
 # The solver forgives less than this by itself.
 _DUST = 1e-7

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import attrs
 
+from lsframework.basics.text import write_text
+from lsframework.basics.wording import at_most, counted, money, percent
 from lsframework.files.cells import csv_text, workbook
 from lsframework.files.json_format import dumps
-from lsframework.files.text import write_text
-from lsframework.plan import Plan
+from lsframework.model.plan import Plan
 from lsframework.report import terminal
 from lsframework.report.outcome import lot_rows
 from lsframework.report.sheets import Sheets
 from lsframework.rolling.record import Change, Rollout
-from lsframework.wording import at_most, counted, money, percent
 
 SUFFIXES = (".xlsx", ".csv", ".json")
 

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import attrs
 
-from lsframework.checker import Costs
 from lsframework.diagnosis import Diagnosis
-from lsframework.plan import Lot, Plan
-from lsframework.problem import Problem
+from lsframework.model.checker import Costs
+from lsframework.model.plan import Lot, Plan
+from lsframework.model.problem import Problem
 from lsframework.report.outcome import dated
 
 FORMAT = "lsframework-roll/1"

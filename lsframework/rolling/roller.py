@@ -5,21 +5,21 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from lsframework import solver
-from lsframework.budget import Clock
-from lsframework.checker import Checker, Costs, Table
-from lsframework.config import Config
-from lsframework.context import Context
+from lsframework.basics.budget import Clock
+from lsframework.basics.errors import Fault, InputError, PluginError
+from lsframework.basics.wording import counted
 from lsframework.diagnosis import Diagnosis, explain
-from lsframework.errors import Fault, InputError, PluginError
-from lsframework.plan import Lot, Plan
-from lsframework.problem import Problem
+from lsframework.engine import solver
+from lsframework.engine.context import Context
+from lsframework.engine.result import Result
+from lsframework.extend.config import Config
+from lsframework.extend.strategies import Observer
+from lsframework.model.checker import Checker, Costs, Table
+from lsframework.model.plan import Lot, Plan
+from lsframework.model.problem import Problem
 from lsframework.report.outcome import STOPS
-from lsframework.result import Result
 from lsframework.rolling import calendar
 from lsframework.rolling.record import Change, Ending, Period, Rollout
-from lsframework.strategies import Observer
-from lsframework.wording import counted
 
 
 @attrs.frozen(eq=False)

@@ -12,10 +12,10 @@ from pathlib import Path, PurePosixPath
 
 import attrs
 
-from lsframework.errors import InputError, brief
+from lsframework.basics.errors import InputError, brief
+from lsframework.basics.text import read_text
 from lsframework.files import naming
 from lsframework.files.cells import unguarded
-from lsframework.files.text import read_text
 from lsframework.study.instances import Instance
 
 _NAME_COLUMNS = ("instance", "file", "name")

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from typing import Any
 
-from lsframework.errors import InputError, PluginError, brief
+from lsframework.basics.errors import InputError, PluginError, brief
 from lsframework.study.job import Job, Outcome
 from lsframework.study.launcher import Launcher
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import InputError, brief, suggestion
+from lsframework.basics.errors import InputError, brief, suggestion
 from lsframework.study import summary
 from lsframework.study.design import read_study
 from lsframework.study.execution import complete

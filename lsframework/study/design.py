@@ -13,10 +13,10 @@ from typing import Any
 import attrs
 import cloudpickle
 
-from lsframework.config import KEYS, resolve
-from lsframework.errors import InputError, brief
+from lsframework.basics.errors import InputError, brief
+from lsframework.basics.text import read_toml
+from lsframework.extend.config import KEYS, resolve
 from lsframework.files import naming
-from lsframework.files.text import read_toml
 from lsframework.study import grids, provenance
 from lsframework.study.best_known import Known, read_best_known
 from lsframework.study.fields import listed, require_few, table

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from lsframework.errors import InputError, brief, suggestion
+from lsframework.basics.errors import InputError, brief, suggestion
 
 MAX_RUNS = 1_000_000
 

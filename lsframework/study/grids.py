@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from lsframework.config import KEYS, resolve
-from lsframework.errors import InputError, brief, suggestion
-from lsframework.strategies import KINDS
+from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.extend.config import KEYS, resolve
+from lsframework.extend.strategies import KINDS
 from lsframework.study.fields import combinations, listed, table
 
 

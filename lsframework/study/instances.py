@@ -14,10 +14,10 @@ from typing import Any
 import attrs
 
 from lsframework import files, generator
-from lsframework.errors import InputError, brief
+from lsframework.basics.errors import InputError, brief
 from lsframework.files import json_format, naming
 from lsframework.generator.recipe import Recipe
-from lsframework.problem import Problem
+from lsframework.model.problem import Problem
 from lsframework.study.fields import combinations, listed, table
 
 

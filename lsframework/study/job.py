@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import InputError, PluginError
+from lsframework.basics.errors import InputError, PluginError
 
 Outcome = dict[str, Any]
 """A result as `Result.to_dict` gives it, or a failure's `status` and `error`."""
@@ -36,8 +36,8 @@ class Job:
 
 def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
     """Do the job in this process, and call `on_start` once all untimed work is behind."""
-    from lsframework import solver
-    from lsframework.config import resolve
+    from lsframework.engine import solver
+    from lsframework.extend.config import resolve
     from lsframework.files import json_format
     from lsframework.study.provenance import plugin_versions
 

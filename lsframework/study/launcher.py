@@ -15,7 +15,7 @@ from time import monotonic
 import attrs
 import psutil
 
-from lsframework.errors import PluginError
+from lsframework.basics.errors import PluginError
 from lsframework.study.job import Job, Outcome
 
 _MEMORY_SHARE = 0.8

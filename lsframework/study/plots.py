@@ -16,7 +16,7 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from lsframework.cli.console import printable
+from lsframework.basics.terminal import printable
 from lsframework.study import summary
 from lsframework.study.scores import TIE, Score
 from lsframework.study.summary import Group

@@ -10,7 +10,7 @@ from typing import Any
 from rich import progress
 from rich.console import Console
 
-from lsframework.cli.console import say
+from lsframework.basics.terminal import say
 
 
 class Display:

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import psutil
 
-from lsframework.config import Config
-from lsframework.registry import installed
-from lsframework.strategies import Strategy
+from lsframework.extend.config import Config
+from lsframework.extend.registry import installed
+from lsframework.extend.strategies import Strategy
 
 _LIBRARIES = ("numpy", "scipy", "numba", "mip", "highsbox", "cbcbox", "pyscipopt")
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import jinja2
 
+from lsframework.basics.text import write_text
 from lsframework.files.cells import csv_text
-from lsframework.files.text import write_text
 from lsframework.study import plots, summary, tables
 from lsframework.study.design import ALL, Study
 from lsframework.study.scores import RULES, Score

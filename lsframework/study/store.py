@@ -11,8 +11,8 @@ from typing import Any
 
 import filelock
 
-from lsframework.errors import InputError, brief
-from lsframework.files.text import write_text
+from lsframework.basics.errors import InputError, brief
+from lsframework.basics.text import write_text
 from lsframework.study.design import Run, Study
 from lsframework.study.job import Outcome
 

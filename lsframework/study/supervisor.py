@@ -57,7 +57,7 @@ def serve() -> None:
 
 
 def _preload() -> None:
-    for module in ("solver", "lp", "kernels"):
+    for module in ("engine.solver", "lp", "kernels"):
         importlib.import_module(f"lsframework.{module}")
     # numba sets itself up on first use, which takes longer than a small solve.
     importlib.import_module("numba").njit("int64()")(lambda: 0)

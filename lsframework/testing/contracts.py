@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from lsframework.budget import Budget
-from lsframework.checker import check
-from lsframework.config import resolve
-from lsframework.errors import InputError
-from lsframework.node import FREE, Node, Relaxation
-from lsframework.problem import Problem
-from lsframework.solver import solve
+from lsframework.basics.budget import Budget
+from lsframework.basics.errors import InputError
+from lsframework.engine.solver import solve
+from lsframework.extend.config import resolve
+from lsframework.model.checker import check
+from lsframework.model.node import FREE, Node, Relaxation
+from lsframework.model.problem import Problem
 from lsframework.testing import generators
 from lsframework.testing.explorer import explore
 from lsframework.testing.trial import Situation, Trial, exceeds, optimum, situations

@@ -11,7 +11,7 @@ import attrs
 import hypothesis
 from hypothesis import strategies as st
 
-from lsframework.problem import Problem
+from lsframework.model.problem import Problem
 
 _SHRINK_SECONDS = 30
 

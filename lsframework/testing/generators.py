@@ -13,9 +13,9 @@ import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from lsframework import structure
-from lsframework.node import Node
-from lsframework.problem import BomLine, Item, Problem, Resource, Route
+from lsframework.model import structure
+from lsframework.model.node import Node
+from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
 
 # For each series: in how many items out of ten it appears, and its values.
 _ITEM_SERIES = {

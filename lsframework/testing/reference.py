@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from lsframework.plan import Lot, Plan
-from lsframework.problem import Problem
+from lsframework.model.plan import Lot, Plan
+from lsframework.model.problem import Problem
 
 Setup = tuple[str, int]
 """An item's id, and a period counted from 1."""

@@ -11,11 +11,11 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from lsframework.config import Settings
-from lsframework.context import Context
-from lsframework.node import FREE, OPEN, Node
-from lsframework.problem import Problem
-from lsframework.solver import _plainly_infeasible
+from lsframework.engine.context import Context
+from lsframework.engine.solver import _plainly_infeasible
+from lsframework.extend.config import Settings
+from lsframework.model.node import FREE, OPEN, Node
+from lsframework.model.problem import Problem
 from lsframework.testing.generators import decisions, free_setup
 from lsframework.testing.reference import Answer, Reference, Setup
 

@@ -3,7 +3,7 @@
 import pytest
 
 from lsframework import testing
-from lsframework.registry import installed
+from lsframework.extend.registry import installed
 
 CHECKS = {
     "bound": testing.check_bound,

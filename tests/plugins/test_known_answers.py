@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from lsframework import solve
-from lsframework.registry import installed
+from lsframework.extend.registry import installed
 
 BOUNDS = ["lp", "v1", "v3", "lagrangian"]
 HEURISTICS = ["lot-for-lot", "sequential-ww", "backward-shift", "forward-shift", "backward-forward"]

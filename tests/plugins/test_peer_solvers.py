@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from lsframework import InputError, solve
-from lsframework.registry import installed
+from lsframework.extend.registry import installed
 
 
 @pytest.mark.parametrize("peer", ["highs", "cbc", "scip"])

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from lsframework import OPEN, BomLine, Budget, Context, Item, Problem, Resource, Route
-from lsframework.registry import installed
+from lsframework.extend.registry import installed
 from lsframework.testing import nodes, optimum, problems
 
 

@@ -3,8 +3,9 @@ from pathlib import Path
 import attrs
 import pytest
 
-from lsframework import Heuristic, InputError, generate, registry, save
+from lsframework import Heuristic, InputError, generate, save
 from lsframework.cli import main
+from lsframework.extend import registry
 from lsframework.study.design import read_study
 
 STUDIES = Path(__file__).parents[2] / "studies"

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from lsframework import generate
-from lsframework.result import relative_gap
+from lsframework.engine.result import relative_gap
 from lsframework.study import summary, tables
 from lsframework.study.best_known import Known
 from lsframework.study.design import read_study

@@ -13,7 +13,8 @@ import psutil
 import pytest
 
 import lsframework
-from lsframework import Bound, Heuristic, InputError, Relaxation, budget, compare
+from lsframework import Bound, Heuristic, InputError, Relaxation, compare
+from lsframework.basics import budget
 from lsframework.cli import main
 
 HOSTILE = "=<script>alert(1)</script> $x^$ 工場"

@@ -9,11 +9,11 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from lsframework.errors import InputError
+from lsframework.basics.errors import InputError
+from lsframework.basics.text import unicode_encoding
 from lsframework.files.cells import unguarded
 from lsframework.files.tables import schema
 from lsframework.files.tables.sheet import Log, Sheet
-from lsframework.files.text import unicode_encoding
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _CODE_PAGES = (

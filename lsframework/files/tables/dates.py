@@ -8,8 +8,8 @@ import math
 from collections.abc import Collection, Sequence
 from datetime import date
 
+from lsframework.basics.limits import require_size
 from lsframework.files.tables.labels import Label
-from lsframework.limits import require_size
 
 _USUAL_ORDERS = ("dmy", "mdy")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import brief
+from lsframework.basics.errors import brief
 from lsframework.files.settings import ReaderSettings, how_to_set
 from lsframework.files.tables import dates
 from lsframework.files.tables.labels import Label, has_week_number, parse_label

@@ -9,11 +9,11 @@ from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
 
-from lsframework.errors import brief
+from lsframework.basics.errors import brief
 from lsframework.files.settings import how_to_set
 from lsframework.files.tables.sheet import Log, Unreadable, cell_text
 from lsframework.files.tables.table import Table
-from lsframework.validation import number_fault
+from lsframework.model.validation import number_fault
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _SPELLINGS = {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import attrs
 
-from lsframework.errors import InputError, brief
+from lsframework.basics.errors import InputError, brief
 from lsframework.files.json_format import FORMAT
 from lsframework.files.settings import CHOICES, ReaderSettings
 from lsframework.files.tables import schema

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import InputError, brief, suggestion
+from lsframework.basics.errors import InputError, brief, suggestion
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables import csv_source, dates, mentions, schema
 from lsframework.files.tables.labels import Label, parse_label
@@ -16,8 +16,8 @@ from lsframework.files.tables.table import Table, find_table, report_other_colum
 from lsframework.files.tables.timeline import Timeline
 from lsframework.files.tables.totals import drop_totals
 from lsframework.files.tables.xlsx_source import Workbook
-from lsframework.plan import Lot, Plan
-from lsframework.problem import Problem
+from lsframework.model.plan import Lot, Plan
+from lsframework.model.problem import Problem
 
 _REQUIRED, _OPTIONAL = ("item", "quantity"), ("start", "period", "arrival")
 _SUGGESTIONS = 10

@@ -6,7 +6,8 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import Fault, InputError, brief, suggestion
+from lsframework.basics.errors import Fault, InputError, brief, suggestion
+from lsframework.basics.limits import require_size
 from lsframework.files.json_format import TABLES
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables import schema, series
@@ -17,9 +18,8 @@ from lsframework.files.tables.sheet import Log, some
 from lsframework.files.tables.sources import Sheets
 from lsframework.files.tables.table import Table, find_table, report_other_columns
 from lsframework.files.tables.totals import drop_all_totals
-from lsframework.limits import require_size
-from lsframework.problem import Problem
-from lsframework.validation import ID_FIELDS
+from lsframework.model.problem import Problem
+from lsframework.model.validation import ID_FIELDS
 
 _DEFINING = {"item": "items", "resource": "resources"}
 _NEVER_ASSUMED = ("capacity", "overtime_cost")

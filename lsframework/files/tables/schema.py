@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable
 import attrs
 
 from lsframework.files.json_format import TABLES
-from lsframework.validation import ID_FIELDS, SERIES_FIELDS
+from lsframework.model.validation import ID_FIELDS, SERIES_FIELDS
 
 KEYS = {**ID_FIELDS, "items": ("item",), "resources": ("resource",)}
 """The columns that identify a row of each main table."""

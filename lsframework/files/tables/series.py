@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from lsframework.errors import brief
+from lsframework.basics.errors import brief
+from lsframework.basics.limits import require_size
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables import mentions, schema, timeline
 from lsframework.files.tables.labels import Label, parse_label
@@ -14,7 +15,6 @@ from lsframework.files.tables.sheet import Log, Unreadable, cell_text
 from lsframework.files.tables.table import Table
 from lsframework.files.tables.timeline import Timeline
 from lsframework.files.tables.totals import mentions_total
-from lsframework.limits import require_size
 
 LONG_COLUMNS = ("period", "quantity")
 

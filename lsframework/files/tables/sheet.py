@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import Fault, InputError, brief
+from lsframework.basics.errors import Fault, InputError, brief
 from lsframework.files.settings import Notify
 
 # Exports leave these round a text: padding, byte-order marks and zero-width spaces.

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lsframework.errors import InputError, brief
+from lsframework.basics.errors import InputError, brief
+from lsframework.basics.limits import MAX_FILE_BYTES
+from lsframework.basics.text import read_bytes
 from lsframework.files.tables import csv_source, schema
 from lsframework.files.tables.sheet import Log, Sheet, is_empty, some
 from lsframework.files.tables.xlsx_source import Workbook
-from lsframework.files.text import read_bytes
-from lsframework.limits import MAX_FILE_BYTES
 
 Sheets = dict[str, Sheet | None]
 """By table. None stands for one that could not be read, whose error is in the log."""

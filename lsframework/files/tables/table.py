@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import brief
+from lsframework.basics.errors import brief
 from lsframework.files.tables import schema
 from lsframework.files.tables.sheet import (
     Log,

@@ -9,13 +9,13 @@ from datetime import date
 
 import attrs
 
-from lsframework.errors import brief
+from lsframework.basics.errors import brief
+from lsframework.basics.limits import MAX_PERIODS, require_size
 from lsframework.files.settings import CHOICES, how_to_set
 from lsframework.files.tables import dates
 from lsframework.files.tables.labels import Label
 from lsframework.files.tables.mentions import Mention
 from lsframework.files.tables.sheet import Log, some
-from lsframework.limits import MAX_PERIODS, require_size
 
 _LIST_THEM = "list the periods in order in a periods table"
 _FIRST_YEAR = 1900

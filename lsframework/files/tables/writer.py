@@ -9,7 +9,8 @@ from typing import Any
 
 import attrs
 
-from lsframework.errors import InputError
+from lsframework.basics.errors import InputError
+from lsframework.basics.text import replacing
 from lsframework.files.cells import csv_text, workbook
 from lsframework.files.json_format import FORMAT, TABLES
 from lsframework.files.settings import ReaderSettings
@@ -17,9 +18,8 @@ from lsframework.files.tables import csv_source
 from lsframework.files.tables.reader import read_problem
 from lsframework.files.tables.schema import FIELDS, KEYS, OWNER
 from lsframework.files.tables.sheet import Log, Sheet, cell_text
-from lsframework.files.text import replacing
-from lsframework.problem import Problem
-from lsframework.validation import ID_FIELDS
+from lsframework.model.problem import Problem
+from lsframework.model.validation import ID_FIELDS
 
 Rows = list[list[Any]]
 _MOST_ROWS, _LONGEST_TEXT = 2**20, 2**15 - 1

@@ -17,9 +17,9 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any
 from xml.parsers import expat
 
-from lsframework.errors import InputError, brief
+from lsframework.basics.errors import InputError, brief
+from lsframework.basics.limits import MAX_CELLS, MAX_FILE_BYTES
 from lsframework.files.tables.sheet import Sheet, Unreadable
-from lsframework.limits import MAX_CELLS, MAX_FILE_BYTES
 
 SUFFIXES = (".xlsx", ".xlsm")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"

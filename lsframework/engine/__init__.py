@@ -1,0 +1,1 @@
+"""One solve: its context, tree search, frontier, incumbent, ledger and result."""

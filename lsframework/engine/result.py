@@ -1,0 +1,96 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+
+from lsframework.model.checker import Costs
+from lsframework.model.plan import RESULT_FORMAT, Lot, Plan
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Reason = Literal["proved", "time-limit", "node-limit", "interrupted", "exhausted", "failure"]
+
+
+def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    """(cost - bound) / cost, or None without both."""
+    if cost is None or bound is None:
+        return None
+    return max(0.0, (cost - bound) / cost) if cost > 0 else 0.0
+
+
+@attrs.frozen(kw_only=True)
+class Progress:
+    """The state of a search at one moment."""
+
+    seconds: float
+    nodes: int
+    cost: float | None
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.bound)
+
+
+@attrs.frozen(kw_only=True)
+class Result:
+    """The best checked plan, and what is proved about it."""
+
+    status: Status
+    reason: Reason
+    """Why the search stopped. `exhausted`: no node is left, but rounding kept the gap open."""
+    cost: float | None
+    bound: float | None
+    root_cost: float | None
+    root_bound: float | None
+    nodes: int
+    seconds: float
+    plan: Plan | None = attrs.field(repr=False)
+    costs: Costs | None = attrs.field(repr=False)
+    lot_for_lot_cost: float | None = attrs.field(repr=False)
+    """None where lot-for-lot is not feasible."""
+    found_by: str | None = attrs.field(repr=False)
+    """The strategy that found the plan."""
+    strategy: Mapping[str, Any] = attrs.field(repr=False)
+    """The whole configuration, with every option, in the form of a config file."""
+    plugin_seconds: Mapping[str, float] = attrs.field(repr=False)
+    rejected_plans: Mapping[str, int] = attrs.field(repr=False)
+    declined: Mapping[str, str] = attrs.field(repr=False)
+    notes: tuple[str, ...] = attrs.field(repr=False)
+    trace: tuple[Progress, ...] = attrs.field(repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.bound)
+
+    @property
+    def lots(self) -> tuple[Lot, ...]:
+        return self.plan.lots if self.plan else ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain values, as `--json` prints it."""
+        return {
+            "format": RESULT_FORMAT,
+            "status": self.status,
+            "reason": self.reason,
+            "cost": self.cost,
+            "bound": self.bound,
+            "gap": self.gap,
+            "root_bound": self.root_bound,
+            "root_cost": self.root_cost,
+            "nodes": self.nodes,
+            "seconds": self.seconds,
+            "costs": attrs.asdict(self.costs) if self.costs else None,
+            "lot_for_lot_cost": self.lot_for_lot_cost,
+            "found_by": self.found_by,
+            "lots": [attrs.asdict(lot) for lot in self.lots],
+            "strategy": dict(self.strategy),
+            "plugin_seconds": dict(self.plugin_seconds),
+            "rejected_plans": dict(self.rejected_plans),
+            "declined": dict(self.declined),
+            "notes": list(self.notes),
+            "trace": [attrs.asdict(point) for point in self.trace],
+        }

@@ -1,0 +1,1 @@
+"""What a plugin is: the kinds of strategy, and the hooks, registry, options and config."""

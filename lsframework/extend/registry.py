@@ -1,0 +1,107 @@
+"""Finds the installed strategies and presets through their entry points."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Mapping
+from importlib import metadata
+from typing import Any
+
+import attrs
+import pluggy
+
+from lsframework.basics.errors import InputError, PluginError, brief, suggestion
+from lsframework.extend import hookspecs
+from lsframework.extend.strategies import KINDS, Strategy
+
+
+@attrs.frozen(kw_only=True)
+class Entry:
+    """A registered strategy class, or a preset's settings, with where it came from."""
+
+    kind: str
+    name: str
+    target: Any
+    package: str
+    """The distribution, as pip names it."""
+    version: str
+    module: str
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.target) or "").partition("\n")[0]
+
+
+@attrs.define
+class Registry:
+    """Entries by kind and name. Presets are of the kind `preset`."""
+
+    entries: dict[tuple[str, str], Entry] = attrs.field(factory=dict)
+    broken: dict[str, str] = attrs.field(factory=dict)
+    """Why each package that failed to load did so."""
+
+    def load(self, point: metadata.EntryPoint) -> None:
+        """Add what one entry point offers. A package that fails is only noted."""
+        package, version = (point.dist.name, point.dist.version) if point.dist else (point.name, "")
+        try:
+            offered = _offers(point)
+        except (Exception, SystemExit) as error:
+            self.broken[f"{package} ({point.module})"] = f"{type(error).__name__}: {error}"
+            return
+        for kind, name, target in offered:
+            entry = Entry(
+                kind=kind,
+                name=name,
+                target=target,
+                package=package,
+                version=version,
+                module=point.module,
+            )
+            other = self.entries.setdefault((kind, name), entry)
+            if other.target is not target:
+                raise PluginError(
+                    f"two packages register the {kind} {name!r}: {other.package} ({other.module}) "
+                    f"and {package} ({point.module}); uninstall or rename one"
+                )
+
+    def find(self, kind: str, name: str) -> Entry:
+        """The entry of that name, or an `InputError` that suggests the nearest."""
+        if entry := self.entries.get((kind, name)):
+            return entry
+        known = sorted(known for own_kind, known in self.entries if own_kind == kind)
+        message = f"unknown {kind} {brief(name)}{suggestion(name, known)}"
+        message += f" (installed: {', '.join(known) or 'none'})"
+        for package, cause in self.broken.items():
+            message += f"\n  the package {package} failed to load: {cause}"
+        raise InputError(message)
+
+
+@functools.cache
+def installed() -> Registry:
+    """The registry of this environment."""
+    registry = Registry()
+    for point in sorted(metadata.entry_points(group=hookspecs.PROJECT), key=lambda p: p.value):
+        registry.load(point)
+    return registry
+
+
+def _offers(point: metadata.EntryPoint) -> list[tuple[str, str, Any]]:
+    # A manager for each package, so that one package's fault cannot spoil another's hooks.
+    manager = pluggy.PluginManager(hookspecs.PROJECT)
+    manager.add_hookspecs(hookspecs)
+    manager.register(point.load(), point.name)
+    manager.check_pending()
+    offered: list[tuple[str, str, Any]] = []
+    for classes in manager.hook.lsframework_strategies():
+        for strategy in classes:
+            if not (inspect.isclass(strategy) and issubclass(strategy, tuple(KINDS.values()))):
+                raise TypeError(
+                    f"{strategy!r} is not a subclass of any kind of {Strategy.__name__}"
+                )
+            checked: Any = strategy
+            offered.append((checked.kind, checked.name, strategy))
+    presets: Mapping[str, Any]
+    for presets in manager.hook.lsframework_presets():
+        offered += [("preset", name, dict(settings)) for name, settings in presets.items()]
+    return offered

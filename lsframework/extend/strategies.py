@@ -1,0 +1,136 @@
+"""The kinds of strategy that a search composes. A plugin subclasses one of them.
+
+A strategy's options are the keyword arguments of its constructor, and its summary is the first
+line of its docstring.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, ClassVar
+
+import attrs
+
+if TYPE_CHECKING:
+    from lsframework.arrays import Floats2
+    from lsframework.basics.budget import Budget
+    from lsframework.engine.context import Context
+    from lsframework.engine.result import Progress, Result
+    from lsframework.model.node import Node, Relaxation
+    from lsframework.model.plan import Plan
+    from lsframework.model.problem import Problem
+
+
+class Strategy:
+    """What all kinds share. Each method here is optional."""
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+    """The name in configs and results. It defaults to the class's."""
+    extensions: ClassVar[frozenset[str]] = frozenset()
+    """The rules beyond the base model that this strategy is right for: see `Problem.extensions`."""
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
+
+    def prepare(self) -> None:
+        """Load libraries and compile. Called before the clock starts, without the problem."""
+
+    def decline(self, problem: Problem) -> str | None:
+        """The reason why this strategy cannot work on `problem`, if there is one."""
+        return None
+
+    def start(self, context: Context) -> None:
+        """Set up for one solve, forgetting any earlier one."""
+
+
+class Bound(Strategy, ABC):
+    """Proves how little the plans of a node can cost."""
+
+    kind = "bound"
+
+    @abstractmethod
+    def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
+        """A lower bound for `node`, or None with nothing to say."""
+
+
+class Heuristic(Strategy, ABC):
+    """Proposes plans. Each is checked before it is kept, and may lie outside the node."""
+
+    kind = "heuristic"
+
+    @abstractmethod
+    def propose(self, context: Context, node: Node, budget: Budget) -> Iterable[Floats2 | Plan]:
+        """Yield plans, or [item, period] tables of quantities, as they are found."""
+
+
+class Branching(Strategy, ABC):
+    """Chooses the setup that splits a node."""
+
+    kind = "branching"
+
+    @abstractmethod
+    def choose(self, context: Context, node: Node) -> tuple[int, int]:
+        """The item and period of a free setup. There is at least one."""
+
+    def learn(self, context: Context, node: Node) -> None:
+        """See a node once it is evaluated, whether or not it was pruned."""
+
+
+class NodeSelection(Strategy, ABC):
+    """Holds the open nodes, and chooses the next."""
+
+    kind = "search"
+
+    @abstractmethod
+    def push(self, context: Context, node: Node) -> None:
+        """Keep `node`. Of two siblings, the more promising is pushed last."""
+
+    @abstractmethod
+    def pop(self, context: Context) -> Node:
+        """Remove and return a kept node. There is at least one."""
+
+
+class Observer(Strategy):
+    """Watches a search."""
+
+    kind = "observer"
+
+    def update(self, progress: Progress) -> None:
+        """Called when the cost or the bound improves, and a few times a second besides."""
+
+    def finish(self, result: Result) -> None:
+        """Called once, with the result."""
+
+
+@attrs.frozen
+class Step:
+    """One call of a bound or heuristic, as a schedule asks for it."""
+
+    strategy: Bound | Heuristic
+    seconds: float = math.inf
+    timed: bool = attrs.field(default=False, kw_only=True)
+    """Measure `seconds` by the wall clock, not by counted work. This gives up repeatability."""
+    node: Node | None = attrs.field(default=None, kw_only=True)
+    """`context.root`, to work on the whole problem again from a later node."""
+
+
+class Schedule(Strategy, ABC):
+    """Decides which bounds and heuristics run at a node, in what order and for how long."""
+
+    kind = "schedule"
+
+    @abstractmethod
+    def steps(self, context: Context, node: Node) -> Iterator[Step | tuple[Step, ...]]:
+        """Yield steps. Each has run when the generator resumes; a tuple runs side by side.
+
+        The search stops asking once the node is pruned or the time is up.
+        """
+
+
+KINDS: dict[str, type[Strategy]] = {
+    base.kind: base for base in (Bound, Heuristic, Branching, NodeSelection, Schedule, Observer)
+}

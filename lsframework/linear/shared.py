@@ -1,0 +1,167 @@
+"""The linear programme that all strategies of one solve share."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy import sparse
+
+from lsframework.arrays import Fixings, Flags2, Floats1, Floats2
+from lsframework.basics.budget import Clock
+from lsframework.linear.adapter import load_backend
+from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
+from lsframework.linear.formulation import formulate, lookup
+from lsframework.model.derived import Data
+from lsframework.model.node import FREE, Relaxation
+
+# Past this size, presolve gains more than a warm start does.
+_COLD_ABOVE_COLUMNS = 3_000
+
+
+class _Kept:
+    """A solver session that is told only of the bounds which changed."""
+
+    def __init__(self, session: Any, model: LinearModel) -> None:
+        self.session = session
+        self._bounds = model.lower, model.upper
+
+    def move_to(self, lower: Floats1, upper: Floats1) -> bool:
+        changed = np.flatnonzero((lower != self._bounds[0]) | (upper != self._bounds[1]))
+        if len(changed):
+            self.session.set_bounds(changed, lower[changed], upper[changed])
+            self._bounds = lower, upper
+        return bool(len(changed))
+
+
+class SharedLP:
+    """The relaxation with its cuts, kept across nodes and re-solved warm."""
+
+    def __init__(self, data: Data, clock: Clock, backend: str) -> None:
+        self.formulation = formulate(data)
+        self.iterations = 0
+        """Simplex iterations so far: a measure of work that does not depend on the clock."""
+        self._clock = clock
+        self._backend = load_backend(backend)
+        self._lock = threading.RLock()
+        self._relaxed: _Kept | None = None
+        self._fixed: _Kept | None = None
+        self._latest: Solution | None = None
+        self._cuts = sparse.csr_array((0, len(self.formulation.model.cost)))
+        self._cut_sides = np.zeros(0)
+
+    @property
+    def n_cuts(self) -> int:
+        return len(self._cut_sides)
+
+    def solve(self, fixings: Fixings, seconds: float = math.inf) -> Solution:
+        """The relaxation under `fixings`. Asking twice costs nothing."""
+        with self._lock:
+            kept = self._relaxation()
+            moved = kept.move_to(*self.formulation.bounds(fixings))
+            if moved or self._latest is None or not self._latest.finished:
+                self._latest = kept.session.solve(min(seconds, self._clock.remaining))
+                self.iterations += self._latest.iterations
+            return self._latest
+
+    def add_cuts(self, matrix: sparse.csr_array, at_least: Floats1) -> None:
+        """Add the rows `matrix @ columns >= at_least`. They stay, so every plan must obey them."""
+        with self._lock:
+            self._relaxation().session.add_rows(matrix, at_least)
+            self._cuts = sparse.vstack([self._cuts, matrix], format="csr")
+            self._cut_sides = np.concatenate([self._cut_sides, at_least])
+            self._latest = None
+
+    def drop_slack_cuts(self) -> None:
+        """Remove the cuts that the latest solution does not touch."""
+        with self._lock:
+            if self._latest is None or self._latest.values is None:
+                return
+            room = self._cuts @ self._latest.values - self._cut_sides
+            slack = room > 1e-6 * np.maximum(1, np.abs(self._cut_sides))
+            if slack.any():
+                first = len(self.formulation.model.row_lower)
+                self._relaxation().session.delete_rows(first + np.flatnonzero(slack))
+                self._cuts, self._cut_sides = self._cuts[~slack], self._cut_sides[~slack]
+                self._latest = None
+
+    def relaxation(
+        self, solution: Solution, fixings: Fixings, *, fixing: bool = False
+    ) -> Relaxation | None:
+        """A solution as a bound's answer, with bounds from reduced costs if `fixing`."""
+        if solution.values is None or solution.duals is None or solution.reduced_costs is None:
+            return Relaxation(math.inf) if solution.bound == math.inf else None
+        layout = self.formulation
+        if_closed = if_open = None
+        if fixing:
+            reduced = lookup(solution.reduced_costs, layout.setup_column) * (fixings == FREE)
+            if_closed = solution.bound + np.maximum(-reduced, 0)
+            if_open = solution.bound + np.maximum(reduced, 0)
+        return Relaxation(
+            solution.bound,
+            setups=layout.setups(solution.values),
+            quantities=layout.quantities(solution.values),
+            capacity_prices=np.maximum(-solution.duals[layout.capacity_row], 0),
+            if_closed=if_closed,
+            if_open=if_open,
+        )
+
+    def solve_fixed(self, setups: Flags2, seconds: float = math.inf) -> Solution:
+        """The cheapest quantities when exactly these setups are paid. The cuts are not touched."""
+        with self._lock:
+            model = self.formulation.model
+            if self._fixed is None:
+                self._fixed = _Kept(self._backend.Session(model, self._clock), model)
+            self._fixed.move_to(*self.formulation.bounds(setups.astype(np.int8)))
+            cold = len(model.cost) > _COLD_ABOVE_COLUMNS
+            solution = self._fixed.session.solve(min(seconds, self._clock.remaining), cold=cold)
+            self.iterations += solution.iterations
+            return solution
+
+    def best_quantities(self, setups: Flags2, seconds: float = math.inf) -> Floats2 | None:
+        """The quantities of `solve_fixed`, or None if it found none."""
+        values = self.solve_fixed(setups, seconds).values
+        return None if values is None else self.formulation.quantities(values) * setups
+
+    def model(self, fixings: Fixings, *, cuts: bool = True) -> LinearModel:
+        """The mixed-integer programme under `fixings`."""
+        lower, upper = self.formulation.bounds(fixings)
+        model = attrs.evolve(self.formulation.model, lower=lower, upper=upper)
+        with self._lock:
+            return model.with_rows(self._cuts, self._cut_sides) if cuts and self.n_cuts else model
+
+    def solve_mip(
+        self, model: LinearModel, request: MipRequest, backend: str | None = None
+    ) -> Solution:
+        """Hand any model to a solver's own search, within the time limit."""
+        seconds = min(request.seconds, self._clock.remaining)
+        if seconds <= 0:
+            return Solution()
+        module = load_backend(backend) if backend else self._backend
+        return module.solve_mip(model, attrs.evolve(request, seconds=seconds), self._clock)
+
+    def settle(self, values: Floats1, accept: Callable[[Floats2], bool]) -> Floats2 | None:
+        """A solver's near-whole solution as quantities that `accept` passes.
+
+        A solver may leave a little production on a setup of almost 0. Then the setups are
+        rounded, and the quantities solved for again.
+        """
+        setups = self.formulation.setups(values) > 0.5
+        raw = self.formulation.quantities(values)
+        if accept(raw * setups):
+            return raw * setups
+        for pattern in (setups, setups | (raw > 0)):
+            quantities = self.best_quantities(pattern)
+            if quantities is not None and accept(quantities):
+                return quantities
+        return None
+
+    def _relaxation(self) -> _Kept:
+        if self._relaxed is None:
+            model = self.formulation.model
+            self._relaxed = _Kept(self._backend.Session(model, self._clock), model)
+        return self._relaxed

@@ -1,0 +1,93 @@
+"""A node of the search tree, and what a bound learns about one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lsframework.arrays import Fixings, Flags2, Floats2
+from lsframework.model.derived import Data
+
+FREE, CLOSED, OPEN = -1, 0, 1
+
+
+@attrs.frozen(eq=False)
+class Relaxation:
+    """A bound's answer for one node. Only `value` is required. Tables are [item, period]."""
+
+    value: float
+    """No plan of the node costs less. `inf` says that it has none."""
+    setups: Floats2 | None = attrs.field(default=None, kw_only=True)
+    """Fractional setups, to branch on and to guide heuristics."""
+    quantities: Floats2 | None = attrs.field(default=None, kw_only=True)
+    capacity_prices: Floats2 | None = attrs.field(default=None, kw_only=True)
+    """[resource, period]: what a unit of time is worth."""
+    if_closed: Floats2 | None = attrs.field(default=None, kw_only=True)
+    """A bound on the node with that one setup closed. The search fixes setups from these."""
+    if_open: Floats2 | None = attrs.field(default=None, kw_only=True)
+    state: Any = attrs.field(default=None, kw_only=True)
+    """Handed back in `node.states`, here and at the children, which share it: do not change it."""
+
+
+@attrs.frozen(kw_only=True)
+class Branch:
+    """The decision that made a node."""
+
+    item: int
+    period: int
+    opened: bool
+    fraction: float | None
+    """The setup's value in the parent's relaxation."""
+    parent_bound: float
+
+
+@attrs.define(eq=False)
+class Node:
+    """The plans that agree with `fixings`. An `OPEN` setup costs money and time even unused.
+
+    Strategies read nodes; only the search changes them.
+    """
+
+    fixings: Fixings
+    bound: float = attrs.field(default=0.0, kw_only=True)
+    depth: int = attrs.field(default=0, kw_only=True)
+    branch: Branch | None = attrs.field(default=None, kw_only=True)
+    relaxation: Relaxation | None = attrs.field(default=None, kw_only=True)
+    """The strongest answer at this node that has fractional setups."""
+    states: dict[str, Any] = attrs.field(factory=dict, kw_only=True)
+    """The latest `Relaxation.state` of each bound, by name, from here or an ancestor."""
+    _relaxed_by: str | None = attrs.field(default=None, init=False)
+    _probed: dict[tuple[int, int, bool], float] = attrs.field(factory=dict, init=False)
+
+    @classmethod
+    def root(cls, data: Data) -> Node:
+        """All plans. Setups that can make nothing are closed, and costless ones are open."""
+        costly = data.setup_cost > 0
+        np.logical_or.at(costly, data.route_item, data.setup_time > 0)
+        fixings = np.where(costly, FREE, OPEN).astype(np.int8)
+        fixings[data.max_lot <= 0] = CLOSED
+        return cls(fixings)
+
+    @property
+    def free(self) -> Flags2:
+        return self.fixings == FREE
+
+    def child(self, item: int, period: int, *, opened: bool) -> Node:
+        """This node with one more setup fixed."""
+        fixings = self.fixings.copy()
+        fixings[item, period] = OPEN if opened else CLOSED
+        bound, fraction = max(self.bound, self._probed.get((item, period, opened), 0.0)), None
+        if relaxation := self.relaxation:
+            if relaxation.setups is not None:
+                fraction = float(relaxation.setups[item, period])
+            known = relaxation.if_open if opened else relaxation.if_closed
+            if known is not None:
+                bound = max(bound, float(known[item, period]))
+        branch = Branch(
+            item=item, period=period, opened=opened, fraction=fraction, parent_bound=self.bound
+        )
+        return Node(
+            fixings, bound=bound, depth=self.depth + 1, branch=branch, states=dict(self.states)
+        )
