@@ -137,7 +137,11 @@ def formulate(data: Data) -> Formulation:
         _store(side, balance, np.diff(data.spare, axis=1, prepend=0))
     _store(row_upper, capacity, data.capacity)
     _store(row_upper, total, _loosened(data.max_total)[:, None])
+    magnitude = integer.astype(float)
+    _store(magnitude, quantity, data.max_lot)
+    _store(magnitude, stock, np.maximum(data.max_total[:, None], np.abs(data.spare)))
     model = LinearModel(
+        magnitude=magnitude,
         cost=cost,
         offset=data.constant_cost - float((data.holding_cost * data.spare).sum()),
         lower=np.zeros(columns.count),

@@ -25,6 +25,8 @@ class LinearModel:
     matrix: sparse.csr_array
     row_lower: Floats1
     row_upper: Floats1
+    magnitude: Floats1 | None = None
+    """A typical size of each column in its own unit, or 0 where that is not known."""
 
     def with_rows(self, matrix: sparse.csr_array, at_least: Floats1) -> LinearModel:
         """This model with the further rows `matrix @ v >= at_least`."""
@@ -53,6 +55,7 @@ class LinearModel:
             matrix=matrix[rows],
             row_lower=(self.row_lower - activity)[rows],
             row_upper=(self.row_upper - activity)[rows],
+            magnitude=None if self.magnitude is None else self.magnitude[keep],
         )
 
 
