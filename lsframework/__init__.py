@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from lsframework.extend.strategies import NodeSelection as NodeSelection
     from lsframework.extend.strategies import Observer as Observer
     from lsframework.extend.strategies import Schedule as Schedule
+    from lsframework.extend.strategies import Scheduling as Scheduling
     from lsframework.extend.strategies import Step as Step
     from lsframework.extend.strategies import Strategy as Strategy
     from lsframework.files import from_frames as from_frames
@@ -74,7 +75,9 @@ _EXPORTS = {
     "engine.result": "Progress Result",
     "rolling": "Rollout roll",
     "engine.solver": "solve",
-    "extend.strategies": "Bound Branching Heuristic NodeSelection Observer Schedule Step Strategy",
+    "extend.strategies": (
+        "Bound Branching Heuristic NodeSelection Observer Schedule Scheduling Step Strategy"
+    ),
     "study.comparison": "Comparison compare",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal, get_args
 
 import attrs
 
@@ -21,6 +21,31 @@ if TYPE_CHECKING:
     from lsframework.model.node import Node, Relaxation
     from lsframework.model.plan import Plan
     from lsframework.model.problem import Problem
+
+Role = Literal["general", "construct", "search", "improve", "rescue", "tree", "cuts", "exact"]
+
+
+@attrs.frozen
+class Scheduling:
+    """What a bound or heuristic tells a schedule about itself, as its attribute `scheduling`.
+
+    | Role | Kind | Meaning |
+    |---|---|---|
+    | `general` | either | Nothing is known. It gets a fair trial, then time by what it gains |
+    | `construct` | heuristic | One quick pass, which is worth making once, at the start |
+    | `search` | heuristic | Needs no plan, and does better the longer that one call lasts |
+    | `improve` | heuristic | Works on the best plan, in small steps |
+    | `rescue` | heuristic | Slow, and worth its time only while there is no plan |
+    | `tree` | bound | Quick enough for every node. It refines its bound if called again |
+    | `cuts` | bound | Solves and tightens the shared LP |
+    | `exact` | bound | A complete search of its own, which each call begins afresh |
+    """
+
+    role: Role = attrs.field(default="general", validator=attrs.validators.in_(get_args(Role)))
+    max_setups: float = attrs.field(default=math.inf, kw_only=True)
+    """The most free setups at which it is still worth running."""
+    parallel: bool = attrs.field(default=False, kw_only=True)
+    """It releases the GIL, and may be called on several threads at once, beside other parts."""
 
 
 class Strategy:
@@ -51,6 +76,7 @@ class Bound(Strategy, ABC):
     """Proves how little the plans of a node can cost."""
 
     kind = "bound"
+    scheduling: Scheduling = Scheduling()
 
     @abstractmethod
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
@@ -61,6 +87,7 @@ class Heuristic(Strategy, ABC):
     """Proposes plans. Each is checked before it is kept, and may lie outside the node."""
 
     kind = "heuristic"
+    scheduling: Scheduling = Scheduling()
 
     @abstractmethod
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterable[Floats2 | Plan]:
