@@ -21,6 +21,8 @@ from lsframework.extend.strategies import KINDS, Strategy
 FORMAT = "lsframework-config/1"
 _LISTS = ("bound", "heuristic", "observer")
 _BACKENDS = ("highs", "cbc")
+_AVOIDABLE_GAP = 0.01
+"""Costs that every plan pays can hide a poor plan inside the default gap. This limits that."""
 
 
 @attrs.frozen(kw_only=True)
@@ -30,6 +32,9 @@ class Settings:
     time_limit: float = 60.0
     node_limit: int | None = None
     gap: float = 1e-4
+    avoidable_gap: float | None = None
+    """The search also goes on until cost less bound is within this share of the avoidable cost.
+    It is 0.01 unless a `gap` is given."""
     threads: int = 1
     seed: int = 0
     backend: str = "highs"
@@ -88,6 +93,7 @@ def resolve(
     # Naming a bound starts from `plain`, so that no stronger part hides what it does.
     base = layer.pop("preset", "plain" if "bound" in layer else "default")
     layer = _preset(base, registry, layer)
+    layer.setdefault("avoidable_gap", _AVOIDABLE_GAP)
     description: dict[str, Any] = {}
     for kind in KINDS:
         stated = [entry for _, entry in layer.get(kind, ())]
@@ -128,6 +134,8 @@ def _checked(layer: Mapping[str, Any], registry: Registry) -> dict[str, Any]:
             checked[key] = _strategies(key, value, registry)
         else:
             checked[key] = _setting(key, value)
+    if "gap" in checked:
+        checked.setdefault("avoidable_gap", None)
     return checked
 
 
@@ -178,10 +186,11 @@ def _setting(key: str, value: Any) -> Any:
     right, wanted = {
         "time_limit": (number >= 0, "a number of seconds, or inf"),
         "gap": (0 <= number < 1, "a fraction from 0 up to 1"),
+        "avoidable_gap": (0 <= number < 1, "a fraction from 0 up to 1"),
         "node_limit": (whole and number >= 1, "a whole number of at least 1"),
         "threads": (whole and 1 <= number <= 1024, "a whole number from 1 to 1024"),
         "seed": (whole and 0 <= number < 2**63, "a whole number that is not negative"),
     }[key]
     if not right:
         raise InputError(f"{key}: must be {wanted}, not {brief(value)}")
-    return float(number) if key in ("time_limit", "gap") else int(number)
+    return float(number) if key in ("time_limit", "gap", "avoidable_gap") else int(number)

@@ -17,7 +17,6 @@ format = "lsframework-config/1"
 
 preset = "default"
 time_limit = 30  # seconds
-gap = 0.0001     # stop once the plan is proved to be within 0.01% of the best
 
 # Each of these replaces one part of the preset. Give a name, or a table with options.
 # bound = [{ name = "lagrangian", root_steps = 500 }]

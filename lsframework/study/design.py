@@ -26,7 +26,7 @@ from lsframework.study.job import Job
 FORMAT = "lsframework-study/1"
 ALL = "all"
 """The group that holds every instance."""
-_LIMITS = ("time_limit", "node_limit", "gap", "threads", "backend")
+_LIMITS = ("time_limit", "node_limit", "gap", "avoidable_gap", "threads", "backend")
 _GUARDS = ("grace", "memory_limit")
 _SOURCES = ("instances", "generate")
 _TOP_KEYS = ("format", "name", "groups", "strategies", "seeds", "best_known")
@@ -45,6 +45,8 @@ class Run:
     job: Job
     key: str
     """A hash of all that decides the outcome. A run is stored under it."""
+    earlier_key: str
+    """The key under which a version without `avoidable_gap` stored the same run."""
 
 
 @attrs.frozen(kw_only=True)
@@ -162,7 +164,7 @@ def _runs(
     guards: dict[str, float],
 ) -> Iterator[Run]:
     # Resolving takes milliseconds, so it is done once for all instances with the same limits.
-    made: dict[tuple[str, int, str], tuple[Job, Mapping[str, Any], str]] = {}
+    made: dict[tuple[str, int, str], tuple[Job, Mapping[str, Any], list[Any]]] = {}
     for instance in instances:
         for seed in seeds:
             for name, stated in strategies.items():
@@ -172,21 +174,27 @@ def _runs(
                         settings = {**limits, **instance.limits, **stated, "seed": seed}
                         made[slot] = _template(settings, guards)
                 job, description, identity = made[slot]
-                whole = json.dumps([instance.name, instance.hash, name, identity])
+                earlier = {key: description[key] for key in description if key != "avoidable_gap"}
                 yield Run(
                     instance=instance,
                     strategy=name,
                     seed=seed,
                     description=description,
                     job=attrs.evolve(job, problem=instance.packed),
-                    key=hashlib.sha256(whole.encode()).hexdigest()[:16],
+                    key=_key(instance, name, [description, *identity]),
+                    earlier_key=_key(instance, name, [earlier, *identity]),
                 )
+
+
+def _key(instance: Instance, strategy: str, identity: list[Any]) -> str:
+    whole = [instance.name, instance.hash, strategy, json.dumps(identity, sort_keys=True)]
+    return hashlib.sha256(json.dumps(whole).encode()).hexdigest()[:16]
 
 
 def _template(
     settings: dict[str, Any], guards: dict[str, float]
-) -> tuple[Job, Mapping[str, Any], str]:
-    """A job that lacks only its problem, with its description and all that tells it apart."""
+) -> tuple[Job, Mapping[str, Any], list[Any]]:
+    """A job that lacks only its problem, with its description and all else that tells it apart."""
     config = resolve(settings)
     try:
         pickled = cloudpickle.dumps(settings)
@@ -200,5 +208,5 @@ def _template(
         memory_limit=guards.get("memory_limit"),
     )
     observers = [observer.name for observer in config.strategies["observer"]]
-    identity = [config.description, observers, versions, provenance.source_hashes(config), guards]
-    return job, config.description, json.dumps(identity, sort_keys=True)
+    identity = [observers, versions, provenance.source_hashes(config), guards]
+    return job, config.description, identity

@@ -54,16 +54,19 @@ class Store:
         finally:
             lock.release()
 
-    def path(self, run: Run) -> Path:
-        names = (_slug(run.instance.name), _slug(run.strategy), str(run.seed), run.key)
+    def path(self, run: Run, key: str | None = None) -> Path:
+        names = (_slug(run.instance.name), _slug(run.strategy), str(run.seed), key or run.key)
         return self._runs / ("_".join(names) + ".json")
 
     def load(self, run: Run) -> Record | None:
         """The stored run, or None if it is missing or damaged."""
-        path = self.path(run)
+        return self._load(run, run.key) or self._load(run, run.earlier_key)
+
+    def _load(self, run: Run, key: str) -> Record | None:
+        path = self.path(run, key)
         try:
             record = json.loads(path.read_bytes())
-            stated, whole = record["format"], record["key"] == run.key and "status" in record
+            stated, whole = record["format"], record["key"] == key and "status" in record
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             return None
         except OSError as error:
@@ -90,7 +93,8 @@ class Store:
         return record
 
     def forget(self, run: Run) -> None:
-        self.path(run).unlink(missing_ok=True)
+        for key in (run.key, run.earlier_key):
+            self.path(run, key).unlink(missing_ok=True)
 
 
 def _slug(name: str) -> str:

@@ -29,6 +29,15 @@ def test_the_base_is_default_until_a_bound_is_named():
     assert (resolve().settings.gap, resolve().settings.time_limit) == (1e-4, 60)
 
 
+def test_the_avoidable_gap_holds_until_a_gap_is_given():
+    unstated = resolve()
+    assert unstated.settings.avoidable_gap == 0.01
+    assert resolve(unstated.description).settings == unstated.settings
+    for given in (resolve({"gap": 1e-4}), resolve(unstated.description, {"gap": 0.05})):
+        assert given.settings.avoidable_gap is None
+        assert resolve(given.description).settings == given.settings
+
+
 @pytest.mark.parametrize("bound", ["lp", "v1", "lagrangian"])
 def test_the_thesis_presets(bound):
     config = resolve({"preset": f"thesis-{bound}"})
