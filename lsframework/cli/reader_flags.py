@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from lsframework.basics.terminal import say
 
 if TYPE_CHECKING:
+    from lsframework.files.reading import Reading
     from lsframework.model.plan import Plan
     from lsframework.model.problem import Problem
 
@@ -33,11 +34,15 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
         group.add_argument("--" + name.replace("_", "-"), **details)
 
 
-def load_input(arguments: argparse.Namespace) -> Problem:
-    """The problem that `arguments.input` names. Notices go to standard error."""
+def read_input(arguments: argparse.Namespace) -> Reading:
+    """What `arguments.input` holds. Its notes also go to standard error."""
     from lsframework import files
 
-    return files.load(arguments.input, notify=_note, **_settings(arguments, *_FLAGS))
+    return files.read(arguments.input, notify=_note, **_settings(arguments, *_FLAGS))
+
+
+def load_input(arguments: argparse.Namespace) -> Problem:
+    return read_input(arguments).problem
 
 
 def load_input_plan(arguments: argparse.Namespace, path: str, problem: Problem) -> Plan:

@@ -9,12 +9,16 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from lsframework.basics.errors import InputError, brief
 from lsframework.basics.text import decode, read_bytes, read_text, unicode_encoding, write_text
 from lsframework.files import benchmarks, json_format
+from lsframework.files.oddities import oddities
+from lsframework.files.reading import Reading
 from lsframework.files.settings import Notify, ReaderSettings
 from lsframework.files.tables import csv_source, plans, sources, writer, xlsx_source
-from lsframework.files.tables.reader import read_problem
+from lsframework.files.tables.reader import read_problem, read_tables
 from lsframework.files.tables.sheet import Log
 from lsframework.model import structure
 from lsframework.model.plan import Plan
@@ -30,17 +34,17 @@ def load(path: str | os.PathLike[str], *, notify: Notify | None = None, **settin
     `date_order`, `period_length`, `encoding` or `ignore_columns`. `notify` receives a line for
     each thing that was ignored or decided; by default each becomes a warning.
     """
-    source, reading = Path(path), ReaderSettings(**settings)
-    content = None if os.path.isdir(source) else read_bytes(source)
-    with naming(path), _log(path, notify) as log:
-        if content is None:
-            problem = read_problem(sources.of_folder(source, reading.encoding, log), reading, log)
-        elif _is_workbook(source, content):
-            problem = read_problem(sources.of_workbook(content, log), reading, log)
-        else:
-            problem = _from_text(source, content)
-        _require_derivable(problem)
-    return problem
+    with _log(path, notify) as log:
+        return _read(path, ReaderSettings(**settings), log).problem
+
+
+def read(path: str | os.PathLike[str], *, notify: Notify | None = None, **settings: Any) -> Reading:
+    """As `load`, but with the notes and the user's further columns. It issues no warnings."""
+    with _log(path, notify or (lambda note: None)) as log:
+        reading = _read(path, ReaderSettings(**settings), log)
+        for note in oddities(reading.problem):
+            log.note("", note)
+    return attrs.evolve(reading, notes=log.notes)
 
 
 def from_frames(
@@ -140,6 +144,20 @@ def _log(path: str | os.PathLike[str] | None, notify: Notify | None) -> Iterator
                 notify(text)
             else:
                 warnings.warn(text, stacklevel=4)
+
+
+def _read(path: str | os.PathLike[str], settings: ReaderSettings, log: Log) -> Reading:
+    source = Path(path)
+    content = None if os.path.isdir(source) else read_bytes(source)
+    with naming(path):
+        if content is None:
+            reading = read_tables(sources.of_folder(source, settings.encoding, log), settings, log)
+        elif _is_workbook(source, content):
+            reading = read_tables(sources.of_workbook(content, log), settings, log)
+        else:
+            reading = Reading(_from_text(source, content))
+        _require_derivable(reading.problem)
+    return reading
 
 
 def _is_workbook(path: Path, content: bytes) -> bool:

@@ -9,12 +9,14 @@ import attrs
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.basics.limits import require_size
 from lsframework.files.json_format import TABLES
+from lsframework.files.reading import OrderLine, Reading
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables import schema, series
+from lsframework.files.tables.details import item_details
 from lsframework.files.tables.numerals import Numerals
 from lsframework.files.tables.options import read_options
 from lsframework.files.tables.schema import AMOUNTS, FIELDS, KEYS, OWNER
-from lsframework.files.tables.sheet import Log, some
+from lsframework.files.tables.sheet import Log, cell_text, some
 from lsframework.files.tables.sources import Sheets
 from lsframework.files.tables.table import Table, find_table, report_other_columns
 from lsframework.files.tables.totals import drop_all_totals
@@ -44,7 +46,19 @@ class _Record:
 
 
 def read_problem(sheets: Sheets, settings: ReaderSettings, log: Log) -> Problem:
-    return _Reader(sheets, settings, log).problem()
+    return read_tables(sheets, settings, log).problem
+
+
+def read_tables(sheets: Sheets, settings: ReaderSettings, log: Log) -> Reading:
+    reader = _Reader(sheets, settings, log)
+    return Reading(
+        reader.problem(),
+        orders=tuple(reader.lines["demand"]),
+        receipts=tuple(reader.lines["receipts"]),
+        tables=reader.tables,
+        timeline=reader.periods.timeline,
+        **item_details(reader.tables["items"]),
+    )
 
 
 class _Reader:
@@ -59,6 +73,7 @@ class _Reader:
         self.numerals = Numerals(self.tables.values(), self.options.reading.decimal, log)
         self.periods = series.Periods(log)
         self.records: dict[str, list[_Record]] = {name: [] for name in TABLES}
+        self.lines: dict[str, list[OrderLine]] = {name: [] for name in AMOUNTS}
 
     def problem(self) -> Problem:
         options = self.options
@@ -128,6 +143,7 @@ class _Reader:
         records = {record.key: record for record in self.records[owner]}
         ids = {key: {r.key[0]: None for r in self.records[home]} for key, home in _DEFINING.items()}
         found: dict[tuple[str, ...], tuple[int, list[float | None]]] = {}
+        orders = [c for c in table.others if schema.plain(table.header[c]) == "order"]
         for row, values in series.entries(table, self.periods, self.numerals, self.log):
             key = self._key(table, row)
             if key is None or (key not in records and not self._may_add(table, row, key, ids)):
@@ -145,6 +161,9 @@ class _Reader:
                 elif earlier != value:
                     cause = f"{field} in {brief(labels[period])} is already {earlier:g}"
                     self.log.error(table.place(row, column), f"{records[key].subject}: {cause}")
+                if field in AMOUNTS and value and series.is_long(table):
+                    order = cell_text(table.rows[row][orders[0]]) if orders else ""
+                    self.lines[field].append(OrderLine(key[0], period + 1, value, order))
                 if field == "firm" and value:
                     records[key].firm_cells[period + 1] = table.place(row, column)
         for key, (row, given) in found.items():

@@ -73,7 +73,7 @@ class Log:
 
     notify: Notify
     _faults: dict[str, Fault] = attrs.field(factory=dict)
-    _notices: set[str] = attrs.field(factory=set)
+    _notices: dict[str, None] = attrs.field(factory=dict)
 
     def error(self, place: str, cause: str) -> None:
         message = f"{place}: {cause}" if place else cause
@@ -84,8 +84,12 @@ class Log:
     def note(self, place: str, text: str) -> None:
         message = f"{place}: {text}" if place else text
         if message not in self._notices:
-            self._notices.add(message)
+            self._notices[message] = None
             self.notify(message)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self._notices)
 
     @property
     def errors(self) -> int:

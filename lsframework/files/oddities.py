@@ -1,0 +1,26 @@
+"""What is allowed in a problem, but is more often a slip in the data."""
+
+from __future__ import annotations
+
+from lsframework.basics.wording import counted
+from lsframework.files.tables.sheet import some
+from lsframework.model.problem import Problem, Series
+
+_ITEMS_NAMED = 20
+
+
+def oddities(problem: Problem) -> list[str]:
+    """A note for each kind of oddity, which names the items."""
+    notes = []
+    if low := [item.id for item in problem.items if item.initial_stock < _first(item.safety_stock)]:
+        notes.append(f"stock starts below safety stock for {some(low, _ITEMS_NAMED)}")
+    if slow := [item.id for item in problem.items if item.lead_time >= problem.horizon]:
+        notes.append(
+            f"the lead time of {some(slow, _ITEMS_NAMED)} reaches past the horizon of "
+            f"{counted(problem.horizon, 'period')}, so no new lot can arrive in it"
+        )
+    return notes
+
+
+def _first(series: Series) -> float:
+    return series[0] if isinstance(series, tuple) else series
