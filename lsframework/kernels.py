@@ -6,6 +6,7 @@ plugins stays quick and compilation is never timed.
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import inspect
@@ -13,13 +14,15 @@ import os
 import sys
 import tempfile
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import event, typeinfer
+
+from lsframework.basics.fingerprint import fingerprint
 
 __all__ = ["helper", "kernel"]
 
@@ -44,16 +47,26 @@ def kernel(function: Function) -> Function:
     hints = typing.get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hints[name]) for name in inspect.signature(function).parameters)
     # numba watches only the kernel's own file, and names the cache after the function.
-    function.__qualname__ += _package_digest(Path(inspect.getfile(function)).parent)
-    with event.install_listener("numba:compile", _Notice()):
-        try:
-            return numba.njit(signature, cache=True, **_OPTIONS)(function)
-        except RuntimeError as error:
-            if "no locator available" not in str(error):
-                raise
+    mark = fingerprint(function, tuple(_OPTIONS.items()), _record_fields(hints))
+    function.__qualname__ += mark
+    try:
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError as error:
+        if "no locator available" not in str(error):
+            raise
         # Neither the install folder nor the user's cache folder can be written.
         numba.config.CACHE_DIR = _private_folder()
-        return numba.njit(signature, cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    if numba.config.DISABLE_JIT:
+        return compiled
+    with (
+        _only_intact(Path(compiled.stats.cache_path), mark),
+        event.install_listener("numba:compile", _Notice()),
+        typeinfer.register_dispatcher(compiled),
+    ):
+        compiled.compile(signature)
+    compiled.disable_compile()
+    return compiled
 
 
 def helper(function: Function) -> Function:
@@ -71,11 +84,37 @@ def _numba_type(hint: Any) -> Any:
     return numba.types.BaseTuple.from_types([_numba_type(m) for m in members.values()], hint)
 
 
-@functools.cache
-def _package_digest(folder: Path) -> str:
-    """Changes with any module of a package, since a kernel is compiled with its helpers."""
-    sources = sorted(folder.glob("*.py")) if (folder / "__init__.py").exists() else []
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:8]
+def _record_fields(hints: dict[str, Any]) -> tuple[Any, ...]:
+    """The names of the fields, in order, of each named tuple among `hints`."""
+    return tuple(
+        (name, _record_fields(typing.get_type_hints(hint)) if hasattr(hint, "_fields") else None)
+        for name, hint in hints.items()
+    )
+
+
+@contextlib.contextmanager
+def _only_intact(folder: Path, mark: str) -> Iterator[None]:
+    """Drop a kernel's cache unless it matches its checksum. numba would run damaged code."""
+    seal = folder / f"{mark}.sha256"
+
+    def cached() -> list[Path]:
+        return sorted(folder.glob(f"*{mark}-*.nb[ic]"))
+
+    def checksum() -> bytes:
+        return hashlib.sha256(b"".join(map(Path.read_bytes, cached()))).digest()
+
+    def intact() -> bool:
+        with contextlib.suppress(OSError):
+            return seal.read_bytes() == checksum()
+        return False
+
+    if not intact():
+        for file in cached():
+            file.unlink(missing_ok=True)
+    yield
+    if not intact():
+        with contextlib.suppress(OSError):
+            seal.write_bytes(checksum())
 
 
 @functools.cache
