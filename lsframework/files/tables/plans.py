@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -20,12 +21,45 @@ from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
 
 _REQUIRED, _OPTIONAL = ("item", "quantity"), ("start", "period", "arrival")
+EXPLANATORY = ("makes", "good", "serves")
+"""Columns that a workbook adds to its lots, and that are not read back."""
 _SUGGESTIONS = 10
 
 
+@attrs.frozen
+class Names:
+    """The periods that a plan may name, and its items with their lead times."""
+
+    labels: tuple[str, ...]
+    lead_time: Mapping[str, int]
+    closed: bool = True
+    """Otherwise any other item or period is taken as it is written."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> Names:
+        return cls(problem.labels, {item.id: item.lead_time for item in problem.items})
+
+
+class LabelledLot(NamedTuple):
+    """A lot whose start is a period's label, so that it means the same in another calendar."""
+
+    item: str
+    start: str
+    quantity: float
+
+
 def workbook_sheet(content: bytes) -> Sheet:
+    return lots_sheet(Workbook(content))
+
+
+def read_plan(sheet: Sheet, problem: Problem, settings: ReaderSettings, log: Log) -> Plan:
+    period = {label: number for number, label in enumerate(problem.labels, start=1)}
+    lots = read_lots(sheet, Names.of(problem), settings, log)
+    return Plan(Lot(item, period[start], quantity) for item, start, quantity in lots)
+
+
+def lots_sheet(book: Workbook) -> Sheet:
     """The sheet named `lots`, or the only sheet."""
-    book = Workbook(content)
     names = [name for name in book.names if schema.plain(name) == "lots"] or book.names
     if len(names) != 1:
         raise InputError(f"a plan needs one sheet named 'lots', but there are {some(book.names)}")
@@ -38,43 +72,62 @@ def csv_sheet(content: bytes, encoding: str | None, log: Log) -> Sheet:
     return sheets[""]
 
 
-def read_plan(sheet: Sheet, problem: Problem, settings: ReaderSettings, log: Log) -> Plan:
-    table = find_table("lots", sheet, _REQUIRED, _OPTIONAL, log, ignore=settings.ignore_columns)
-    if table and not table.columns.keys() & {"start", "period"}:
-        log.error(table.place(table.header_row), "the header needs a column 'start' or 'period'")
-    if log.errors or not table:
-        log.raise_errors()
-    assert table
-    when = "start" if "start" in table.columns else "period"
-    if when == "start" and "period" in table.columns:
-        table.others.append(table.columns.pop("period"))
-    report_other_columns(table, (*_REQUIRED, when), log)
-    items = {item.id: item for item in problem.items}
-    ids = _spellings(list(items))
-    _restore_exact(table, {"item": items, when: problem.labels, "arrival": problem.labels})
-    drop_totals(table, ("item", when), {*ids, *problem.labels}, log)
-    starts = _periods(table, when, problem, settings, log)
-    arrivals = _periods(table, "arrival", problem, settings, Log(lambda notice: None))
+def read_lots(
+    sheet: Sheet, names: Names, settings: ReaderSettings, log: Log, *, any_columns: bool = False
+) -> list[LabelledLot]:
+    """The rows of a table of lots. With `any_columns`, its other columns are not looked at."""
+    table, when = _lot_table(sheet, settings, log, any_columns)
+    ids = _spellings(list(names.lead_time))
+    _restore_exact(table, {"item": names.lead_time, when: names.labels, "arrival": names.labels})
+    drop_totals(table, ("item", when), {*ids, *names.labels}, log)
+    starts = _starts(table, when, names, settings, log)
+    arrivals = _starts(table, "arrival", names, settings, _silent())
+    position = {label: index for index, label in enumerate(names.labels)}
     numerals = Numerals([table], settings.decimal, log)
     lots, moved = [], []
     for row in table.rows:
         name = table.text(row, "item", log)
-        if name is not None and name not in ids:
-            hint = suggestion(name, items) if log.errors < _SUGGESTIONS else ""
+        if name is not None and name not in ids and names.closed:
+            hint = suggestion(name, names.lead_time) if log.errors < _SUGGESTIONS else ""
             log.error(
                 table.place(row, table.columns["item"]), f"{brief(name)} is not in items{hint}"
             )
         table.text(row, "quantity", log)
         quantity = numerals.read(table, row, table.columns["quantity"])
-        if name in ids and row in starts:
-            lots.append(Lot(ids[name], starts[row], float(quantity or 0)))
-            if arrivals.get(row, 0) not in (0, starts[row] + items[ids[name]].lead_time):
-                moved.append(row)
+        if name is None or row not in starts:
+            continue
+        lots.append(LabelledLot(ids.get(name, name), starts[row], float(quantity or 0)))
+        dated = name in ids and starts[row] in position and arrivals.get(row) in position
+        if dated and position[arrivals[row]] - position[starts[row]] != names.lead_time[ids[name]]:
+            moved.append(row)
     log.raise_errors()
     if moved:
         cause = f"only {when} counts, and arrival no longer follows from it"
         log.note(table.place(), f"{cause} in row {some(moved)}")
-    return Plan(lots)
+    return lots
+
+
+def _silent() -> Log:
+    return Log(lambda notice: None)
+
+
+def _lot_table(
+    sheet: Sheet, settings: ReaderSettings, log: Log, any_columns: bool
+) -> tuple[Table, str]:
+    """The table, and the heading of the column that says when a lot starts."""
+    ignore = (*settings.ignore_columns, *EXPLANATORY)
+    table = find_table("lots", sheet, _REQUIRED, _OPTIONAL, _silent()) if any_columns else None
+    table = table or find_table("lots", sheet, _REQUIRED, _OPTIONAL, log, ignore=ignore)
+    if table and not table.columns.keys() & {"start", "period"}:
+        log.error(table.place(table.header_row), "the header needs a column 'start' or 'period'")
+    log.raise_errors()
+    assert table
+    when = "start" if "start" in table.columns else "period"
+    if when == "start" and "period" in table.columns:
+        table.others.append(table.columns.pop("period"))
+    if not any_columns:
+        report_other_columns(table, (*_REQUIRED, when), log)
+    return table, when
 
 
 def _spellings(names: list[str]) -> dict[str, str]:
@@ -91,17 +144,17 @@ def _restore_exact(table: Table, names: dict[str, Any]) -> None:
                 row[column] = raw[0]
 
 
-def _periods(
-    table: Table, heading: str, problem: Problem, settings: ReaderSettings, log: Log
-) -> dict[int, int]:
-    """The period, from 1, of each row that has one under `heading`."""
+def _starts(
+    table: Table, heading: str, names: Names, settings: ReaderSettings, log: Log
+) -> dict[int, str]:
+    """The period's label for each row that has one under `heading`."""
     if heading not in table.columns:
         return {}
     column = table.columns[heading]
-    labels = [parse_label(label) for label in problem.labels]
+    labels = [parse_label(label) for label in names.labels]
     timeline = Timeline.listed(labels, iso_dates=False)
     positions = {
-        text: timeline.by_text[label] for text, label in _spellings([*problem.labels]).items()
+        text: timeline.by_text[label] for text, label in _spellings([*names.labels]).items()
     }
     cells = {number: row[column] for number, row in table.rows.items()}
     others = ((table, n, column, c) for n, c in cells.items() if cell_text(c) not in positions)
@@ -115,7 +168,7 @@ def _periods(
         if (position := timeline.position(mention.label)) is not None:
             positions[mention.label.text] = position
     texts = set(map(cell_text, cells.values()))
-    numbers = {str(position + 1): position for position in range(problem.horizon)}
+    numbers = {str(position + 1): position for position in range(len(labels))}
     if heading == "period" and texts <= numbers.keys():
         if not texts <= positions.keys():
             positions = numbers
@@ -124,9 +177,11 @@ def _periods(
     periods = {}
     for row in cells:
         if (text := table.text(row, heading, log)) in positions:
-            periods[row] = positions[text] + 1
-        elif text is not None:
+            periods[row] = names.labels[positions[text]]
+        elif text is not None and names.closed:
             log.error(table.place(row, column), timeline.outside(text))
+        elif text is not None:
+            periods[row] = text
     return periods
 
 
