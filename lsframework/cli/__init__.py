@@ -65,6 +65,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has gone, as `head` does. Python would complain again when it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = 0
+    except OSError as error:
+        if error.filename is None:
+            raise
+        code = complain(f"{error.filename}: {error.strerror}", BAD_INPUT)
     guard = sys.modules.get("lsframework.linear.adapter.guard")
     if argv is None and guard and guard.still_running():
         sys.stderr.flush()

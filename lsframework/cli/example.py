@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 from lsframework.basics.errors import InputError
@@ -37,6 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             write(path)
             say(f"Wrote {path}")
-    workbook, report = (shlex.quote(str(folder / name)) for name in ("plant.xlsx", "report.html"))
-    say(f"Next: lsframework solve {workbook} --output {report}")
+    words = [str(folder / "plant.xlsx"), "--output", str(folder / "report.html")]
+    quoted = subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+    say(f"Next: lsframework solve {quoted}")
     return 0

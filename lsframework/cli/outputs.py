@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import argparse
 import os
-import tempfile
+import secrets
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lsframework.basics.errors import InputError
 from lsframework.basics.terminal import say
+from lsframework.basics.text import unlimited
 from lsframework.cli.console import BAD_INPUT, complain
+
+if TYPE_CHECKING:
+    from lsframework.model.problem import Problem
 
 
 def add_output_flags(parser: argparse.ArgumentParser, kinds: str) -> None:
@@ -46,6 +51,15 @@ def vetted(names: Iterable[str], suffixes: Sequence[str], inputs: Sequence[Path]
     return list(paths.values())
 
 
+def require_fit(paths: Iterable[Path], problem: Problem) -> None:
+    """Refuse, before the solve, a workbook that could not hold the problem's ids."""
+    from lsframework.files.cells import names_in, require_fit_for_cells
+
+    for path in paths:
+        if path.suffix.lower() == ".xlsx":
+            require_fit_for_cells(names_in(problem), path)
+
+
 def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> int:
     """Write all that can be written, and return the exit code that this calls for."""
     code = 0
@@ -60,7 +74,7 @@ def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> int:
 
 
 def _require_free(path: Path, real: Path, inputs: Sequence[Path]) -> None:
-    from lsframework.files import input_paths
+    from lsframework.files import folders, input_paths
     from lsframework.files.tables.schema import table_named
 
     def is_input(candidate: Path) -> bool:
@@ -77,5 +91,8 @@ def _require_free(path: Path, real: Path, inputs: Sequence[Path]) -> None:
         raise InputError(f"{path}: cannot be written: it is not a {kind}")
     if real.exists() and not os.access(real, os.W_OK):
         raise InputError(f"{path}: cannot be written: it is read-only")
-    with tempfile.TemporaryFile(dir=real.parent):
-        pass
+    folders.require_free(path)
+    # On Windows, tempfile tries for ever in a folder that cannot be written.
+    probe = unlimited(real.with_name(f".{secrets.token_hex(6)}.part"))
+    probe.touch(exist_ok=False)
+    probe.unlink()

@@ -10,11 +10,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from lsframework.basics.errors import InputError, brief
 from lsframework.basics.text import replacing
+from lsframework.model.problem import Problem
 
 # Apostrophes are skipped, so that a text which looks guarded gets a guard of its own.
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_LONGEST_TEXT = 2**15 - 1
 
 
 def guarded(text: str) -> str:
@@ -35,8 +38,11 @@ def number_text(value: float) -> str:
     return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text
 
 
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    """Comma-separated text. None is an empty cell."""
+def csv_text(rows: Iterable[Iterable[Any]], *, for_excel: bool = True) -> str:
+    """Comma-separated text. None is an empty cell.
+
+    Excel reads accents only after a byte-order mark, so `for_excel` adds one where there are any.
+    """
 
     def spelt(cell: Any) -> str:
         if isinstance(cell, numbers.Real):
@@ -48,7 +54,25 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
         special = re.search(r'[,;"\t\r\n]|^\s|\s$', text)
         return '"' + text.replace('"', '""') + '"' if special else text
 
-    return "".join(",".join(field(spelt(cell)) for cell in row) + "\n" for row in rows)
+    text = "".join(",".join(field(spelt(cell)) for cell in row) + "\n" for row in rows)
+    return "\ufeff" + text if for_excel and not text.isascii() else text
+
+
+def require_fit_for_cells(texts: Iterable[str], path: Path) -> None:
+    """Refuse a workbook that would cut one of `texts` short."""
+    for text in texts:
+        # Excel counts as UTF-16 does, so one character may count twice.
+        if 2 * len(text) > _LONGEST_TEXT and len(text.encode("utf-16-le")) > 2 * _LONGEST_TEXT:
+            raise InputError(
+                f"{path}: {brief(text)} is too long for a workbook, whose cells hold "
+                f"{_LONGEST_TEXT:,} characters; shorten it, or write CSV or JSON"
+            )
+
+
+def names_in(problem: Problem) -> Iterator[str]:
+    """The ids and labels that a plan's workbook must hold whole."""
+    yield from problem.labels
+    yield from (record.id for record in (*problem.items, *problem.resources))
 
 
 class _Exact(float):
@@ -73,7 +97,9 @@ def workbook(path: Path) -> Iterator[Any]:
         def write_text(self, row: int, column: int, text: str, style: Any = None) -> int:
             if not text:
                 return self.write_blank(row, column, None, style)
-            return self.write_string(row, column, text, style)
+            # Past the limit xlsxwriter would drop the rest of the row. Writers check their ids
+            # first, so only a sentence is ever cut.
+            return self.write_string(row, column, text[:_LONGEST_TEXT], style)
 
         def _write_string(self, row: int, column: int, text: str, style: Any = None) -> int:
             if text.startswith("<r>") and text.endswith("</r>"):

@@ -11,6 +11,7 @@ from typing import Any
 
 import jinja2
 
+from lsframework.basics.errors import Fault, InputError
 from lsframework.basics.text import write_text
 from lsframework.files.cells import csv_text
 from lsframework.study import plots, summary, tables
@@ -25,23 +26,25 @@ def write_reports(folder: Path, study: Study, scores: list[Score]) -> None:
     groups = summary.grouped(scores)
     rows = summary.summarise(groups)
     whole = next(iter(groups.values()))
+    texts = {}
     for name, lines in (("runs.csv", [score.row() for score in scores]), ("summary.csv", rows)):
-        write_text(folder / name, csv_text([lines[0], *(line.values() for line in lines)]))
+        cells = [lines[0], *(line.values() for line in lines)]
+        texts[name] = csv_text(cells, for_excel=False)
 
     main = [tables.outcomes(rows), tables.plans(rows), tables.guarantees(rows)]
     pairs, plugins = tables.pairs(groups), tables.plugins(whole)
     printed = [table for table in (*main, pairs, plugins) if table.rows]
     faults = [score.fault for score in scores if score.fault]
     rules = RULES | {"Pairs": summary.PAIR_RULE}
-    write_text(folder / "tables.md", _markdown(study.name, faults, printed, rules))
-    write_text(folder / "tables.tex", _latex(faults, printed, rules))
+    texts["tables.md"] = _markdown(study.name, faults, printed, rules)
+    texts["tables.tex"] = _latex(faults, printed, rules)
 
     with plots.styled():
         sections = [
             _section(name, group, plotted=index < _MOST_GROUPS_PLOTTED)
             for index, (name, group) in enumerate(groups.items())
         ]
-    page = _template().render(
+    texts["report.html"] = _template().render(
         study=study,
         faults=faults,
         failures=[score for score in scores if "error" in score.record],
@@ -54,7 +57,15 @@ def write_reports(folder: Path, study: Study, scores: list[Score]) -> None:
         strategies={name: _strategy(own) for name, own in whole.items()},
         machines=Counter(_machine(score) for score in scores),
     )
-    write_text(folder / "report.html", page)
+    # One file that is open in Excel must not hold up the others.
+    unwritten = []
+    for name, text in texts.items():
+        try:
+            write_text(folder / name, text)
+        except InputError as error:
+            unwritten.append(Fault(str(error)))
+    if unwritten:
+        raise InputError.listing(unwritten)
 
 
 def _markdown(

@@ -10,11 +10,10 @@ from typing import Any
 import attrs
 
 from lsframework.basics.errors import InputError
-from lsframework.basics.text import replacing
-from lsframework.files.cells import csv_text, workbook
+from lsframework.files import folders
+from lsframework.files.cells import csv_text, require_fit_for_cells, workbook
 from lsframework.files.json_format import FORMAT, TABLES
 from lsframework.files.settings import ReaderSettings
-from lsframework.files.tables import csv_source
 from lsframework.files.tables.reader import read_problem
 from lsframework.files.tables.schema import FIELDS, KEYS, OWNER
 from lsframework.files.tables.sheet import Log, Sheet, cell_text
@@ -22,8 +21,8 @@ from lsframework.model.problem import Problem
 from lsframework.model.validation import ID_FIELDS
 
 Rows = list[list[Any]]
-_MOST_ROWS, _LONGEST_TEXT = 2**20, 2**15 - 1
-"""What a sheet and a cell can hold."""
+_MOST_ROWS = 2**20
+"""What a sheet can hold."""
 
 
 def tables_of(problem: Problem) -> dict[str, Rows]:
@@ -85,26 +84,15 @@ def _series(field: str, rows: list[tuple[list[str], Any]], labels: list[Any], lo
 
 def write_folder(tables: Mapping[str, Rows], folder: Path) -> None:
     """Replace the instance in `folder`. Files that are not tables stay."""
-    try:
-        folder.mkdir(exist_ok=True)
-        earlier = csv_source.table_files(folder)
-        targets = [folder / f"{name}.csv" for name in tables]
-        # No file is replaced until all are written.
-        with contextlib.ExitStack() as stack:
-            for target, rows in zip(targets, tables.values(), strict=True):
-                stack.enter_context(replacing(target)).write_bytes(csv_text(rows).encode())
-        for file in earlier:
-            if not any(map(file.samefile, targets)):
-                file.unlink()
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    contents = {f"{name}.csv": csv_text(rows).encode() for name, rows in tables.items()}
+    folders.write_files(contents, folder)
 
 
 def write_workbook(tables: Mapping[str, Rows], path: Path) -> None:
     with workbook(path) as book:
         for name, rows in tables.items():
-            texts = (len(cell) for row in rows for cell in row if isinstance(cell, str))
-            if len(rows) > _MOST_ROWS or max(texts) > _LONGEST_TEXT:
+            require_fit_for_cells((cell for row in rows for cell in row if type(cell) is str), path)
+            if len(rows) > _MOST_ROWS:
                 raise InputError(f"{path}: the {name} table is too large for a workbook")
             add_sheet(book, name, rows)
 
