@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from lsframework import Bound, Budget, Context, Node, Relaxation
+from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
 
 if TYPE_CHECKING:
     from lsframework_commodity.state import Prices
@@ -33,6 +33,7 @@ class Commodity(Bound):
     """The multi-commodity relaxation, by pricing: strong, and cheap at thousands of items."""
 
     name = "commodity"
+    scheduling = Scheduling("tree")
 
     def __init__(
         self,

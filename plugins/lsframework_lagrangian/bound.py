@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 
-from lsframework import Bound, Budget, Context, Node, Relaxation
+from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
 
 _SECONDS_PER_CELL_AND_PERIOD = 3e-9
 
@@ -14,6 +14,7 @@ class Lagrangian(Bound):
     """Wagner-Whitin for each item, with stock and capacity priced by subgradient steps."""
 
     name = "lagrangian"
+    scheduling = Scheduling("tree")
 
     def __init__(
         self,
