@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib
 import math
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,12 @@ import attrs
 
 from lsframework.basics.errors import InputError, PluginError, brief, suggestion
 from lsframework.basics.text import read_toml
-from lsframework.extend import options
+from lsframework.extend import choices
 from lsframework.extend.registry import Registry, installed
 from lsframework.extend.strategies import KINDS, Strategy
 
 FORMAT = "lsframework-config/1"
-_LISTS = ("bound", "heuristic", "observer")
+_EDITS = ("add", "drop")
 _BACKENDS = ("highs", "cbc")
 _AVOIDABLE_GAP = 0.01
 """Costs that every plan pays can hide a poor plan inside the default gap. This limits that."""
@@ -41,7 +42,9 @@ class Settings:
     """The solver that python-mip drives."""
 
 
-KEYS = ("format", "preset", *KINDS, *attrs.fields_dict(Settings))
+KEYS = ("format", "preset", *KINDS, *_EDITS, *attrs.fields_dict(Settings))
+Layer = tuple[str, dict[str, Any]]
+"""Where some settings come from, as the start of a message, and their checked values."""
 
 
 @attrs.frozen(eq=False)
@@ -82,40 +85,61 @@ def resolve(
     """`overrides` beat `config`, which beats the preset. A value of None is no setting."""
     registry = registry or installed()
     if config is None or isinstance(config, Mapping):
-        layer = _checked(config or {}, registry)
+        source, document = "", config or {}
     else:
-        document = read_toml(Path(config))
-        try:
-            layer = _checked(document, registry)
-        except InputError as error:
-            raise InputError(f"{os.fspath(config)}: {error}") from None
-    layer |= _checked(overrides or {}, registry)
-    # Naming a bound starts from `plain`, so that no stronger part hides what it does.
-    base = layer.pop("preset", "plain" if "bound" in layer else "default")
-    layer = _preset(base, registry, layer)
-    layer.setdefault("avoidable_gap", _AVOIDABLE_GAP)
+        source, document = f"{os.fspath(config)}: ", read_toml(Path(config))
+    with _prefixed(source):
+        configured = _checked(document, registry)
+    layers = [(source, configured), ("", _checked(overrides or {}, registry))]
+    chosen = _merged(_with_presets(layers, registry), registry)
+    chosen.setdefault("avoidable_gap", _AVOIDABLE_GAP)
     description: dict[str, Any] = {}
     for kind in KINDS:
-        stated = [entry for _, entry in layer.get(kind, ())]
+        stated = [choice.description for choice in chosen.get(kind, ())]
         if kind != "observer":
-            description[kind] = stated if kind in _LISTS else stated[0]
-    settings = Settings(**{key: layer[key] for key in attrs.fields_dict(Settings) if key in layer})
+            description[kind] = stated if kind in choices.LISTS else stated[0]
+    limits = attrs.fields_dict(Settings)
+    settings = Settings(**{key: chosen[key] for key in limits if key in chosen})
     for key, value in attrs.asdict(settings).items():
         description[key] = "inf" if value == math.inf else value
-    strategies = {kind: tuple(built for built, _ in layer.get(kind, ())) for kind in KINDS}
+    strategies = {kind: tuple(one.strategy for one in chosen.get(kind, ())) for kind in KINDS}
     return Config(strategies, settings, description)
 
 
-def _preset(name: str, registry: Registry, above: dict[str, Any]) -> dict[str, Any]:
-    """Fill in what `above` leaves out, from a preset, any that it names, and then `plain`."""
-    seen = set()
+def _with_presets(layers: list[Layer], registry: Registry) -> list[Layer]:
+    """Put beneath `layers` what they leave out: from a preset, any that it names, then `plain`."""
+    above = {key: value for _, layer in layers for key, value in layer.items()}
+    # Naming a bound starts from `plain`, so that no stronger part hides what it does.
+    name, seen = above.pop("preset", "plain" if "bound" in above else "default"), set()
     while name not in seen:
         seen.add(name)
         stated = registry.find("preset", name).target
-        missing = {key: value for key, value in stated.items() if key not in above}
-        above = _checked(missing, registry) | above
+        missing = {key: stated[key] for key in stated if key in _EDITS or key not in above}
+        layer = _checked(missing, registry)
+        layers, above = [(f"preset {name!r}: ", layer), *layers], layer | above
         name = above.pop("preset", "plain")
-    return above
+    return layers
+
+
+def _merged(layers: list[Layer], registry: Registry) -> dict[str, Any]:
+    """Each layer replaces the settings that it states, and then drops and adds its parts."""
+    merged: dict[str, Any] = {}
+    for height, (source, layer) in enumerate(layers, 1):
+        merged |= layer
+        if any(key in layer for key in _EDITS):
+            replaced = {key for _, higher in layers[height:] for key in higher}
+            parts = {kind: merged.get(kind, []) for kind in choices.PARTS if kind not in replaced}
+            with _prefixed(source):
+                merged |= choices.edited(parts, layer.get("drop"), layer.get("add"), registry)
+    return merged
+
+
+@contextlib.contextmanager
+def _prefixed(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}{error}") from error.__cause__
 
 
 def _checked(layer: Mapping[str, Any], registry: Registry) -> dict[str, Any]:
@@ -131,46 +155,14 @@ def _checked(layer: Mapping[str, Any], registry: Registry) -> dict[str, Any]:
         elif key == "preset":
             checked[key] = registry.find("preset", str(value)).name
         elif key in KINDS:
-            checked[key] = _strategies(key, value, registry)
+            checked[key] = choices.of_kind(key, value, registry)
+        elif key in _EDITS:
+            checked[key] = value
         else:
             checked[key] = _setting(key, value)
     if "gap" in checked:
         checked.setdefault("avoidable_gap", None)
     return checked
-
-
-def _strategies(kind: str, value: Any, registry: Registry) -> list[tuple[Strategy, dict[str, Any]]]:
-    choices = list(value) if isinstance(value, list | tuple) else [value]
-    if kind in _LISTS and choices == ["none"]:
-        choices = []
-    if kind not in _LISTS and len(choices) != 1:
-        raise InputError(f"{kind}: name exactly one")
-    if kind == "bound" and not choices:
-        raise InputError("bound: name at least one")
-    built = [_strategy(kind, choice, registry) for choice in choices]
-    names = [strategy.name for strategy, _ in built]
-    # A bound's state is kept under its name.
-    if kind == "bound" and len(set(names)) < len(names):
-        raise InputError(f"bound: {max(names, key=names.count)!r} is named twice")
-    return built
-
-
-def _strategy(kind: str, choice: Any, registry: Registry) -> tuple[Strategy, dict[str, Any]]:
-    given: dict[str, Any] = {}
-    if isinstance(choice, Mapping):
-        given = dict(choice)
-        choice = given.pop("name", None)
-        if not isinstance(choice, str):
-            raise InputError(f"{kind}: a table of options needs a name")
-    if isinstance(choice, str):
-        choice = registry.find(kind, choice).target
-    if isinstance(choice, type) and issubclass(choice, KINDS[kind]):
-        choice = options.build(choice, given)
-    if not isinstance(choice, KINDS[kind]):
-        raise InputError(
-            f"{kind}: {brief(choice)} is not a name, a table of options or a {KINDS[kind].__name__}"
-        )
-    return choice, options.describe(choice, given)
 
 
 def _setting(key: str, value: Any) -> Any:

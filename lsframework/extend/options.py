@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
+import enum
 import inspect
-import types
-import typing
+import os
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any
+
+import attrs
+import numpy as np
 
 from lsframework.basics.errors import InputError, PluginError, brief, suggestion
+from lsframework.extend.option_types import structured
 from lsframework.extend.strategies import Strategy
-
-_TYPE_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
 def parameters(strategy: type[Strategy]) -> dict[str, inspect.Parameter]:
@@ -47,49 +50,52 @@ def describe(strategy: Strategy, given: Mapping[str, Any]) -> dict[str, Any]:
 def build(strategy: type[Strategy], options: Mapping[str, Any]) -> Strategy:
     """An instance, once the options' names and types are right. Its constructor checks ranges."""
     place = f"{strategy.kind} {strategy.name!r}"
-    known = parameters(strategy)
+    known, values = parameters(strategy), {}
     for name, value in options.items():
         if name not in known:
             raise InputError(
                 f"{place}: unknown option {brief(name)}{suggestion(name, known)} "
                 f"(options: {', '.join(known) or 'none'})"
             )
-        wanted = known[name].annotation
-        if wanted is inspect.Parameter.empty:
-            wanted = float if type(known[name].default) is int else type(known[name].default)
-            wanted = Any if wanted is type(None) else wanted
-        if not _fits(value, wanted):
-            raise InputError(f"{place}: {name} must be {_words(wanted)}, not {brief(value)}")
+        try:
+            values[name] = structured(value, _type_of(known[name]))
+        except ValueError as error:
+            raise InputError(f"{place}: {name} {error}, not {brief(value)}") from None
     for name, parameter in known.items():
         if parameter.default is parameter.empty and name not in options:
             raise InputError(f"{place}: the option {name!r} is required")
     try:
-        return strategy(**options)
+        return strategy(**values)
     except ValueError as error:
         raise InputError(f"{place}: {error.args[0] if error.args else error!r}") from error
     except Exception as error:
         raise PluginError(f"{place} failed: {type(error).__name__}: {error}") from error
 
 
-def _fits(value: Any, wanted: Any) -> bool:
-    origin = typing.get_origin(wanted)
-    if origin is Literal:
-        return value in typing.get_args(wanted)
-    if origin in (typing.Union, types.UnionType):
-        return any(_fits(value, member) for member in typing.get_args(wanted))
-    if wanted is float:
-        return type(value) in (int, float) and value == value
-    return type(value) is wanted if wanted in (*_TYPE_WORDS, type(None)) else True
-
-
-def _words(wanted: Any) -> str:
-    if typing.get_origin(wanted) is Literal:
-        return " or ".join(map(repr, typing.get_args(wanted)))
-    members = typing.get_args(wanted) or (wanted,)
-    return " or ".join(_TYPE_WORDS.get(m) or _words(m) for m in members if m is not type(None))
+def _type_of(parameter: inspect.Parameter) -> Any:
+    """With no annotation, a default that is a number, text or switch shows the type."""
+    if parameter.annotation is not parameter.empty:
+        return Any if isinstance(parameter.annotation, str) else parameter.annotation
+    return {bool: bool, int: float, float: float, str: str}.get(type(parameter.default), Any)
 
 
 def _plain(value: Any) -> Any:
+    """What a config file would say for `value`, or its repr if a file cannot state it."""
+    if isinstance(value, enum.Enum):
+        return _plain(value.value)
+    if isinstance(value, np.generic):
+        return _plain(value.item())
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if attrs.has(type(value)):
+        return _plain(attrs.asdict(value, recurse=False, filter=lambda field, _: field.init))
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        fields = (field.name for field in dataclasses.fields(value) if field.init)
+        return {name: _plain(getattr(value, name)) for name in fields}
+    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+        return {key: _plain(member) for key, member in value.items()}
+    if isinstance(value, set | frozenset):
+        return sorted(map(_plain, value), key=repr)
     if isinstance(value, list | tuple):
         return [_plain(member) for member in value]
     if isinstance(value, float) and not abs(value) < float("inf"):

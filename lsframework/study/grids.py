@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.extend.choices import PARTS
 from lsframework.extend.config import KEYS, resolve
 from lsframework.extend.strategies import KINDS
 from lsframework.study.fields import combinations, listed, table
@@ -54,6 +55,10 @@ def _set_option(stated: dict[str, Any], key: str, value: Any) -> bool:
     """Set the option wherever the strategy has the plugin, be it only through its preset."""
     plugin, _, option = key.rpartition(".")
     description = resolve(stated).description
+    if any(entry["name"] == plugin for kind in PARTS for entry in description[kind]):
+        earlier = [entry for entry in listed(stated.get("add", [])) if entry != "none"]
+        stated["add"] = [*earlier, {"name": plugin, option: value}]
+        return True
     found = False
     for kind in KINDS:
         entries = listed(stated.get(kind, description.get(kind, [])))
@@ -61,8 +66,6 @@ def _set_option(stated: dict[str, Any], key: str, value: Any) -> bool:
             entry = {"name": entry} if isinstance(entry, str) else entry
             if isinstance(entry, Mapping) and entry["name"] == plugin:
                 entries[index] = {**entry, option: value}
-                # Stating a bound must not move the strategy from `default` to `plain`.
-                stated.setdefault("preset", "plain" if "bound" in stated else "default")
                 stated[kind], found = entries, True
     return found
 

@@ -67,6 +67,31 @@ def test_a_description_resolves_to_itself(preset):
     assert resolve(description).description == description
 
 
+def test_add_and_drop_leave_the_base_and_the_other_options_alone():
+    base = resolve().description
+    first, *others = base["bound"]
+    changed = resolve({"drop": first["name"], "add": ["lagrangian", "sequential-ww"]}).description
+    assert changed["bound"][:-1] == others and changed["bound"][-1]["name"] == "lagrangian"
+    assert changed["heuristic"] == [*base["heuristic"], {"name": "sequential-ww"}]
+    assert changed | {kind: base[kind] for kind in ("bound", "heuristic")} == base
+    assert resolve({"add": first["name"]}).description == base
+
+
+def test_adding_a_table_sets_only_the_options_that_it_states():
+    config = resolve({"preset": "thesis-v1", "add": {"name": "v1", "pace": "many"}})
+    [bound] = config.description["bound"]
+    assert (bound["form"], bound["pace"]) == ("gross", "many")
+
+
+def test_keywords_add_and_drop_after_the_config():
+    config = {"preset": "plain", "add": ["v1", "forward-shift"], "drop": "lot-for-lot"}
+    changed = resolve(config, {"drop": ["lp"], "add": ["lot-for-lot", NeedsAnOption(1)]})
+    assert names(changed, "bound") == ["v1", NeedsAnOption.name]
+    assert names(changed, "heuristic") == ["backward-forward", "forward-shift", "lot-for-lot"]
+    replaced = resolve(config, {"heuristic": "none"})
+    assert (names(replaced, "bound"), names(replaced, "heuristic")) == (["lp", "v1"], [])
+
+
 class NeedsAnOption(Bound):
     def __init__(self, depth: int):
         self.depth = depth
@@ -88,6 +113,11 @@ class NeedsAnOption(Bound):
         ({"bound": {"form": "net"}}, "needs a name"),
         ({"bound": NeedsAnOption}, "'depth' is required"),
         ({"bound": ["lp", "lp"]}, "named twice"),
+        ({"add": "lagrangean"}, "did you mean 'lagrangian'"),
+        ({"add": "hybrid"}, "choose it with search"),
+        ({"add": 3}, "not a name"),
+        ({"preset": "plain", "drop": "v1"}, "not in this strategy, which has .*lp"),
+        ({"preset": "plain", "drop": "lp"}, "no bound would be left"),
         ({"bound": []}, "at least one"),
         ({"heuristic": NeedsAnOption(1)}, "a Heuristic"),
         ({"search": ["hybrid", "best-bound"]}, "exactly one"),
