@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 import os
 import pickle
+import queue
 import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from time import monotonic
 
 import attrs
@@ -17,6 +18,7 @@ import psutil
 
 from lsframework.basics.errors import PluginError
 from lsframework.study.job import Job, Outcome
+from lsframework.study.processes import end_descendants
 
 _MEMORY_SHARE = 0.8
 # A linear algebra library would otherwise take every core, whatever `threads` says.
@@ -58,8 +60,14 @@ class Launcher:
         pool = ThreadPoolExecutor(self.workers)
         try:
             positions = {pool.submit(self.run, job): index for index, job in enumerate(jobs)}
-            for future in as_completed(positions):
-                yield positions.pop(future), future.result()
+            ended: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+            for future in positions:
+                future.add_done_callback(ended.put)
+            while positions:
+                # On Windows, Ctrl-C cannot break into a wait that has no end.
+                with contextlib.suppress(queue.Empty):
+                    future = ended.get(timeout=0.5)
+                    yield positions.pop(future), future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
@@ -69,6 +77,9 @@ class Launcher:
             self._closed = True
             supervisors, self._all = self._all, []
         for supervisor in supervisors:
+            if sys.platform == "win32":
+                # There `terminate` leaves the supervisor no time to end its run.
+                end_descendants(supervisor.pid)
             supervisor.terminate()
         for supervisor in supervisors:
             supervisor.wait()
@@ -84,12 +95,14 @@ class Launcher:
                     return supervisor
             search_path = os.pathsep.join(map(os.path.abspath, sys.path))
             supervisor = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.supervisor"],
+                [sys.executable, "-P", "-m", f"{__package__}.supervisor", str(os.getpid())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env={**_ONE_THREAD, **os.environ, "PYTHONPATH": search_path},
                 # Ctrl-C must not reach a run, whose shortened result would pass for a whole one.
+                # The first keyword sees to that on POSIX, and the second on Windows.
                 start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             self._all.append(supervisor)
         assert supervisor.stdout

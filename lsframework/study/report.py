@@ -112,6 +112,8 @@ def _strategy(scores: list[Score]) -> dict[str, Any]:
 
 def _machine(score: Score) -> str:
     machine = score.record["machine"]
+    if "processor" not in machine:
+        return f"{machine['host']}: a worker that died"
     return (
         f"{machine['host']}: {machine['processor']}, {machine['cores']} cores, "
         f"{machine['memory_mib'] / 1024:.0f} GiB, {machine['system']}; "

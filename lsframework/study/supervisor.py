@@ -26,6 +26,7 @@ import psutil
 
 from lsframework.study import provenance
 from lsframework.study.job import FAILURES, Job, Outcome, execute
+from lsframework.study.processes import end_descendants, is_alive
 
 _POLL_SECONDS = 0.1
 _PREPARE_SECONDS = 900
@@ -36,17 +37,17 @@ _PR_SET_PDEATHSIG = 1
 _FORKS = sys.platform == "linux"
 
 
-def serve() -> None:
-    """Work until the process that started this one ends, however it does."""
-    owner = os.getppid()
+def serve(owner_id: int) -> None:
+    """Work until the owner ends, however it does. On Windows it need not be the parent."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     replies = os.dup(1)
     os.dup2(2, 1)
-    with contextlib.suppress(EOFError, BrokenPipeError):
+    with contextlib.suppress(EOFError, BrokenPipeError, psutil.NoSuchProcess):
+        owner = psutil.Process(owner_id)
         if _FORKS:
             _preload()
         setting = {"libraries": provenance.library_versions(), "machine": provenance.machine()}
-        # The first reply says that all is ready. It fails if the owner went before its id was read.
+        # The first reply says that all is ready.
         reply: Outcome = setting
         while True:
             with open(replies, "wb", closefd=False) as stream:
@@ -64,18 +65,23 @@ def _preload() -> None:
     gc.freeze()
 
 
-def _supervise(job: Job, owner: int) -> Outcome:
+def _supervise(job: Job, owner: psutil.Process) -> Outcome:
     context: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
     receiving, sending = context.Pipe(duplex=False)
-    with tempfile.NamedTemporaryFile(prefix="lsframework-run-") as output, receiving:
+    # Windows lets no second process open a named temporary file, so it is one in a folder.
+    scratch = tempfile.TemporaryDirectory(prefix="lsframework-run-", ignore_cleanup_errors=True)
+    with scratch as folder, open(os.path.join(folder, "output"), "w+b") as output, receiving:
         child = context.Process(target=_work, args=(job, sending, output.name, os.getpid()))
         child.start()
         try:
             sending.close()
             outcome = _watch(child, receiving, job, owner)
         finally:
-            with contextlib.suppress(AttributeError, OSError):
-                os.killpg(child.pid, signal.SIGKILL)
+            if sys.platform == "win32":
+                end_descendants(child.pid)
+            else:
+                with contextlib.suppress(OSError):
+                    os.killpg(child.pid, signal.SIGKILL)
             child.kill()
             child.join()
         if outcome["status"] in FAILURES:
@@ -84,12 +90,12 @@ def _supervise(job: Job, owner: int) -> Outcome:
     return outcome
 
 
-def _watch(child: Any, messages: Any, job: Job, owner: int) -> Outcome:
+def _watch(child: Any, messages: Any, job: Job, owner: psutil.Process) -> Outcome:
     began, allowed, peak = monotonic(), float(_PREPARE_SECONDS), 0.0
     process, below = psutil.Process(child.pid), 0.0
     outcome: Outcome = {}
     for turn in itertools.count(1):
-        if os.getppid() != owner or not psutil.pid_exists(owner):
+        if not is_alive(owner):
             sys.exit()
         with contextlib.suppress(psutil.Error):
             # Finding descendants reads every process on the machine, so it is done less often.
@@ -97,16 +103,16 @@ def _watch(child: Any, messages: Any, job: Job, owner: int) -> Outcome:
                 below = sum(map(_resident_mib, process.children(recursive=True)))
             peak = max(peak, _resident_mib(process) + below)
         ended = not child.is_alive()
-        if messages.poll(_POLL_SECONDS):
-            try:
-                message = messages.recv()
-            except (EOFError, OSError):
-                ended = True
-            else:
-                if message == _STARTED:
-                    began, allowed = monotonic(), job.kill_after
-                    continue
-                outcome, peak = message, max(peak, message.pop("peak_memory_mib"))
+        try:
+            # On Windows it is `poll` that raises once the child has gone.
+            message = messages.recv() if messages.poll(_POLL_SECONDS) else None
+        except (EOFError, OSError):
+            ended, message = True, None
+        if message == _STARTED:
+            began, allowed = monotonic(), job.kill_after
+            continue
+        if message:
+            outcome, peak = message, max(peak, message.pop("peak_memory_mib"))
         if job.memory_limit and peak > job.memory_limit:
             error = f"it passed the memory limit of {job.memory_limit:,.0f} MiB"
             outcome = {"status": "out-of-memory", "error": error}
@@ -136,9 +142,9 @@ def _work(job: Job, messages: Any, output: str, supervisor: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
-        descriptor = os.open(output, os.O_WRONLY | os.O_APPEND)
-        os.dup2(descriptor, 1)
-        os.dup2(descriptor, 2)
+    descriptor = os.open(output, os.O_WRONLY | os.O_APPEND)
+    os.dup2(descriptor, 1)
+    os.dup2(descriptor, 2)
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if os.getppid() != supervisor:
@@ -162,4 +168,4 @@ def _own_peak_mib() -> float:
 
 
 if __name__ == "__main__":
-    serve()
+    serve(int(sys.argv[1]))

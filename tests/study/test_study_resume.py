@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import os
 import socket
 import subprocess
@@ -11,7 +12,7 @@ import time
 import psutil
 import pytest
 
-from lsframework import InputError, compare
+from lsframework import InputError, Observer, compare
 
 SEEDS = list(range(5))
 STUDY = f"""
@@ -67,7 +68,8 @@ class Bench:
         """Start a Python module in an empty folder of its own."""
         home = self.folder / f"home-{len(self.processes)}"
         home.mkdir()
-        environment = os.environ | {"PYTHONPATH": str(self.folder / "site"), "TMPDIR": str(home)}
+        search = os.pathsep.join([str(self.folder / "site"), os.environ.get("PYTHONPATH", "")])
+        environment = os.environ | {"PYTHONPATH": search, "TMPDIR": str(home)}
         with open(home / "log", "w") as log:
             arguments = [sys.executable, "-m", *map(str, command)]
             process = psutil.Popen(
@@ -151,6 +153,25 @@ def test_a_cluster_survives_a_killed_study_and_a_killed_worker(bench):
     (bench.folder / "open").touch()
     assert study.wait(120) == 0
     bench.assert_each_run_once(early)
+
+
+def test_a_run_that_kills_every_worker_fails_alone(bench):
+    distributed = pytest.importorskip("distributed")
+
+    class Killer(Observer):
+        def start(self, context):
+            if context.settings.seed == 0:
+                psutil.Process().parent().parent().kill()
+            time.sleep(60 if context.settings.seed == 0 else 0)
+
+    study = {"generate": {"items": 2, "window": 3}, "seeds": [0, 1, 2]}
+    study["strategies"] = {"deadly": {"bound": "lp", "heuristic": "none", "observer": Killer}}
+    private = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    private["scheduler_kwargs"] = {"allowed_failures": 1, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **private) as cluster:
+        runs = compare(study, bench.output, cluster=cluster.scheduler_address, progress=False).runs
+    assert [run["status"] for run in runs] == ["crashed", "optimal", "optimal"]
+    assert runs[0]["error"] == "each of the 2 workers that ran it died"
 
 
 def test_an_address_without_a_scheduler_is_refused(bench, monkeypatch):
