@@ -32,7 +32,7 @@ class Scheduling:
     | Role | Kind | Meaning |
     |---|---|---|
     | `general` | either | Nothing is known. It gets a fair trial, then time by what it gains |
-    | `construct` | heuristic | One quick pass, which is worth making once, at the start |
+    | `construct` | either | One quick pass, which is worth making once, at the start |
     | `search` | heuristic | Needs no plan, and does better the longer that one call lasts |
     | `improve` | heuristic | Works on the best plan, in small steps |
     | `rescue` | heuristic | Slow, and worth its time only while there is no plan |

@@ -9,20 +9,29 @@ a knapsack that can be rounded:
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from lsframework import Context
+from lsframework import Context, CutFamily, Cuts
 from lsframework.arrays import Floats1, Floats2, Ints1
 from lsframework_cuts.bound_v1 import spans
-from lsframework_cuts.cutting import Cuts, CuttingPlanes, assemble
 
 _LONGEST_RUN = 6
+"""The most periods of requirements that one lot is taken to cover."""
+_BUSY = 0.8
+"""A period with a smaller share of its capacity in use is not looked at."""
+_WHOLE = 1e-3
+"""A setup this near to 0 or 1 counts as whole."""
+_SLACK_WEIGHT = 1.5
+"""How much a unit of slack counts against a run, beside a unit of the lot that it leaves out."""
+_LEAST_PART = 0.02
+"""A rounding with a fractional part this near to 0 or 1 is too weak, or too badly scaled."""
 _MIN_VIOLATION = 1e-3
+"""In units of the rounding."""
 
 
-class CapacityCuts(CuttingPlanes):
+class CapacityCuts(CutFamily):
     """The LP with cuts for periods where whole setups and lots cannot all fit. Use it after v1."""
 
     name = "capacity"
@@ -36,22 +45,20 @@ class CapacityCuts(CuttingPlanes):
     def start(self, context: Context) -> None:
         self._needed = np.cumsum(context.data.net_requirement, axis=1)
 
-    def separate(self, context: Context, values: Floats1) -> Cuts | None:
+    def separate(self, context: Context, values: Floats1) -> Iterator[Cuts]:
         data, layout = context.data, context.lp.formulation
         quantities, setups = layout.quantities(values), layout.setups(values)
         periods = np.arange(data.n_periods)
-        terms: list[tuple[Any, Any, Any]] = []
-        sides: list[float] = []
         routed = data.route_item
         load = np.zeros(data.capacity.shape)
         time_taken = data.unit_time * quantities[routed] + data.setup_time * setups[routed]
         np.add.at(load, data.route_resource, time_taken)
-        for resource, period in np.argwhere(load > 0.8 * data.capacity).tolist():
+        for resource, period in np.argwhere(load > _BUSY * data.capacity).tolist():
             routes = np.flatnonzero(
                 (data.route_resource == resource) & (setups[routed, period] > 0)
             )
             items, unit_time = routed[routes], data.unit_time[routes, period]
-            if np.abs(setups[items, period] - 0.5).min(initial=1) > 0.499:
+            if np.abs(setups[items, period] - 0.5).min(initial=1) > 0.5 - _WHOLE:
                 continue
             ends, slack, used = self._runs(items, period, quantities, setups)
             covered = spans(self._needed, items, ends) * (periods >= period)
@@ -65,15 +72,13 @@ class CapacityCuts(CuttingPlanes):
             )
             if rounded is not None:
                 coefficients, side = rounded
-                cut = len(sides)
-                terms += [
-                    (cut, layout.quantity_column[items], weight[:, None] * (periods < period)),
-                    (cut, layout.setup_column[items], weight[:, None] * covered),
-                    (cut, layout.setup_column[items, period], -coefficients),
-                    (cut, np.array([overtime]), 1.0),
+                terms = [
+                    (0, layout.quantity_column[items], weight[:, None] * (periods < period)),
+                    (0, layout.setup_column[items], weight[:, None] * covered),
+                    (0, layout.setup_column[items, period], -coefficients),
+                    (0, overtime, 1.0),
                 ]
-                sides.append(weight @ self._needed[items, ends] - side)
-        return assemble(context, terms, np.array(sides))
+                yield Cuts(terms, weight @ self._needed[items, ends] - side)
 
     def _runs(
         self, items: Ints1, period: int, quantities: Floats2, setups: Floats2
@@ -86,7 +91,7 @@ class CapacityCuts(CuttingPlanes):
         ready -= np.cumsum(setups[items][:, window] * before, axis=1)
         slack = quantities[items, :period].sum(axis=1)[:, None] + ready - needed[:, window]
         run = needed[:, window] - before[:, :1]
-        loss = lots[:, None] - run * setups[items, period, None] + 1.5 * slack
+        loss = lots[:, None] - run * setups[items, period, None] + _SLACK_WEIGHT * slack
         best = loss.argmin(axis=1)
         each = np.arange(len(items))
         return window[best], slack[each, best], (loss[each, best] < lots).astype(float)
@@ -97,14 +102,16 @@ def _round(
 ) -> tuple[Floats1, float] | None:
     """The most violated rounding `a @ y <= side + extra` of `sizes @ y <= room + extra`."""
     best, best_violation = None, _MIN_VIOLATION
-    fractional = (setups > 1e-3) & (setups < 1 - 1e-3) & (sizes > 0)
-    for threshold in np.unique(np.append(setups[fractional], 1 - 1e-3)):
+    fractional = (setups > _WHOLE) & (setups < 1 - _WHOLE) & (sizes > 0)
+    if not fractional.any():
+        return None
+    for threshold in np.unique(np.append(setups[fractional], 1 - _WHOLE)):
         flipped = setups >= threshold
         signed = np.where(flipped, -sizes, sizes)
         left = room - sizes[flipped].sum()
-        for unit in (*np.unique(sizes[fractional]), 1.01 * sizes.max() + 1e-9):
+        for unit in (*np.unique(sizes[fractional]), 1.01 * sizes.max()):
             part = left / unit % 1
-            if not 0.02 < part < 0.98:
+            if not _LEAST_PART < part < 1 - _LEAST_PART:
                 continue
             whole = np.floor(signed / unit)
             scaled = unit * (whole * (1 - part) + np.maximum(signed / unit - whole - part, 0))

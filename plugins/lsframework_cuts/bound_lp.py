@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from lsframework import Bound, Budget, Context, Node, Relaxation
+from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
 
 
 class LinearRelaxation(Bound):
     """The linear relaxation of the textbook model."""
 
     name = "lp"
+    scheduling = Scheduling("cuts")
 
     def __init__(self, fixing: bool = False) -> None:
         self.fixing = fixing

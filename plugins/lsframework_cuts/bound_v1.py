@@ -7,13 +7,18 @@ For item i, period q and a set S of periods up to q, with n the net requirements
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 
-from lsframework import Context, Data, Problem
+from lsframework import Context, CutFamily, Cuts, Data, Problem
 from lsframework.arrays import Floats1, Floats2, Ints1
-from lsframework_cuts.cutting import MIN_VIOLATION, Cuts, CuttingPlanes, assemble
+
+MIN_VIOLATION = 1e-7
+"""The share of its right side by which a cut must be missed."""
+_TIE = 1e-11
+"""Where a lot and its setup count the same, to this share, the cut takes the lot."""
 
 
 def spans(cumulative: Floats2, items: Ints1, ends: Ints1) -> Floats2:
@@ -34,7 +39,7 @@ def least_left_sides(cumulative: Floats2, quantities: Floats2, setups: Floats2) 
     return left
 
 
-class V1(CuttingPlanes):
+class V1(CutFamily):
     """The LP with the single-item V1 cuts, separated exactly."""
 
     name = "v1"
@@ -61,12 +66,12 @@ class V1(CuttingPlanes):
         if self.form == "gross":
             self._demand = np.cumsum(_gross_demand(data), axis=1)
 
-    def separate(self, context: Context, values: Floats1) -> Cuts | None:
+    def separate(self, context: Context, values: Floats1) -> Iterator[Cuts]:
         data, layout, needed = context.data, context.lp.formulation, self._needed
         quantities, setups = layout.quantities(values), layout.setups(values)
         short = needed - least_left_sides(self._demand, quantities, setups)
-        short = (short - 1e-6) * (data.net_requirement > 0)
-        violation = short / np.maximum(needed, 1)
+        short *= data.net_requirement > 0
+        violation = short / np.where(needed > 0, needed, np.inf)
         if self.pace == "one":
             violation[np.arange(violation.size).reshape(violation.shape) != violation.argmax()] = 0
         else:
@@ -76,7 +81,7 @@ class V1(CuttingPlanes):
             )
         items, ends = np.nonzero(violation > MIN_VIOLATION)
         covered = spans(self._demand, items, ends)
-        in_set = (quantities[items] < covered * setups[items] + 1e-9) & (covered > 0)
+        in_set = (quantities[items] < covered * (setups[items] + _TIE)) & (covered > 0)
         cut = np.arange(len(items))[:, None]
         # An end item's production up to q is its stock, less its spare: a much shorter row.
         is_end = (np.diff(data.use_start)[items] == 0)[:, None]
@@ -86,9 +91,7 @@ class V1(CuttingPlanes):
             (cut, layout.stock_column[items, arrivals, None], is_end),
             (cut, layout.setup_column[items], covered * ~in_set),
         ]
-        return assemble(
-            context, terms, needed[items, ends] + is_end[:, 0] * data.spare[items, arrivals]
-        )
+        yield Cuts(terms, needed[items, ends] + is_end[:, 0] * data.spare[items, arrivals])
 
 
 def _gross_demand(data: Data) -> Floats2:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 
-from lsframework import Context
+from lsframework import Context, CutFamily, Cuts
 from lsframework.arrays import Floats1
-from lsframework_cuts.bound_v1 import spans
-from lsframework_cuts.cutting import MIN_VIOLATION, Cuts, CuttingPlanes, assemble
+from lsframework_cuts.bound_v1 import MIN_VIOLATION, spans
 
 
-class V3(CuttingPlanes):
+class V3(CutFamily):
     """The LP with the two-level V3 cuts. With `sets = "shared"` they are the V2 cuts."""
 
     name = "v3"
@@ -45,7 +45,7 @@ class V3(CuttingPlanes):
         cells = (components * data.n_periods + arrivals)[begun]
         self._stock_cells, self._cut_of = np.unique(cells, return_inverse=True)
 
-    def separate(self, context: Context, values: Floats1) -> Cuts | None:
+    def separate(self, context: Context, values: Floats1) -> Iterator[Cuts]:
         layout, parents, cut_of = context.lp.formulation, self._parents, self._cut_of
         count, weights = len(self._stock_cells), self._weights[:, None]
         covered = spans(self._needed, parents, self._ends)
@@ -62,7 +62,8 @@ class V3(CuttingPlanes):
         stock = layout.stock_column.ravel()[self._stock_cells]
         left = np.bincount(cut_of, np.where(in_set, by_quantity, by_setup).sum(axis=1), count)
         right = np.bincount(cut_of, self._weights * self._needed[parents, self._ends], count)
-        violated = right - left - values[stock] > 1e-6 + MIN_VIOLATION * np.maximum(right, 1)
+        violated = right - left - values[stock] > MIN_VIOLATION * right
+        violated &= right > 0
         number = np.cumsum(violated) - 1
         parts = violated[cut_of]
         cut = number[cut_of[parts]][:, None]
@@ -71,4 +72,4 @@ class V3(CuttingPlanes):
             (cut, layout.quantity_column[parents[parts]], (weights * in_set)[parts]),
             (cut, layout.setup_column[parents[parts]], (weights * covered * ~in_set)[parts]),
         ]
-        return assemble(context, terms, right[violated])
+        yield Cuts(terms, right[violated])

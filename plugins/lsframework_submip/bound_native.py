@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from lsframework import CLOSED, FREE, OPEN, Bound, Budget, Context, Node, Relaxation
+from lsframework import CLOSED, FREE, OPEN, Bound, Budget, Context, Node, Relaxation, Scheduling
 
 _NODES_PER_SECOND = 200
 
@@ -15,6 +15,7 @@ class Native(Bound):
     """The back end's own search, given the cuts, fixings and best plan of the other strategies."""
 
     name = "native"
+    scheduling = Scheduling("exact")
 
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
         from lsframework.lp import MipRequest

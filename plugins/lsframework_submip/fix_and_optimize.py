@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lsframework import FREE, Budget, Context, Heuristic, Node
+from lsframework import FREE, Budget, Context, Heuristic, Node, Scheduling
 from lsframework.arrays import Flags2, Floats2
 from lsframework_submip import neighbourhoods
 from lsframework_submip.work import seconds_counted
@@ -18,6 +18,8 @@ _KINDS = (
     neighbourhoods.span_of_periods,
     neighbourhoods.disputed,
 )
+_LEAST_GAIN = 1e-9
+"""A smaller share of the cost is rounding."""
 _MOST_SPANS = 6
 _ALL_QUANTITIES_UP_TO = 2_000
 
@@ -26,6 +28,7 @@ class FixAndOptimize(Heuristic):
     """Improves the best plan: frees a few related setups, and solves that small MIP."""
 
     name = "fix-and-optimize"
+    scheduling = Scheduling("improve", max_setups=100_000)
 
     def __init__(self, setups: int = 60, seconds: float = 2.0, node_limit: int = 200) -> None:
         if setups < 1 or node_limit < 1 or not 0 < seconds < math.inf:
@@ -104,7 +107,8 @@ class FixAndOptimize(Heuristic):
         )
         solution = lp.solve_mip(small, request)
         quantities = None
-        if solution.values is not None and small.cost @ (solution.values - values[keep]) < -1e-6:
+        least_gain = _LEAST_GAIN * context.best_cost
+        if solution.values is not None and small.cost @ (values[keep] - solution.values) > least_gain:
             values[keep] = solution.values
             quantities = lp.settle(values, lambda table: context.price(table) < math.inf)
         return quantities, seconds_counted(small, solution), solution.finished

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from lsframework import FREE, Budget, Context, Heuristic, Node
+from lsframework import FREE, Budget, Context, Heuristic, Node, Scheduling
 from lsframework.arrays import Floats2
 
 
@@ -16,6 +16,7 @@ class RelaxAndFix(Heuristic):
     """Builds a plan a few periods at a time, with the later setups left fractional."""
 
     name = "relax-and-fix"
+    scheduling = Scheduling("rescue")
 
     def __init__(self, setups: int = 60, node_limit: int = 50, gap: float = 0.01) -> None:
         if setups < 1 or node_limit < 1 or not 0 <= gap < 1:
