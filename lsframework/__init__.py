@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from lsframework.engine.result import Progress as Progress
     from lsframework.engine.result import Result as Result
     from lsframework.engine.solver import solve as solve
+    from lsframework.extend.cuts import CutFamily as CutFamily
+    from lsframework.extend.cuts import Cuts as Cuts
     from lsframework.extend.hookspecs import hookimpl as hookimpl
     from lsframework.extend.strategies import Bound as Bound
     from lsframework.extend.strategies import Branching as Branching
@@ -67,6 +69,7 @@ _EXPORTS = {
     "basics.errors": "InputError PluginError",
     "files": "from_frames load load_plan save",
     "generator": "generate",
+    "extend.cuts": "CutFamily Cuts",
     "extend.hookspecs": "hookimpl",
     "model.node": "CLOSED FREE OPEN Node Relaxation",
     "model.plan": "Lot Plan",

@@ -108,7 +108,10 @@ class FixAndOptimize(Heuristic):
         solution = lp.solve_mip(small, request)
         quantities = None
         least_gain = _LEAST_GAIN * context.best_cost
-        if solution.values is not None and small.cost @ (values[keep] - solution.values) > least_gain:
+        if (
+            solution.values is not None
+            and small.cost @ (values[keep] - solution.values) > least_gain
+        ):
             values[keep] = solution.values
             quantities = lp.settle(values, lambda table: context.price(table) < math.inf)
         return quantities, seconds_counted(small, solution), solution.finished
