@@ -8,27 +8,33 @@ import json
 from lsframework.basics.terminal import say
 from lsframework.cli import outputs
 from lsframework.cli.console import BROKEN_RULE
-from lsframework.cli.reader_flags import add_reader_flags, load_input, load_input_plan
+from lsframework.cli.reader_flags import add_reader_flags, load_input_plan, read_input
+from lsframework.cli.solve import add_previous_flag, previous_plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="a JSON file, workbook or folder of CSVs")
     parser.add_argument("plan", metavar="PLAN", help="a file that --output wrote, edited or not")
+    add_previous_flag(parser)
     outputs.add_output_flags(parser, "the plan with fresh figures as .xlsx, .csv, .json or .html")
     add_reader_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from lsframework import files, report
+    from lsframework.report.document import document
     from lsframework.report.outcome import Outcome
     from lsframework.report.terminal import summary
 
-    inputs = outputs.inputs_of(arguments, arguments.plan)
+    inputs = outputs.inputs_of(arguments, arguments.plan, arguments.previous)
     paths = outputs.vetted(arguments.output, report.SUFFIXES, inputs)
-    problem = load_input(arguments)
-    outcome = Outcome(problem, load_input_plan(arguments, arguments.plan, problem))
+    reading = read_input(arguments)
+    problem = reading.problem
+    outputs.require_fit(paths, problem)
+    plan = load_input_plan(arguments, arguments.plan, problem)
+    outcome = Outcome(problem, plan, reading=reading, previous=previous_plan(arguments, problem))
     with files.naming(arguments.plan):
         feasible = outcome.verdict.feasible
     unwritten = outputs.write_each(paths, lambda path: report.write(outcome, path))
-    say(json.dumps(outcome.to_dict()) if arguments.json else summary(outcome))
+    say(json.dumps(document(outcome)) if arguments.json else summary(outcome))
     return unwritten or (0 if feasible else BROKEN_RULE)

@@ -10,10 +10,11 @@ from lsframework.basics.errors import Fault, InputError, PluginError
 from lsframework.basics.terminal import say
 from lsframework.cli import outputs, stdout
 from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain
-from lsframework.cli.reader_flags import add_reader_flags, load_input, load_input_plan
+from lsframework.cli.reader_flags import add_reader_flags, load_input_plan, read_input
 from lsframework.cli.strategy_flags import add_strategy_flags, overrides
 
 if TYPE_CHECKING:
+    from lsframework.files.plan_files import Previous
     from lsframework.model.plan import Plan
     from lsframework.model.problem import Problem
 
@@ -21,9 +22,16 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="a JSON file, workbook or folder of CSVs")
     parser.add_argument("--start", metavar="PLAN", help="a plan to improve on")
+    add_previous_flag(parser)
     outputs.add_output_flags(parser, "the plan as .xlsx, .csv, .json or .html")
     add_strategy_flags(parser)
     add_reader_flags(parser)
+
+
+def add_previous_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--previous", metavar="PLAN", help="show what changed since this plan, by period label"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -32,14 +40,18 @@ def run(arguments: argparse.Namespace) -> int:
     from lsframework.diagnosis import explain
     from lsframework.engine import solver
     from lsframework.extend.config import resolve
+    from lsframework.report.document import document
     from lsframework.report.outcome import Outcome
     from lsframework.report.terminal import summary
 
     with stdout.reserved() as show:
-        inputs = outputs.inputs_of(arguments, arguments.config, arguments.start)
+        inputs = outputs.inputs_of(arguments, arguments.config, arguments.start, arguments.previous)
         paths = outputs.vetted(arguments.output, report.SUFFIXES, inputs)
         config = resolve(arguments.config, overrides(arguments))
-        problem = load_input(arguments)
+        reading = read_input(arguments)
+        problem = reading.problem
+        outputs.require_fit(paths, problem)
+        previous = previous_plan(arguments, problem)
         start = feasible_plan(arguments, arguments.start, problem)
         failure = None
         with live(config) as (watched, progress):
@@ -52,17 +64,35 @@ def run(arguments: argparse.Namespace) -> int:
             if result.status == "infeasible":
                 progress.announce("No plan exists. Finding out why")
             diagnosis = explain(problem, result, config.settings)
-        outcome = Outcome(problem, result.plan, result, diagnosis)
+        outcome = Outcome(
+            problem,
+            result.plan,
+            result,
+            diagnosis,
+            reading=reading,
+            previous=previous,
+            time_limit=config.settings.time_limit,
+            backend=config.settings.backend,
+        )
         for path in [path for path in paths if path.suffix.lower() == ".csv" and not result.plan]:
             say(f"{path} is not written, because there is no plan", error=True)
             paths.remove(path)
         unwritten = outputs.write_each(paths, lambda path: report.write(outcome, path))
         if failure:
             complain(failure, FAILED)
-        show(json.dumps(outcome.to_dict()) if arguments.json else summary(outcome))
+        show(json.dumps(document(outcome)) if arguments.json else summary(outcome))
     if failure:
         return FAILED
     return unwritten or {"infeasible": INFEASIBLE, "unknown": NO_PLAN}.get(result.status, 0)
+
+
+def previous_plan(arguments: argparse.Namespace, problem: Problem) -> Previous | None:
+    from lsframework.files.plan_files import load_previous
+
+    if arguments.previous is None:
+        return None
+    flags = "decimal", "date_order", "encoding", "ignore_columns"
+    return load_previous(arguments.previous, problem, **{f: getattr(arguments, f) for f in flags})
 
 
 def feasible_plan(arguments: argparse.Namespace, path: str | None, problem: Problem) -> Plan | None:

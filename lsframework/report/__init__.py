@@ -13,6 +13,7 @@ from lsframework.files.cells import csv_text
 from lsframework.files.json_format import dumps
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
+from lsframework.report.document import document
 from lsframework.report.outcome import Outcome, lot_rows
 
 SUFFIXES = (".xlsx", ".csv", ".json", ".html")
@@ -42,13 +43,13 @@ def write(outcome: Outcome, path: Path) -> None:
     # This refuses a plan that belongs to another problem.
     outcome.checker.table(outcome.plan or Plan())
     if suffix == ".json":
-        write_text(path, dumps(outcome.to_dict()))
+        write_text(path, dumps(document(outcome)))
     elif suffix == ".html":
         from lsframework.report.page import render
 
         write_text(path, render(outcome))
     elif suffix == ".xlsx":
-        from lsframework.report.sheets import write_plan
+        from lsframework.report.workbook import write_plan
 
         write_plan(outcome, path)
     elif outcome.plan is None:

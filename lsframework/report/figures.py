@@ -1,132 +1,74 @@
-"""The tables that the workbook and the page both show, in the problem's own order."""
+"""The tables by period that the workbook and the page both show, in the problem's own order."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-
-import attrs
 import numpy as np
 
-from lsframework.model.checker import Table
+from lsframework.arrays import Floats2
+from lsframework.report.flows import Flows
 from lsframework.report.outcome import Outcome
 
-_USERS_NAMED = 3
+_ALWAYS_SHOWN = ("requirements", "receipts", "lots arriving", "stock", "lots starting")
+_PARTS_OF_REQUIREMENTS = ("demand", "lost", "open", "shipped", "used by parents")
 
 
-@attrs.frozen(kw_only=True)
-class Release:
-    """A lot to act on in the first period, and what it is for."""
-
-    item: str
-    start: str
-    arrival: str
-    quantity: float
-    purpose: str
-    starts_now: bool
-    """Otherwise it starts later, but is the first that the item's window allows."""
-
-
-def mrp(outcome: Outcome) -> dict[str, Table]:
+def mrp(flows: Flows) -> dict[str, Floats2]:
     """The lines of each item's grid. Stock is the period before's, plus supply, less needs."""
-    checker, lots = outcome.checker, outcome.lots
-    made = lots + checker.firm
-    drawn = np.zeros(lots.shape)
-    np.add.at(drawn, checker.component, checker.per_parent[:, None] * made[checker.parent])
-    demand = np.zeros(lots.shape)
-    receipts = np.zeros(lots.shape)
-    for row, item in enumerate(outcome.problem.items):
-        demand[row], receipts[row] = item.demand, item.receipts
+    missed = (flows.backlog + flows.lost).any(axis=1, keepdims=True)
     return {
-        "demand": demand,
-        "used by parents": drawn,
-        "requirements": demand + drawn,
-        "receipts": receipts,
-        "lots arriving": _arriving(outcome, made),
-        "stock": _cleaned(outcome.verdict.stock),
-        "safety stock": checker.floor,
-        "lots starting": lots,
-        "firm lots": checker.firm,
+        "demand": flows.demand,
+        "lost": flows.lost,
+        "open": flows.backlog,
+        "shipped": flows.shipped * missed,
+        "used by parents": flows.drawn,
+        "requirements": flows.shipped + flows.drawn,
+        "receipts": flows.receipts,
+        "lots arriving": flows.arriving(flows.made),
+        "stock": flows.stock,
+        "safety stock": flows.floor,
+        "lots starting": flows.lots,
+        "firm lots": flows.firm,
+        "scrapped": flows.made * (1 - flows.good[:, None]),
+        "setup carried in": flows.carried.astype(float),
     }
 
 
-def loads(outcome: Outcome) -> dict[str, Table]:
+def lines_shown(flows: Flows, grid: dict[str, Floats2]) -> list[list[str]]:
+    """For each item, the lines of its grid that say something."""
+    used = {line: table.any(axis=1).tolist() for line, table in grid.items()}
+    shown = []
+    for row, ways in enumerate(flows.ways):
+        lines = {line for line in grid if used[line][row]}
+        if len(lines.intersection(_PARTS_OF_REQUIREMENTS)) == 1:
+            # It would only repeat the requirements.
+            lines.difference_update(_PARTS_OF_REQUIREMENTS)
+        lines.update(_ALWAYS_SHOWN if ways else ["lots starting"])
+        shown.append([line for line in grid if line in lines])
+    return shown
+
+
+def loads(outcome: Outcome) -> dict[str, Floats2]:
     """The lines of each resource's grid. An unlimited `overtime limit` is `inf`."""
-    checker, verdict = outcome.checker, outcome.verdict
-    setups = np.zeros(verdict.load.shape)
-    running = (outcome.lots + checker.firm)[checker.routed] > 0
-    np.add.at(setups, checker.routed_to, checker.setup_time * running)
+    checker, flows = outcome.checker, outcome.flows
+    setups = np.zeros(flows.load.shape)
+    np.add.at(setups, checker.routed_to, checker.setup_time * flows.set_up[checker.routed])
+    running = flows.load - setups
     return {
         "setup time": setups,
-        "run time": _cleaned(verdict.load - setups),
-        "load": verdict.load,
-        "capacity": checker.capacity,
-        "overtime": _cleaned(verdict.overtime),
-        "overtime limit": checker.overtime_limit,
+        "run time": np.where(running > 1e-12 * flows.load, running, 0.0),
+        "load": flows.load,
+        "capacity": flows.capacity,
+        "overtime": flows.overtime,
+        "overtime limit": flows.overtime_limit,
     }
 
 
-def costs(outcome: Outcome) -> dict[str, Table]:
-    """Each part of the cost by [item, period], but overtime by [resource, period]."""
+def costs(outcome: Outcome) -> dict[str, tuple[str, Floats2]]:
+    """Each part of the cost by [row, period], with the name of the table whose rows those are."""
     checker, verdict = outcome.checker, outcome.verdict
     return {
-        "setup": checker.setup_cost * (outcome.lots > 0),
-        "unit": checker.unit_cost * outcome.lots,
-        "holding": checker.holding_cost * np.maximum(verdict.stock, 0),
-        "overtime": checker.overtime_cost * verdict.overtime,
+        "setup": ("items", checker.setup_cost * (outcome.lots > 0)),
+        "unit": ("items", checker.unit_cost * outcome.lots),
+        "holding": ("items", checker.holding_cost * np.maximum(verdict.stock, 0)),
+        "overtime": ("resources", checker.overtime_cost * verdict.overtime),
     }
-
-
-def releases(outcome: Outcome, grid: dict[str, Table]) -> list[Release]:
-    """Firm lots that start now, and each item's lot in the first period of its window."""
-    checker, problem, lots = outcome.checker, outcome.problem, outcome.lots
-    labels, made = problem.labels, lots + checker.firm
-    lacking = checker.floor - outcome.verdict.stock + np.cumsum(_arriving(outcome, lots), axis=1)
-    needed = np.maximum.accumulate(np.maximum(lacking * checker.checked, 0), axis=1)
-    found = []
-    for row, item in enumerate(problem.items):
-        first = int(checker.first[row]) - 1
-        due = [(0, checker.firm[row, 0], "Already firm.")] if checker.firm[row, 0] else []
-        if first < checker.last[row] and (amount := lots[row, first]):
-            # Stock is used in the order of its arrival, so the first lot meets the first needs.
-            covered = np.diff(np.minimum(needed[row], amount), prepend=0) > 1e-6 * amount
-            users: dict[str, float] = defaultdict(float)
-            users["demand"] = grid["demand"][row] @ covered
-            users["safety stock"] = np.diff(checker.floor[row], prepend=0) @ covered
-            for parent, each in checker.uses[row]:
-                users[problem.items[parent].id] += each * made[parent] @ covered
-            due.append(
-                (first, amount, _purpose([labels[t] for t in np.flatnonzero(covered)], users))
-            )
-        found += [
-            Release(
-                item=item.id,
-                start=labels[start],
-                arrival="".join(labels[start + item.lead_time :][:1]),
-                quantity=float(quantity),
-                purpose=purpose,
-                starts_now=start == 0,
-            )
-            for start, quantity, purpose in due
-        ]
-    return found
-
-
-def _purpose(periods: list[str], users: dict[str, float]) -> str:
-    if not periods:
-        return "Nothing in the calendar needs it."
-    names = [name for name in sorted(users, key=lambda name: -users[name]) if users[name] > 0]
-    if len(names) > _USERS_NAMED + 1:
-        names[_USERS_NAMED:] = [f"{len(names) - _USERS_NAMED} more"]
-    listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
-    when = f"period {periods[0]}" if len(periods) == 1 else f"periods {periods[0]} to {periods[-1]}"
-    return f"For {listed or 'stock'} in {when}."
-
-
-def _arriving(outcome: Outcome, started: Table) -> Table:
-    checker = outcome.checker
-    return np.take_along_axis(started, checker.started, axis=1) * checker.arrives
-
-
-def _cleaned(table: Table) -> Table:
-    """Without the rounding error that would show as -0.000001."""
-    return np.where(np.abs(table) > 2e-6, table, 0.0)

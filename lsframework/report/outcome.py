@@ -1,7 +1,8 @@
-"""What is reported: a solve's result or a planner's own plan, as sentences and as JSON."""
+"""What is reported: a solve's result or a planner's own plan, and all that follows from it."""
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +11,22 @@ import attrs
 from lsframework.basics.wording import at_most, counted, money, percent
 from lsframework.diagnosis import Diagnosis
 from lsframework.engine.result import Result
+from lsframework.files.oddities import oddities
+from lsframework.files.plan_files import Previous
+from lsframework.files.reading import Reading
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
+from lsframework.report.actions import Action, actions_now
+from lsframework.report.changes import Changes, compare
+from lsframework.report.exceptions import Alert, alerts
+from lsframework.report.flows import Flows
+from lsframework.report.hours import MOST_SECONDS, Hour, worth_of_hours
+from lsframework.report.orders import OrderBook
+from lsframework.report.pegging import Pegging
 
-CHECK_FORMAT = "lsframework-check/1"
+_GRACE_SECONDS = 0.5
+"""What the estimates may still take when the search has used all of its time."""
 STOPS = {
     "proved": "the proof is complete",
     "time-limit": "the time limit was reached",
@@ -33,6 +45,14 @@ class Outcome:
     plan: Plan | None
     result: Result | None = None
     diagnosis: Diagnosis | None = None
+    reading: Reading = attrs.field(kw_only=True)
+    previous: Previous | None = attrs.field(default=None, kw_only=True)
+    time_limit: float = attrs.field(default=math.inf, kw_only=True)
+    backend: str = attrs.field(default="highs", kw_only=True)
+
+    @reading.default
+    def _bare_reading(self) -> Reading:
+        return Reading(self.problem, tuple(oddities(self.problem)))
 
     @cached_property
     def checker(self) -> Checker:
@@ -45,6 +65,37 @@ class Outcome:
     @cached_property
     def verdict(self) -> Check:
         return self.checker.check(self.lots)
+
+    @cached_property
+    def flows(self) -> Flows:
+        return Flows(self.checker, self.lots, self.verdict)
+
+    @cached_property
+    def pegging(self) -> Pegging:
+        return Pegging(self.flows, OrderBook(self.reading.orders, self.flows))
+
+    @cached_property
+    def actions(self) -> list[Action]:
+        return actions_now(self.flows)
+
+    @cached_property
+    def alerts(self) -> list[Alert]:
+        return alerts(self.flows, self.reading, lambda: self.pegging)
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        if self.previous is None or self.plan is None:
+            return None
+        return compare(self.flows, self.verdict.cost, self.previous)
+
+    @cached_property
+    def hours(self) -> list[Hour]:
+        if not self.verdict.feasible:
+            return []
+        left = self.time_limit - (self.result.seconds if self.result else 0)
+        return worth_of_hours(
+            self.flows, min(max(left, _GRACE_SECONDS), MOST_SECONDS), self.backend
+        )
 
     @cached_property
     def lot_for_lot_cost(self) -> float | None:
@@ -121,22 +172,10 @@ class Outcome:
             ),
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON document. Each lot also has the labels of its start and arrival."""
-        if self.result is not None:
-            document = self.result.to_dict()
-            document["diagnosis"] = self.diagnosis.to_dict() if self.diagnosis else None
-        else:
-            verdict = self.verdict
-            document = {
-                "format": CHECK_FORMAT,
-                "feasible": verdict.feasible,
-                "cost": verdict.cost,
-                "costs": attrs.asdict(verdict.costs),
-                "violations": [attrs.asdict(violation) for violation in verdict.violations],
-                "warnings": [attrs.asdict(warning) for warning in verdict.warnings],
-            }
-        return document | {"lots": dated(self.problem, self.plan or Plan())}
+    @property
+    def notes(self) -> list[str]:
+        """What the reader assumed, and then the `remarks`."""
+        return list(dict.fromkeys([*self.reading.notes, *self.remarks]))
 
 
 def dated(problem: Problem, plan: Plan) -> list[dict[str, Any]]:

@@ -9,14 +9,21 @@ import attrs
 import jinja2
 import numpy as np
 
+from lsframework.arrays import Floats2
 from lsframework.basics import wording
 from lsframework.model import structure
-from lsframework.model.checker import Table
-from lsframework.report import figures
+from lsframework.report import figures, hours, listings
+from lsframework.report.listings import Row
 from lsframework.report.outcome import STOPS, Outcome
 
 PLAN_FORMAT = "lsframework-plan/1"
 _FINDINGS_SHOWN = 200
+_FIRST_ROWS = 15
+"""A list shows this many until more are asked for: hidden rows cost the browser little."""
+_MOST_ROWS = 5_000
+"""Of a list in the page. The workbook has them all."""
+_FIRST_COLUMNS = ("action", "item", "description", "makes", "quantity", "good", "unit")
+_PROSE = ("why", "serves", "what happens", "description")
 
 
 def render(outcome: Outcome) -> str:
@@ -31,52 +38,90 @@ def render(outcome: Outcome) -> str:
         environment.filters[spelling.__name__] = spelling
     environment.filters["script_json"] = _script_json
     values: dict[str, Any] = {"outcome": outcome, "stops": STOPS, "shown": _FINDINGS_SHOWN}
+    environment.globals["first_rows"] = _FIRST_ROWS
     if outcome.plan is not None:
-        grid = figures.mrp(outcome)
         lots = [
             {"item": lot.item, "period": int(lot.period), "quantity": float(lot.quantity)}
             for lot in outcome.plan.lots
         ]
+        stated = {"periods": outcome.problem.labels, "cost": outcome.verdict.cost}
         values |= {
-            "releases": figures.releases(outcome, grid),
+            **_actions(outcome),
+            "exceptions": _listing(listings.exceptions(outcome)),
+            "changes": outcome.changes and _listing(listings.changes(outcome)),
+            "hours": _listing(listings.hours(outcome)),
+            "caveat": hours.CAVEAT,
             "parts": attrs.asdict(outcome.verdict.costs),
-            "plan": {"format": PLAN_FORMAT, "lots": lots},
-            "charts": _charts(outcome, grid),
+            "plan": {"format": PLAN_FORMAT, **stated, "lots": lots},
+            "charts": _charts(outcome),
         }
     return environment.get_template("page.html").render(values)
 
 
-def _charts(outcome: Outcome, grid: dict[str, Table]) -> dict[str, Any]:
-    problem, checker = outcome.problem, outcome.checker
+def _actions(outcome: Outcome) -> dict[str, Any]:
+    header, *rows = listings.actions(outcome)
+    rank = {heading: index for index, heading in enumerate(_FIRST_COLUMNS)}
+    columns = sorted(range(len(header)), key=lambda at: rank.get(header[at], len(rank)))
+    header, *rows = ([row[at] for at in columns] for row in (header, *rows))
+    now = sum(action.start == 0 for action in outcome.actions)
+    return {"now": _listing([header, *rows[:now]]), "later": _listing([header, *rows[now:]])}
+
+
+def _listing(table: list[Row]) -> dict[str, Any]:
+    """A list as the template wants it: texts, and the class of each column."""
+    header, rows = table[0], table[1 : _MOST_ROWS + 1]
+    classes = [
+        "number" if listings.holds_numbers(cells) else "prose" if heading in _PROSE else ""
+        for heading, *cells in zip(header, *rows, strict=True)
+    ]
+    texts = [[_text(cell) for cell in row] for row in rows]
+    return {"header": header, "classes": classes, "rows": texts, "count": len(table) - 1}
+
+
+def _text(cell: Any) -> str:
+    return wording.quantity(cell) if isinstance(cell, float) else "" if cell is None else str(cell)
+
+
+def _charts(outcome: Outcome) -> dict[str, Any]:
+    problem, flows = outcome.problem, outcome.flows
     parents = structure.parents_of(problem)
     level = [0] * len(parents)
-    for row in checker.order:
+    for row in structure.parents_first(parents):
         level[row] = max((level[parent] + 1 for parent in parents[row]), default=0)
-    arcs: dict[tuple[int, int], float] = {}
-    for component, uses in checker.uses.items():
-        for parent, each in uses:
-            arcs[parent, component] = arcs.get((parent, component), 0.0) + float(each)
+    grid = figures.mrp(flows)
+    serves: dict[int, list[Any]] = {}
+    header, *lots = listings.lots(outcome)
+    for item, *cells in lots:
+        serves.setdefault(flows.row[item], []).append(list(map(_text, cells)))
     trace = outcome.result.trace if outcome.result else ()
     return {
         "periods": problem.labels,
-        "items": [item.id for item in problem.items],
-        "leadTime": checker.lead.tolist(),
-        "opening": [float(item.initial_stock) for item in problem.items],
-        "checked": checker.checked.sum(axis=1).tolist(),
+        "items": list(flows.row),
+        "product": flows.product.tolist(),
+        "leadTime": [item.lead_time for item in problem.items],
+        "opening": flows.opening.tolist(),
+        "checked": flows.checked.sum(axis=1).tolist(),
         "level": level,
-        "arcs": [[*pair, each] for pair, each in arcs.items()],
+        "arcs": [
+            [parent, component, each]
+            for component, uses in enumerate(flows.uses)
+            for parent, each in uses.items()
+        ],
         "grid": {line: _short(table) for line, table in grid.items()},
+        "lines": figures.lines_shown(flows, grid),
+        "lotColumns": header[1:],
+        "lots": serves,
         "resources": [resource.id for resource in problem.resources],
         "loads": {line: _short(table) for line, table in figures.loads(outcome).items()},
         "costs": {
             part: _short(table.sum(axis=0, keepdims=True))[0]
-            for part, table in figures.costs(outcome).items()
+            for part, (_, table) in figures.costs(outcome).items()
         },
         "trace": [[point.seconds, point.cost, point.bound] for point in trace],
     }
 
 
-def _short(table: Table) -> list[list[float | None]]:
+def _short(table: Floats2) -> list[list[float | None]]:
     """Rounded for display, with no trailing zeros in a row, and None for no limit."""
     return [
         [_number(value) for value in np.trim_zeros(row, "b").tolist()] if row.any() else []

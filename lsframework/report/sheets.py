@@ -1,23 +1,25 @@
-"""The plan as a workbook. Cells keep every digit, and only their format rounds."""
+"""The look of every workbook of results. Cells keep every digit, and only their format rounds."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
 from lsframework.basics.errors import InputError
-from lsframework.files.cells import workbook
 from lsframework.model.checker import Costs
-from lsframework.report import figures
-from lsframework.report.outcome import STOPS, Outcome, lot_rows
+from lsframework.report.listings import Row, holds_numbers
 
-_MOST_ROWS = 1_048_576
-_ALWAYS_SHOWN = ("requirements", "receipts", "lots arriving", "stock", "lots starting")
-Row = Sequence[Any]
+MOST_ROWS = 1_048_576
+_ROWS_SAMPLED = 2_000
+"""A column's width and format go by about this many of its cells."""
+_WIDEST, _PAGE_WIDTH = 48, 190
+"""In characters: where a column's text wraps, and what is still legible across a printed page."""
+_SUMMARY_WIDTHS = 24, 20, 56
+_A4 = 9
 
 
 class Sheets:
@@ -25,131 +27,109 @@ class Sheets:
 
     def __init__(self, book: Any) -> None:
         self._book = book
-        self._title = book.add_format({"bold": True, "font_size": 15})
-        self._heading = book.add_format({"bold": True, "bg_color": "#DCE6F2", "bottom": 1})
-        self._text = book.add_format({"num_format": "@"})
-        self._number = book.add_format({"num_format": "#,##0.00;[Red]-#,##0.00;-"})
+        self._styles: dict[Any, Any] = {}
 
     def summary(
         self, title: str, sentences: Sequence[str], costs: Costs | None, facts: Sequence[Row] = ()
     ) -> None:
-        sheet = self._book.add_worksheet("summary")
+        sheet = self._sheet("summary", pages_wide=1)
         sheet.hide_gridlines(2)
-        sheet.set_column(0, 0, 22)
-        sheet.set_column(1, 1, 18, self._number)
-        sheet.write(0, 0, title, self._title)
-        sheet.write_column(2, 0, sentences)
+        for column, width in enumerate(_SUMMARY_WIDTHS):
+            sheet.set_column(column, column, width)
+        sheet.write(0, 0, title, self._style(bold=True, font_size=15))
+        for row, sentence in enumerate(sentences, start=2):
+            sheet.merge_range(row, 0, row, 2, sentence, self._style(text_wrap=True))
+            # No spreadsheet fits the height of merged cells by itself.
+            sheet.set_row(row, 15 * max(1, len(textwrap.wrap(sentence, sum(_SUMMARY_WIDTHS) - 5))))
         parts = [("cost", costs.total), *attrs.asdict(costs).items()] if costs else []
-        for row, fact in enumerate([*parts, *facts], start=len(sentences) + 3):
-            sheet.write_row(row, 0, fact)
+        for row, (name, value) in enumerate([*parts, *facts], start=len(sentences) + 3):
+            is_part = 0 < row - len(sentences) - 3 < len(parts)
+            sheet.write(row, 0, name, self._style(bold=not is_part, indent=int(is_part)))
+            style = self._style(align="right", num_format="#,##0.00", text_wrap=True)
+            sheet.write(row, 1, value, style)
 
-    def table(self, name: str, rows: Sequence[Row], keys: int = 1) -> None:
-        """A header and its rows. The first `keys` columns stay in sight."""
-        if len(rows) > _MOST_ROWS:
-            raise InputError(f"the sheet {name} would pass {_MOST_ROWS:,} rows; write CSV or HTML")
-        sheet = self._book.add_worksheet(name)
-        for column, heading in enumerate(rows[0]):
-            cells = [row[column] for row in rows[1:500] if column < len(row)]
-            texts = [cell for cell in cells if isinstance(cell, str)]
-            shown = [f"{cell:,.2f}" for cell in cells if isinstance(cell, float)]
-            width = min(70, max(10, len(heading), *map(len, texts + shown)) + 3)
-            # As text, an id such as 007 or a label such as 1-2 survives being typed.
-            style = self._text if len(texts) > len(cells) / 2 else self._number
-            sheet.set_column(column, column, width, style)
-        sheet.write_row(0, 0, rows[0], self._heading)
+    def table(
+        self, name: str, rows: Sequence[Row], keys: int = 1, *, grid: bool = False, empty: str = ""
+    ) -> None:
+        """A header and its rows. The first `keys` columns stay in sight, on screen and on paper.
+
+        A `grid` has numbers of one kind after its keys. `empty` is shown if there are no rows.
+        """
+        if len(rows) > MOST_ROWS:
+            raise InputError(f"the sheet {name} would pass {MOST_ROWS:,} rows; write CSV or HTML")
+        header, sample = rows[0], rows[1 :: 1 + len(rows) // _ROWS_SAMPLED]
+        columns = [[row[at] for row in sample if at < len(row)] for at in range(len(header))]
+        if grid:
+            shared = _number_format([cell for cells in columns[keys:] for cell in cells], "-")
+        filtered = keys if grid else len(header)
+        looks = []
+        for column, (heading, cells) in enumerate(zip(header, columns, strict=True)):
+            # A filter's button covers the end of its heading, so the numbers keep clear of it too.
+            button = 2 if column < filtered else 0
+            look: dict[str, Any] = {"align": "right", "indent": button}
+            if grid and column >= keys:
+                look["num_format"] = shared
+            elif holds_numbers(cells):
+                look["num_format"] = _number_format(cells, "0")
+            elif not cells and heading == "quantity":
+                look["num_format"] = "General"
+            else:
+                # As text, an id such as 007 or a label such as 1-2 survives being typed.
+                look = {"align": "left", "num_format": "@"}
+            width = (
+                max(8, len(heading) + 1 + button, *(_length(cell) + button for cell in cells)) + 2
+            )
+            looks.append((min(width, _WIDEST), look, width > _WIDEST))
+        total = sum(width for width, *_ in looks)
+        sheet = self._sheet(name, pages_wide=math.ceil(total / _PAGE_WIDTH))
+        for column, (width, look, wraps) in enumerate(looks):
+            sheet.set_column(column, column, width, self._style(**look, text_wrap=wraps))
+            heading_style = self._style(**look, bold=True, bg_color="#DCE6F2", bottom=1)
+            sheet.write(0, column, header[column], heading_style)
         for index, row in enumerate(rows[1:], start=1):
             sheet.write_row(index, 0, row)
+        if empty and len(rows) == 1:
+            # A box is not a cell, so it is never read back as a row.
+            sheet.insert_textbox(6, 0, empty, {"width": 460, "height": 44, "x_offset": 8})
+        sheet.hide_gridlines(0)
         sheet.freeze_panes(1, keys)
-        sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
+        sheet.autofilter(0, 0, len(rows) - 1, filtered - 1)
+        sheet.repeat_rows(0)
+        sheet.repeat_columns(0, keys - 1)
+
+    def hidden(self, name: str, texts: Sequence[str]) -> None:
+        sheet = self._book.add_worksheet(name)
+        sheet.write_column(0, 0, texts)
+        sheet.hide()
+
+    def _sheet(self, name: str, pages_wide: int) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.set_paper(_A4)
+        sheet.set_margins(left=0.4, right=0.4)
+        sheet.fit_to_pages(pages_wide, 0)
+        sheet.set_header("&L&A&R&F")
+        sheet.set_footer("&RPage &P of &N")
+        return sheet
+
+    def _style(self, **look: Any) -> Any:
+        key = frozenset(look.items())
+        if key not in self._styles:
+            self._styles[key] = self._book.add_format({"valign": "top", **look})
+        return self._styles[key]
 
 
-def write_plan(outcome: Outcome, path: Path) -> None:
-    with workbook(path) as book:
-        sheets, problem = Sheets(book), outcome.problem
-        costs = None if outcome.plan is None else outcome.verdict.costs
-        sheets.summary(outcome.title, _sentences(outcome), costs, _facts(outcome))
-        if outcome.plan is None:
-            if outcome.diagnosis:
-                rows = [
-                    (found.subject, problem.labels[found.period - 1], found.amount, found.kind)
-                    for found in outcome.diagnosis.shortages
-                ]
-                sheets.table("shortages", [("item or resource", "period", "short", "cause"), *rows])
-            return
-        grid = figures.mrp(outcome)
-        due = [
-            (lot.item, lot.start, lot.arrival, lot.quantity, lot.purpose)
-            for lot in figures.releases(outcome, grid)
-        ]
-        sheets.table("release now", [("item", "start", "arrival", "quantity", "why"), *due])
-        sheets.table("lots", lot_rows(problem, outcome.plan))
-        sheets.table("mrp", list(_mrp_rows(outcome, grid)), keys=2)
-        if problem.resources:
-            sheets.table("load", list(_load_rows(outcome)), keys=2)
-        sheets.table("costs", list(_cost_rows(outcome)))
+def _number_format(cells: Sequence[Any], zero: str) -> str:
+    """Whole numbers without decimals, and small ones with enough of them to show."""
+    numbers = [cell for cell in cells if not isinstance(cell, str | None)]
+    if numbers and all(type(number) is int for number in numbers):
+        return "0"
+    sizes = sorted(abs(number) for number in numbers if number)
+    if sizes and sizes[len(sizes) // 10] < 0.01:
+        return "General"
+    digits = "#,##0" if all(math.isclose(size, round(size)) for size in sizes) else "#,##0.00"
+    return f"{digits};[Red]-{digits};{zero if zero == '-' else digits}"
 
 
-def _sentences(outcome: Outcome) -> list[str]:
-    sentences = [outcome.size, outcome.standing]
-    if outcome.diagnosis:
-        sentences += outcome.diagnosis.lines(100)
-    if outcome.plan is not None:
-        sentences += [violation.message for violation in outcome.verdict.violations[:100]]
-        sentences.append(outcome.comparison)
-        sentences.append(
-            "To change the plan, edit the sheet 'lots' and run 'lsframework check'. "
-            "The other sheets do not update."
-        )
-    return sentences + outcome.remarks[:100]
-
-
-def _facts(outcome: Outcome) -> list[Row]:
-    result = outcome.result
-    if result is None:
-        return []
-    facts = {
-        "status": result.status,
-        "bound": result.bound,
-        "gap in %": None if result.gap is None else 100 * result.gap,
-        "stopped because": STOPS[result.reason],
-        "seconds": result.seconds,
-    }
-    return [fact for fact in facts.items() if fact[1] is not None]
-
-
-def _mrp_rows(outcome: Outcome, grid: dict[str, Any]) -> Iterator[Row]:
-    yield "item", "line", "opening", *outcome.problem.labels
-    for row, item in enumerate(outcome.problem.items):
-        checked = int(outcome.checker.checked[row].sum())
-        both = grid["demand"][row].any() and grid["used by parents"][row].any()
-        for line, table in grid.items():
-            # The two parts of the requirements say nothing new unless there are both.
-            wanted = both if line in ("demand", "used by parents") else table[row].any()
-            if wanted or line in _ALWAYS_SHOWN:
-                opening = item.initial_stock if line == "stock" else None
-                yield (
-                    item.id,
-                    line,
-                    opening,
-                    *table[row, : checked if line == "stock" else None].tolist(),
-                )
-
-
-def _load_rows(outcome: Outcome) -> Iterator[Row]:
-    yield "resource", "line", *outcome.problem.labels
-    grid = figures.loads(outcome)
-    for row, resource in enumerate(outcome.problem.resources):
-        for line, table in grid.items():
-            values = ["no limit" if value == math.inf else value for value in table[row].tolist()]
-            yield resource.id, line, *values
-
-
-def _cost_rows(outcome: Outcome) -> Iterator[Row]:
-    parts = {name: table.sum(axis=1).tolist() for name, table in figures.costs(outcome).items()}
-    yield "item or resource", *parts, "total"
-    overtime = parts.pop("overtime")
-    for item, *amounts in zip(outcome.problem.items, *parts.values(), strict=True):
-        yield item.id, *amounts, None, sum(amounts)
-    for resource, amount in zip(outcome.problem.resources, overtime, strict=True):
-        yield resource.id, None, None, None, amount, amount
-    yield "Total", *attrs.astuple(outcome.verdict.costs), outcome.verdict.cost
+def _length(cell: Any) -> int:
+    return len(f"{cell:,.2f}" if isinstance(cell, float) else str(cell or ""))

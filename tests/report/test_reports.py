@@ -83,7 +83,8 @@ def test_the_workbook_adds_up(result, tmp_path):
     load = {row[1]: row[2:] for row in sheets["load"][1:]}
     assert load["overtime"][0] == pytest.approx(load["load"][0] - 1)
     assert sum(row[-1] for row in sheets["costs"][1:-1]) == pytest.approx(result.cost)
-    why = {(row[0], row[1]): row[4] for row in sheets["release now"][1:]}
+    header, *actions = sheets["release now"]
+    why = {(row[0], row[1]): row[header.index("why")] for row in actions}
     assert why["=SUM(A1)", "=1+1"] == "For demand in periods <b> to 007."
     assert why[SCRIPT, "=1+1"] == "For =SUM(A1) in period =1+1."
     assert why["Total", "=1+1"] == "Already firm."
@@ -110,7 +111,7 @@ def test_the_page_draws_every_chart_and_keeps_ids_as_text(opened, result):
     assert "NaN" not in page.inner_html("main")
     page.click("#bom .item >> nth=-1")
     assert page.input_value("#chosen") == SCRIPT
-    assert "6.952" in page.inner_text("#stock table")
+    assert "6.952" in page.inner_text("#stock .grid")
 
 
 def test_the_page_copes_with_an_empty_plan(opened):
@@ -131,5 +132,5 @@ def test_any_of_2000_items_can_be_found_and_few_are_drawn(opened):
     assert page.locator("svg *").count() < 1000
     page.fill("#schedule input", "p0000")
     page.click("#schedule .item")
-    assert "2,000" in page.inner_text("#stock table")
+    assert "2,000" in page.inner_text("#stock .grid")
     assert "and 1987 more" in page.text_content("#bom")

@@ -80,10 +80,7 @@ function stockView(row, room) {
     [{ name: `stock at the end of the period, from ${exact(data.opening[row])}`, colour: "green",
        values: line("stock") }],
     anyOf({ name: "safety stock", colour: "amber", values: floor.slice(0, end) }));
-  const always = ["requirements", "receipts", "lots arriving", "stock", "lots starting"];
-  const parts = ["demand", "used by parents"], used = (name) => line(name).some(Boolean);
-  const names = Object.keys(data.grid).filter((name) =>
-    (parts.includes(name) ? parts.every(used) : always.includes(name) || used(name)));
+  const names = data.lines[row];
   const cell = (name) => (value, t) => {
     if (name !== "stock") return html("td", {}, value ? exact(value) : "");
     const short = value < floor[t] - 0.002 ? "short-of" : "";
@@ -92,7 +89,23 @@ function stockView(row, room) {
   const table = html("table", { class: "grid" },
     html("thead", {}, html("tr", {}, html("th"), periods.map((label) => html("th", {}, label)))),
     html("tbody", {}, names.map((name) => html("tr", {}, html("th", {}, name), line(name).map(cell(name))))));
-  return [...chart, html("div", { class: "scroll" }, table)];
+  const stocked = data.product[row] === row;
+  const about = stocked ? chart : [html("p", {}, `This is a further way to get ${items[data.product[row]]}.`)];
+  return [...about, html("div", { class: "scroll" }, table), ...lotList(row)];
+}
+
+// The lots of every way that makes an item, with what each serves.
+function lotList(row) {
+  const ways = range(items.length).filter((way) => way === row || data.product[way] === row);
+  const lots = ways.flatMap((way) => (data.lots[way] ?? []).map((lot) => [items[way], ...lot]));
+  if (!lots.length) return [];
+  lots.sort((a, b) => periods.indexOf(a[1]) - periods.indexOf(b[1]));
+  const headings = ["lot of", ...data.lotColumns];
+  const kind = { quantity: "number", good: "number", serves: "prose" };
+  const cells = (tag, texts) => html("tr", {}, texts.map((text, at) => html(tag, { class: kind[headings[at]] ?? "" }, text)));
+  const table = html("table", {}, html("thead", {}, cells("th", headings)), html("tbody", {}, lots.map((lot) => cells("td", lot))));
+  labelCells(table, table.tBodies[0].rows);
+  return [html("div", { class: "listing scroll short" }, table)];
 }
 
 function convergenceChart(width) {
@@ -129,10 +142,11 @@ const ofChosen = [
   panel("stock", (room) => stockView(chosen, room)),
   panel("bom", (room) => bomChart(data, chosen, room, selectable)),
 ];
-const costColours = { setup: "blue", unit: "pale", holding: "green", overtime: "amber" };
+const costColours = ["blue", "pale", "green", "amber", "violet", "red", "grey", "teal"];
 const ofPlan = [
   panel("costs", (room) => periodChart(room, "Cost by period", periods, anyOf(
-    ...Object.entries(costColours).map(([name, colour]) => ({ name, colour, values: full(data.costs[name]) }))))),
+    ...Object.entries(data.costs).map(([name, values], index) =>
+      ({ name: name.replaceAll("_", " "), colour: costColours[index % costColours.length], values: full(values) }))))),
   panel("convergence", convergenceChart),
 ];
 if (data.resources.length) {

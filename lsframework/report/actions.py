@@ -1,0 +1,42 @@
+"""What the planner has to release now."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import attrs
+
+from lsframework.report.flows import Flows
+
+Verb = Literal["make", "buy", "make or buy", "set up"]
+_ORDER = ("make", "set up", "make or buy", "buy")
+
+
+@attrs.frozen(kw_only=True)
+class Action:
+    """A lot that starts now, or that the next plan could no longer change."""
+
+    verb: Verb
+    way: int
+    start: int
+    quantity: float
+    firm: bool = False
+
+
+def actions_now(flows: Flows) -> list[Action]:
+    """Firm lots that start now, and each way's lot or bare setup in its window's first period."""
+    problem = flows.problem
+    worked_on = {line.parent for line in problem.bom} | {route.item for route in problem.routing}
+    found = []
+    for way, item in enumerate(problem.items):
+        verb: Verb = "buy" if worked_on else "make or buy"
+        if item.id in worked_on or getattr(item, "family", None) in worked_on:
+            verb = "make"
+        if firm := float(flows.firm[way, 0]):
+            found.append(Action(verb=verb, way=way, start=0, quantity=firm, firm=True))
+        if (first := int(flows.first[way])) < flows.stop[way]:
+            if quantity := float(flows.lots[way, first]):
+                found.append(Action(verb=verb, way=way, start=first, quantity=quantity))
+            elif flows.set_up[way, first]:
+                found.append(Action(verb="set up", way=way, start=first, quantity=0.0))
+    return sorted(found, key=lambda action: (action.start, _ORDER.index(action.verb)))

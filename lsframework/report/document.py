@@ -1,0 +1,85 @@
+"""The JSON that `solve` and `check` print and write."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from lsframework.model.plan import Plan
+from lsframework.report.actions import Action
+from lsframework.report.outcome import Outcome, dated
+from lsframework.report.purposes import need_to_dict
+
+CHECK_FORMAT = "lsframework-check/1"
+_NEEDS_LISTED = 50
+"""For each action. A common part can serve thousands, and the rest are then one entry."""
+
+
+def document(outcome: Outcome) -> dict[str, Any]:
+    """Periods are given by label, except that a lot's `period` counts from 1."""
+    notes = list(outcome.reading.notes)
+    if (result := outcome.result) is not None:
+        values = result.to_dict()
+        values["diagnosis"] = outcome.diagnosis.to_dict() if outcome.diagnosis else None
+        notes += result.notes
+    else:
+        verdict = outcome.verdict
+        values = {
+            "format": CHECK_FORMAT,
+            "feasible": verdict.feasible,
+            "cost": verdict.cost,
+            "costs": attrs.asdict(verdict.costs),
+            "violations": [attrs.asdict(violation) for violation in verdict.violations],
+            "warnings": [attrs.asdict(warning) for warning in verdict.warnings],
+        }
+    values |= {
+        "notes": list(dict.fromkeys(notes)),
+        "periods": list(outcome.problem.labels),
+        "lots": dated(outcome.problem, outcome.plan or Plan()),
+    }
+    return values if outcome.plan is None else values | _advice(outcome)
+
+
+def _advice(outcome: Outcome) -> dict[str, Any]:
+    label = outcome.flows.label
+    return {
+        "actions": [_action(outcome, action) for action in outcome.actions],
+        "exceptions": [
+            attrs.asdict(alert)
+            | {
+                "order": alert.order or None,
+                "period": label(alert.period),
+                "until": None if alert.until is None else label(alert.until),
+            }
+            for alert in outcome.alerts
+        ],
+        "full_resources": [
+            {
+                "resource": hour.resource,
+                "period": label(hour.period),
+                "load": hour.load,
+                "capacity": hour.capacity,
+                "estimated_worth_of_an_hour": hour.worth,
+            }
+            for hour in outcome.hours
+        ],
+        "changes": outcome.changes.to_dict() if outcome.changes else None,
+    }
+
+
+def _action(outcome: Outcome, action: Action) -> dict[str, Any]:
+    flows, pegging = outcome.flows, outcome.pegging
+    item = flows.problem.items[action.way]
+    shares = pegging.serves(pegging.of_lots[action.way].at(action.start))
+    if rest := shares[_NEEDS_LISTED:]:
+        shares[_NEEDS_LISTED:] = [(pegging.other, sum(amount for _, amount in rest))]
+    return {
+        "action": action.verb,
+        "item": item.id,
+        "quantity": action.quantity,
+        "start": flows.label(action.start),
+        "arrival": flows.label(action.start + item.lead_time) or None,
+        "firm": action.firm,
+        "serves": [need_to_dict(flows, need, amount) for need, amount in shares],
+    }

@@ -1,0 +1,144 @@
+"""Traces each lot and receipt, through the bill, to the demand that it serves.
+
+Stock is used in the order in which it arrives. A lot's components are shared among its purposes in
+the same way, the most urgent first.
+"""
+
+from __future__ import annotations
+
+import graphlib
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from lsframework.arrays import Floats1, Ints1
+from lsframework.report.flows import Flows
+from lsframework.report.orders import OrderBook, first_in_first_out, shipments
+
+_PIECES_IN_ALL = 4_000_000
+"""Shared among the items, this caps the memory. Past its share, an item's needs are lumped."""
+_PIECES_AT_LEAST = 1_000
+DEMAND, SAFETY_STOCK, LEFT_OVER = -1, -2, -3
+"""What takes a piece of supply, where that is not the row of a parent."""
+
+Kind = Literal["demand", "safety stock", "left over", "other demand"]
+
+
+class Need(NamedTuple):
+    """An end purpose. For demand, `shipped` is when the plan ships it."""
+
+    kind: Kind
+    item: int
+    due: int
+    order: str = ""
+    shipped: int = 0
+
+
+class Pegs(NamedTuple):
+    """Pieces of supply, in the order of `period`: a lot's start or a receipt's arrival."""
+
+    period: Ints1
+    need: Ints1
+    """An index into `Pegging.needs`."""
+    quantity: Floats1
+    """In good units."""
+    user: Ints1
+    """The way that takes the piece directly, or else DEMAND, SAFETY_STOCK or LEFT_OVER."""
+    used: Ints1
+    """The period in which it does."""
+
+    def at(self, period: int) -> Pegs:
+        low, high = np.searchsorted(self.period, (period, period + 1))
+        return Pegs(*(column[low:high] for column in self))  # type: ignore[arg-type]
+
+
+class Pegging:
+    def __init__(self, flows: Flows, orders: OrderBook) -> None:
+        self._flows, self._orders = flows, orders
+        horizon = flows.problem.horizon
+        self.other = Need("other demand", -1, horizon)
+        self.needs = [self.other]
+        self._most = max(_PIECES_AT_LEAST, _PIECES_IN_ALL // len(flows.product))
+        self.of_lots: dict[int, Pegs] = {}
+        """By way, for its new and firm lots."""
+        self.of_receipts: dict[int, Pegs] = {}
+        self._passed_down: dict[int, tuple[Ints1, Ints1, Floats1]] = {}
+        stocked = [row for row, ways in enumerate(flows.ways) if ways]
+        own = {row: self._own_needs(row) for row in stocked}
+        self._due = np.array([need.due for need in self.needs])
+        parents = {row: set(flows.product[list(flows.uses[row])].tolist()) for row in stocked}
+        for row in graphlib.TopologicalSorter(parents).static_order():
+            self._peg(row, own[row])
+
+    def serves(self, pegs: Pegs) -> list[tuple[Need, float]]:
+        """How much of some pieces goes to each need, the earliest need first."""
+        shares: dict[int, float] = {}
+        for need, quantity in zip(pegs.need.tolist(), pegs.quantity.tolist(), strict=True):
+            shares[need] = shares.get(need, 0.0) + quantity
+        found = [(self.needs[need], quantity) for need, quantity in shares.items()]
+        return sorted(found, key=lambda share: (share[0].kind != "demand", share[0].due))
+
+    def _own_needs(self, row: int) -> list[tuple[int, int, float, int]]:
+        """(period, need, quantity, user) for an item's demand, safety stock and what is left."""
+        flows, horizon = self._flows, self._flows.problem.horizon
+        found = []
+
+        def add(period: int, need: Need, quantity: float, user: int) -> None:
+            found.append((period, len(self.needs), quantity, user))
+            self.needs.append(need)
+
+        for due, order, quantity, shipped in shipments(flows, self._orders, row):
+            if shipped is not None:
+                add(shipped, Need("demand", row, due, order, shipped), quantity, DEMAND)
+        if flows.floor[row].any():
+            # Only stock that stays to the end is safety stock: the rest is for what later uses it.
+            stock = np.maximum(flows.stock[row][flows.checked[row]], 0)
+            stays = np.minimum.accumulate(stock[::-1])[::-1]
+            held = np.minimum(stays, np.maximum.accumulate(flows.floor[row][: len(stock)]))
+            rises = np.diff(held, prepend=0)
+            for period in np.flatnonzero(rises > flows.dust[row]).tolist():
+                add(period, Need("safety stock", row, period), rises[period], SAFETY_STOCK)
+        add(horizon, Need("left over", row, horizon), np.inf, LEFT_OVER)
+        return found
+
+    def _requirements(self, row: int, own: list[Any]) -> tuple[Ints1, Ints1, Floats1, Ints1]:
+        """All that takes from an item's stock, in the order in which it is served."""
+        flows = self._flows
+        parts = [tuple(map(np.array, zip(*own, strict=True)))]
+        for parent, each in flows.uses[row].items():
+            period, need, started = self._passed_down[parent]
+            parts.append((period, need, each * started, np.full(len(need), parent)))
+        period, need, quantity, user = map(np.concatenate, zip(*parts, strict=True))
+        # A parent that starts after the last checked period is supplied by a later plan.
+        counts = np.flatnonzero((period < flows.checked[row].sum()) | (user == LEFT_OVER))
+        order = counts[np.lexsort((self._due[need[counts]], user[counts] < 0, period[counts]))]
+        period, need, quantity, user = period[order], need[order], quantity[order], user[order]
+        need[self._most : -1] = 0
+        return period, need, quantity, user
+
+    def _peg(self, row: int, own: list[Any]) -> None:
+        flows, horizon = self._flows, self._flows.problem.horizon
+        ways = flows.ways[row]
+        # Line 0 is the opening stock, line 1 the receipts, and the others are the ways.
+        supply = np.zeros((2 + len(ways), horizon))
+        supply[0, 0], supply[1] = flows.opening[row], flows.receipts[row]
+        supply[2:] = flows.made[ways] * flows.good[ways, None]
+        line, start = supply.nonzero()
+        order = np.argsort(start + np.concatenate([[0, 0], flows.lead[ways]])[line], kind="stable")
+        line, start = line[order], start[order]
+        used, need, wanted, user = self._requirements(row, own)
+        source, use, quantity = first_in_first_out(supply[line, start], wanted, flows.dust[row])
+
+        def pegs_of(index: int) -> Pegs:
+            mine = line[source] == index
+            taken = use[mine]
+            return Pegs(start[source[mine]], need[taken], quantity[mine], user[taken], used[taken])
+
+        if supply[1].any():
+            self.of_receipts[row] = pegs_of(1)
+        for index, way in enumerate(ways, start=2):
+            pegs = self.of_lots[way] = pegs_of(index)
+            # Merging the paths to one need keeps a deep bill from multiplying them.
+            keys, same = np.unique(pegs.period * len(self.needs) + pegs.need, return_inverse=True)
+            started = np.bincount(same, pegs.quantity, len(keys)) / flows.good[way]
+            self._passed_down[way] = (keys // len(self.needs), keys % len(self.needs), started)

@@ -1,0 +1,71 @@
+"""Puts into words what a lot is for."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from lsframework.basics.wording import quantity
+from lsframework.report.flows import Flows
+from lsframework.report.pegging import DEMAND, LEFT_OVER, SAFETY_STOCK, Need, Pegs
+
+_NAMED = 3
+"""How many users or needs a sentence names before it counts the rest."""
+_OWN_USERS = {DEMAND: "demand", SAFETY_STOCK: "safety stock"}
+
+
+def why(flows: Flows, pegs: Pegs) -> str:
+    """What takes a lot directly, and when."""
+    needed = pegs.user != LEFT_OVER
+    if not needed.any():
+        return "Nothing in the calendar needs it."
+    taken: dict[int, float] = {}
+    for user, amount in zip(
+        pegs.user[needed].tolist(), pegs.quantity[needed].tolist(), strict=True
+    ):
+        taken[user] = taken.get(user, 0.0) + amount
+    users = sorted(taken, key=lambda user: -taken[user])
+    names = [_OWN_USERS.get(user) or flows.problem.items[user].id for user in users]
+    if len(names) > _NAMED + 1:
+        names[_NAMED:] = [f"{len(names) - _NAMED} more"]
+    listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+    when = span(flows, pegs.used[needed].min(), pegs.used[needed].max())
+    spare = pegs.quantity[~needed].sum()
+    return f"For {listed} in {when}" + (f", with {quantity(spare)} left over." if spare else ".")
+
+
+def span(flows: Flows, first: int, last: int) -> str:
+    if first == last:
+        return f"period {flows.label(first)}"
+    return f"periods {flows.label(first)} to {flows.label(last)}"
+
+
+def served(flows: Flows, shares: list[tuple[Need, float]], named: int = _NAMED) -> str:
+    """The first few needs that a lot serves, each with its share of the lot."""
+    shown = shares if len(shares) <= named + 1 else shares[:named]
+    parts = [f"{quantity(amount)} for {need_in_words(flows, need)}" for need, amount in shown]
+    if rest := shares[len(shown) :]:
+        parts.append(f"{quantity(sum(amount for _, amount in rest))} for {len(rest):,} more")
+    return "; ".join(parts)
+
+
+def need_in_words(flows: Flows, need: Need) -> str:
+    if need.kind == "other demand":
+        return "later demand"
+    item = flows.problem.items[need.item].id
+    if need.kind != "demand":
+        return (
+            f"safety stock of {item}" if need.kind == "safety stock" else f"spare stock of {item}"
+        )
+    what = f"order {need.order} of {item}" if need.order else item
+    return f"{what} due {flows.label(need.due)}" + (" (late)" if need.shipped > need.due else "")
+
+
+def need_to_dict(flows: Flows, need: Need, amount: float) -> dict[str, Any]:
+    return {
+        "kind": need.kind,
+        "item": flows.problem.items[need.item].id if need.item >= 0 else None,
+        "order": need.order or None,
+        "due": flows.label(need.due) or None,
+        "shipped": flows.label(need.shipped) if need.kind == "demand" else None,
+        "quantity": amount,
+    }

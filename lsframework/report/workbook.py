@@ -1,0 +1,167 @@
+"""The plan as a workbook, which opens with what to do now."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from lsframework.files import cells
+from lsframework.files.tables import as_written, releases
+from lsframework.report import figures, hours, listings
+from lsframework.report.listings import Row
+from lsframework.report.outcome import STOPS, Outcome
+from lsframework.report.sheets import Sheets
+
+_FINDINGS_SHOWN = 100
+_MOST_SHARES = 50_000
+"""Rows of the sheet `serves`. A large plant has millions, and the earliest lots matter most."""
+
+
+def write_plan(outcome: Outcome, path: Path) -> None:
+    cells.require_fit_for_cells(cells.names_in(outcome.problem), path)
+    with cells.workbook(path) as book:
+        sheets = Sheets(book)
+        if outcome.plan is None:
+            sheets.summary(outcome.title, _sentences(outcome), None, _facts(outcome))
+            if outcome.diagnosis:
+                sheets.table("shortages", list(_shortage_rows(outcome)))
+            _add_notes(sheets, outcome)
+            return
+        # Nobody should act on a plan that breaks the rules before seeing that it does.
+        for add in (_add_advice, _add_summary)[:: 1 if outcome.verdict.feasible else -1]:
+            add(sheets, outcome)
+        _add_notes(sheets, outcome)
+        _add_details(sheets, outcome)
+        sheets.hidden(as_written.SHEET, _record(outcome).cells())
+
+
+def _add_advice(sheets: Sheets, outcome: Outcome) -> None:
+    nothing = "Nothing has to start now. The sheet 'lots' shows what comes later."
+    sheets.table(releases.SHEET, listings.actions(outcome), empty=nothing)
+    nothing = "There are no exceptions: no missed demand, mistimed receipt or overtime."
+    sheets.table("exceptions", listings.exceptions(outcome), keys=2, empty=nothing)
+    if outcome.changes:
+        sheets.table("changes", listings.changes(outcome), keys=2, empty="No lot has changed.")
+
+
+def _add_summary(sheets: Sheets, outcome: Outcome) -> None:
+    sheets.summary(outcome.title, _sentences(outcome), outcome.verdict.costs, _facts(outcome))
+
+
+def _add_notes(sheets: Sheets, outcome: Outcome) -> None:
+    if outcome.notes:
+        sheets.table("notes", [("what was assumed or noticed",), *zip(outcome.notes, strict=True)])
+
+
+def _add_details(sheets: Sheets, outcome: Outcome) -> None:
+    sheets.table("lots", listings.lots(outcome))
+    shares = list(itertools.islice(listings.served(outcome), _MOST_SHARES + 1))
+    if len(shares) > _MOST_SHARES:
+        shares[-1] = ("The list ends here. The sheet 'lots' says in short what each lot serves.",)
+    sheets.table("serves", shares, keys=2)
+    sheets.table("mrp", list(_mrp_rows(outcome)), keys=2, grid=True)
+    if outcome.problem.resources:
+        sheets.table("load", list(_load_rows(outcome)), keys=2, grid=True)
+    if outcome.hours:
+        sheets.table("full resources", listings.hours(outcome))
+    sheets.table("costs", list(_cost_rows(outcome)))
+
+
+def _sentences(outcome: Outcome) -> list[str]:
+    sentences = [outcome.size, outcome.standing]
+    if outcome.diagnosis:
+        sentences += outcome.diagnosis.lines(_FINDINGS_SHOWN)
+    if outcome.plan is not None:
+        sentences += [broken.message for broken in outcome.verdict.violations[:_FINDINGS_SHOWN]]
+        sentences.append(outcome.comparison)
+        sentences += outcome.changes.sentences() if outcome.changes else []
+        if outcome.hours:
+            sentences.append(
+                f"The sheet 'full resources' says what an hour is worth. {hours.CAVEAT}"
+            )
+        sentences.append(
+            f"To change the plan, edit the sheet {releases.SHEET!r} or 'lots', and run "
+            "'lsframework check'. No sheet updates by itself."
+        )
+    if outcome.notes:
+        sentences.append("The sheet 'notes' says what was assumed or noticed.")
+    return sentences
+
+
+def _facts(outcome: Outcome) -> list[Row]:
+    result = outcome.result
+    if result is None:
+        return []
+    facts = {
+        "status": result.status,
+        "bound": result.bound,
+        "gap in %": None if result.gap is None else 100 * result.gap,
+        "stopped because": STOPS[result.reason],
+        "seconds": result.seconds,
+    }
+    return [fact for fact in facts.items() if fact[1] is not None]
+
+
+def _record(outcome: Outcome) -> as_written.AsWritten:
+    flows = outcome.flows
+    names = list(flows.row)
+
+    def listed(*, firm: bool) -> as_written.Lots:
+        due = (action for action in outcome.actions if action.firm == firm)
+        return as_written.totals((names[a.way], flows.label(a.start), a.quantity) for a in due)
+
+    lots = np.argwhere(flows.lots).tolist()
+    return as_written.AsWritten(
+        periods=outcome.problem.labels,
+        lots=as_written.totals((names[way], flows.label(t), flows.lots[way, t]) for way, t in lots),
+        released=listed(firm=False),
+        firm=listed(firm=True),
+        cost=outcome.verdict.cost,
+    )
+
+
+def _shortage_rows(outcome: Outcome) -> Iterator[Row]:
+    assert outcome.diagnosis
+    labels = outcome.problem.labels
+    yield "item or resource", "period", "short", "cause"
+    for found in outcome.diagnosis.shortages:
+        yield found.subject, labels[found.period - 1], found.amount, found.kind
+
+
+def _mrp_rows(outcome: Outcome) -> Iterator[Row]:
+    flows = outcome.flows
+    grid = figures.mrp(flows)
+    yield "item", "line", "opening", *outcome.problem.labels
+    for row, lines in enumerate(figures.lines_shown(flows, grid)):
+        item = outcome.problem.items[row]
+        for line in lines:
+            if line == "stock":
+                stock = flows.stock[row][flows.checked[row]].tolist()
+                yield item.id, line, float(item.initial_stock), *stock
+            else:
+                yield item.id, line, None, *grid[line][row].tolist()
+
+
+def _load_rows(outcome: Outcome) -> Iterator[Row]:
+    yield "resource", "line", *outcome.problem.labels
+    grid = figures.loads(outcome)
+    for row, resource in enumerate(outcome.problem.resources):
+        for line, table in grid.items():
+            values = ["no limit" if value == math.inf else value for value in table[row].tolist()]
+            yield resource.id, line, *values
+
+
+def _cost_rows(outcome: Outcome) -> Iterator[Row]:
+    """A row for each thing that bears a cost, and a column for each part."""
+    parts = figures.costs(outcome)
+    sums = [(owner, table.sum(axis=1).tolist()) for owner, table in parts.values()]
+    yield "item or resource", *parts, "total"
+    for table in dict.fromkeys(owner for owner, _ in sums):
+        for row, record in enumerate(getattr(outcome.problem, table)):
+            amounts = [column[row] if owner == table else None for owner, column in sums]
+            yield record.id, *amounts, float(sum(filter(None, amounts)))
+    yield "Total", *(float(sum(column)) for _, column in sums), outcome.verdict.cost
