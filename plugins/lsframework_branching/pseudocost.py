@@ -6,10 +6,21 @@ import math
 
 import numpy as np
 
-from lsframework import Branching, Context, Node
+from lsframework import Branching, Context, Node, Relaxation
 from lsframework.arrays import Floats2
 
 _WHOLE = 0.02
+"""A setup that moves less than this teaches nothing."""
+_PRIOR_WEIGHT = 0.1
+"""How many observations the guess from a setup's cost counts as."""
+_FREE_SETUP = 1e-3
+"""A setup that costs nothing is guessed to cost this share of the mean."""
+_LEAST_GAIN = 1e-8
+"""The share of the mean setup cost that stands in for a gain of 0, so that products still rank."""
+_LATE_DISCOUNT = 2.0
+"""The last period's scores are divided by e to this power: early lots decide what follows."""
+_PERIODS_IN_A_LOT = 2.0
+"""A guess at how many periods' requirements a lot covers, to price its time."""
 
 
 class Pseudocost(Branching):
@@ -27,8 +38,13 @@ class Pseudocost(Branching):
         self._gains = np.zeros((2, *context.root.fixings.shape))
         self._counts = np.zeros(self._gains.shape)
         self._total, self._seen = [0.0, 0.0], [0, 0]
-        costs = context.data.setup_cost
-        self._prior = costs + 1e-3 * costs.mean() + 1e-9
+        data = context.data
+        typical = float(data.setup_cost.mean()) or data.cost_ceiling / data.setup_cost.size or 1.0
+        self._prior = data.setup_cost + _FREE_SETUP * typical
+        self._least = _LEAST_GAIN * typical
+        self._earliness = np.exp(-_LATE_DISCOUNT * np.arange(data.n_periods) / data.n_periods)
+        lot = _PERIODS_IN_A_LOT * data.net_requirement.mean(axis=1)
+        self._lot_time = data.setup_time + data.unit_time * lot[data.route_item, None]
 
     def learn(self, context: Context, node: Node) -> None:
         branch = node.branch
@@ -48,7 +64,7 @@ class Pseudocost(Branching):
         if node.relaxation is None or node.relaxation.setups is None:
             return divmod(int(free.argmax()), periods)
         setups = node.relaxation.setups
-        scores = np.where(free, self._scores(setups), -1.0)
+        scores = np.where(free, self._scores(context, node.relaxation, setups), -1.0)
         if self.probes:
             unsure = self._counts.min(axis=0) < self.reliability
             unsure &= free & (np.abs(setups - 0.5) < 0.5 - _WHOLE)
@@ -56,20 +72,32 @@ class Pseudocost(Branching):
                 item, period = divmod(cell, periods)
                 if unsure[item, period] and context.clock.remaining > 0:
                     scores[item, period] = self._probe(context, node, item, period)
+                    scores[item, period] *= self._weights(context, node.relaxation)[item, period]
                     if scores[item, period] == math.inf:
                         break
         return divmod(int(scores.argmax()), periods)
 
-    def _scores(self, setups: Floats2) -> Floats2:
-        rates = [
-            (
-                self._gains[side]
-                + 0.1 * self._prior * (self._total[side] + 0.1) / (self._seen[side] + 1)
+    def _scores(self, context: Context, relaxation: Relaxation, setups: Floats2) -> Floats2:
+        scores = self._weights(context, relaxation)
+        sides = (setups, relaxation.if_closed), (1 - setups, relaxation.if_open)
+        for side, (moved, known) in enumerate(sides):
+            guess = self._prior * (self._total[side] + _PRIOR_WEIGHT) / (self._seen[side] + 1)
+            rate = (self._gains[side] + _PRIOR_WEIGHT * guess) / (
+                self._counts[side] + _PRIOR_WEIGHT
             )
-            / (self._counts[side] + 0.1)
-            for side in (0, 1)
-        ]
-        return (rates[0] * setups + 1e-6) * (rates[1] * (1 - setups) + 1e-6)
+            gain = rate * moved + self._least
+            if known is not None:
+                gain += np.maximum(np.minimum(known, context.cutoff) - relaxation.value, 0)
+            scores = scores * gain
+        return scores
+
+    def _weights(self, context: Context, relaxation: Relaxation) -> Floats2:
+        """Early setups count for more, and so do those whose lots take scarce time."""
+        data, prices = context.data, relaxation.capacity_prices
+        worth = np.zeros(self._prior.shape)
+        if prices is not None:
+            np.add.at(worth, data.route_item, prices[data.route_resource] * self._lot_time)
+        return self._earliness * (1 + worth / self._prior)
 
     def _probe(self, context: Context, node: Node, item: int, period: int) -> float:
         """Bound both children. If one is pruned, branching here amounts to fixing the setup."""
@@ -79,5 +107,5 @@ class Pseudocost(Branching):
             self.learn(context, child)
             if child.bound >= context.cutoff:
                 return math.inf
-            score *= max(min(child.bound, context.cutoff) - node.bound, 0) + 1e-6
+            score *= max(min(child.bound, context.cutoff) - node.bound, 0) + self._least
         return score

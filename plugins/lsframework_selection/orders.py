@@ -80,14 +80,17 @@ class Plunge(_Diving):
 
     name = "plunge"
 
-    def __init__(self, share: float = 0.5) -> None:
-        if not 0 <= share <= 1:
-            raise ValueError("share must be from 0 to 1")
-        self.share = share
+    def __init__(self, share: float = 0.5, widest_gap: float = 0.03) -> None:
+        if not (0 <= share <= 1 and 0 <= widest_gap <= 1):
+            raise ValueError("share and widest_gap must be from 0 to 1")
+        self.share, self.widest_gap = share, widest_gap
 
     def pop(self, context: Context) -> Node:
         lowest = context.best_bound
-        if self._stack and self._stack[-1].bound <= lowest + self.share * (context.cutoff - lowest):
+        gap = context.cutoff - lowest
+        # In a gap that is too wide to close, a dive takes nodes that do not raise the bound.
+        diving = self._stack and (context.best is None or gap <= self.widest_gap * context.cutoff)
+        if diving and self._stack[-1].bound <= lowest + self.share * gap:
             child = self._stack.pop()
             while self._stack:
                 BestBound.push(self, context, self._stack.pop())
