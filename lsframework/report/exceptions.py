@@ -62,8 +62,7 @@ def _missed(flows: Flows, orders: OrderBook) -> Iterator[Alert]:
                 quantity=amount,
                 period=due,
                 until=shipped,
-                message=f"{_amount(amount, item, order)}, due in {span(flows, due, due)}, "
-                f"{fate}.",
+                message=f"{_amount(amount, item, order)}, due in {span(flows, due, due)}, {fate}.",
             )
 
 
@@ -104,7 +103,8 @@ def _holding_up(flows: Flows, row: int, line: Line, pegging: Pegging) -> Iterato
     if late := [need for need in needs if need.kind == "demand" and need.shipped > need.due]:
         worst = max(late, key=lambda need: need.shipped - need.due)
         needed = max(0, line.period - (worst.shipped - worst.due))
-        yield _expediting(flows, row, line, needed, f"it goes into {need_in_words(flows, worst)}")
+        reason = f"it goes into {need_in_words(flows, worst, row)}"
+        yield _expediting(flows, row, line, needed, reason)
 
 
 def _expediting(flows: Flows, row: int, line: Line, needed: int, reason: str) -> Alert:

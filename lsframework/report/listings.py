@@ -17,7 +17,8 @@ from lsframework.report.outcome import Outcome
 Row = Sequence[Any]
 _LONGEST_TEXT = 2_000
 """A user's own cell is cut short after this many characters."""
-_NEEDS_OF_AN_ACTION = 6
+_NEEDS_OF_AN_ACTION, _NEEDS_OF_A_LOT = 6, 3
+"""How many of the needs that it serves a row names."""
 
 
 def actions(outcome: Outcome) -> list[Row]:
@@ -59,7 +60,8 @@ def lots(outcome: Outcome) -> list[Row]:
     header = ["item", "start", "arrival", "quantity", *_rule_headings(outcome), "serves"]
     table = outcome.flows.lots
     found = (
-        _lot(outcome, way, t, float(table[way, t])) for t, way in np.argwhere(table.T).tolist()
+        _lot(outcome, way, t, float(table[way, t]), _NEEDS_OF_A_LOT)
+        for t, way in np.argwhere(table.T).tolist()
     )
     return [header, *([lot[heading] for heading in header] for lot in found)]
 
@@ -118,9 +120,10 @@ def _rule_headings(outcome: Outcome) -> list[str]:
     return ["good"] * flows.has_scrap + ["makes"] * flows.has_further_ways
 
 
-def _lot(outcome: Outcome, way: int, start: int, quantity: float, named: int = 3) -> dict[str, Any]:
+def _lot(outcome: Outcome, way: int, start: int, quantity: float, named: int) -> dict[str, Any]:
     flows, pegging = outcome.flows, outcome.pegging
-    serves = purposes.served(flows, pegging.serves(pegging.of_lots[way].at(start)), named)
+    shares = pegging.serves(pegging.of_lots[way].at(start))
+    serves = purposes.served(flows, shares, flows.product[way], named)
     return lot_facts(flows, way, start, quantity) | {"serves": serves}
 
 

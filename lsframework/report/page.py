@@ -18,12 +18,12 @@ from lsframework.report.outcome import STOPS, Outcome
 
 PLAN_FORMAT = "lsframework-plan/1"
 _FINDINGS_SHOWN = 200
-_FIRST_ROWS = 15
+_FIRST_ROWS = 12
 """A list shows this many until more are asked for: hidden rows cost the browser little."""
 _MOST_ROWS = 5_000
 """Of a list in the page. The workbook has them all."""
 _FIRST_COLUMNS = ("action", "item", "description", "makes", "quantity", "good", "unit")
-_PROSE = ("why", "serves", "what happens", "description")
+_PROSE = ("what happens", "description")
 
 
 def render(outcome: Outcome) -> str:
@@ -59,12 +59,19 @@ def render(outcome: Outcome) -> str:
 
 
 def _actions(outcome: Outcome) -> dict[str, Any]:
+    """What each lot is for gets a line of its own, which leaves room for the user's columns."""
     header, *rows = listings.actions(outcome)
+    why, serves = header.index("why"), header.index("serves")
+    details = [row[why] + (f" Serves: {row[serves]}." if row[serves] else "") for row in rows]
     rank = {heading: index for index, heading in enumerate(_FIRST_COLUMNS)}
-    columns = sorted(range(len(header)), key=lambda at: rank.get(header[at], len(rank)))
+    columns = [at for at in range(len(header)) if at not in (why, serves)]
+    columns.sort(key=lambda at: rank.get(header[at], len(rank)))
     header, *rows = ([row[at] for at in columns] for row in (header, *rows))
     now = sum(action.start == 0 for action in outcome.actions)
-    return {"now": _listing([header, *rows[:now]]), "later": _listing([header, *rows[now:]])}
+    return {
+        name: _listing([header, *rows[part]]) | {"details": details[part]}
+        for name, part in (("now", slice(now)), ("later", slice(now, None)))
+    }
 
 
 def _listing(table: list[Row]) -> dict[str, Any]:

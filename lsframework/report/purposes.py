@@ -39,25 +39,24 @@ def span(flows: Flows, first: int, last: int) -> str:
     return f"periods {flows.label(first)} to {flows.label(last)}"
 
 
-def served(flows: Flows, shares: list[tuple[Need, float]], named: int = _NAMED) -> str:
-    """The first few needs that a lot serves, each with its share of the lot."""
+def served(flows: Flows, shares: list[tuple[Need, float]], item: int, named: int) -> str:
+    """The first few needs that a lot of `item` serves, each with its share of the lot."""
     shown = shares if len(shares) <= named + 1 else shares[:named]
-    parts = [f"{quantity(amount)} for {need_in_words(flows, need)}" for need, amount in shown]
+    parts = [f"{quantity(amount)} for {need_in_words(flows, need, item)}" for need, amount in shown]
     if rest := shares[len(shown) :]:
         parts.append(f"{quantity(sum(amount for _, amount in rest))} for {len(rest):,} more")
     return "; ".join(parts)
 
 
-def need_in_words(flows: Flows, need: Need) -> str:
+def need_in_words(flows: Flows, need: Need, item: int) -> str:
+    """A need, as seen from `item`, whose own name goes without saying."""
     if need.kind == "other demand":
         return "later demand"
-    item = flows.problem.items[need.item].id
+    whose = "" if need.item == item else f" of {flows.problem.items[need.item].id}"
     if need.kind != "demand":
-        return (
-            f"safety stock of {item}" if need.kind == "safety stock" else f"spare stock of {item}"
-        )
-    what = f"order {need.order} of {item}" if need.order else item
-    return f"{what} due {flows.label(need.due)}" + (" (late)" if need.shipped > need.due else "")
+        return ("safety stock" if need.kind == "safety stock" else "spare stock") + whose
+    what = f"order {need.order}" if need.order else "demand"
+    return f"{what}{whose} due {flows.label(need.due)}" + " (late)" * (need.shipped > need.due)
 
 
 def need_to_dict(flows: Flows, need: Need, amount: float) -> dict[str, Any]:

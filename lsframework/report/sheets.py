@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,8 +15,12 @@ from lsframework.report.listings import Row, holds_numbers
 MOST_ROWS = 1_048_576
 _ROWS_SAMPLED = 2_000
 """A column's width and format go by about this many of its cells."""
-_WIDEST, _PAGE_WIDTH = 48, 190
-"""In characters: where a column's text wraps, and what is still legible across a printed page."""
+_PAGE_WIDTH = 185
+"""In characters: what is still legible across a printed page."""
+_WRAP_WIDTHS = 90, 70, 55, 44, 36, 30
+"""Long text wraps at the first of these with which the sheet fits across a page."""
+_LINE, _TALLEST = 15, 409
+"""In points: a line of text, and the most that a row may have."""
 _SUMMARY_WIDTHS = 24, 20, 56
 _A4 = 9
 
@@ -39,12 +42,11 @@ class Sheets:
         sheet.write(0, 0, title, self._style(bold=True, font_size=15))
         for row, sentence in enumerate(sentences, start=2):
             sheet.merge_range(row, 0, row, 2, sentence, self._style(text_wrap=True))
-            # No spreadsheet fits the height of merged cells by itself.
-            sheet.set_row(row, 15 * max(1, len(textwrap.wrap(sentence, sum(_SUMMARY_WIDTHS) - 5))))
+            sheet.set_row(row, _height(sentence, sum(_SUMMARY_WIDTHS)))
         parts = [("cost", costs.total), *attrs.asdict(costs).items()] if costs else []
         for row, (name, value) in enumerate([*parts, *facts], start=len(sentences) + 3):
             is_part = 0 < row - len(sentences) - 3 < len(parts)
-            sheet.write(row, 0, name, self._style(bold=not is_part, indent=int(is_part)))
+            sheet.write(row, 0, name.replace("_", " "), self._style(bold=not is_part))
             style = self._style(align="right", num_format="#,##0.00", text_wrap=True)
             sheet.write(row, 1, value, style)
 
@@ -59,41 +61,43 @@ class Sheets:
             raise InputError(f"the sheet {name} would pass {MOST_ROWS:,} rows; write CSV or HTML")
         header, sample = rows[0], rows[1 :: 1 + len(rows) // _ROWS_SAMPLED]
         columns = [[row[at] for row in sample if at < len(row)] for at in range(len(header))]
-        if grid:
-            shared = _number_format([cell for cells in columns[keys:] for cell in cells], "-")
-        filtered = keys if grid else len(header)
-        looks = []
-        for column, (heading, cells) in enumerate(zip(header, columns, strict=True)):
-            # A filter's button covers the end of its heading, so the numbers keep clear of it too.
-            button = 2 if column < filtered else 0
-            look: dict[str, Any] = {"align": "right", "indent": button}
+        shared = _number_format([cell for row in sample for cell in row[keys:]], grid=True)
+        natural = [
+            max(6, len(heading) + 1, *map(_length, cells)) + 2
+            for heading, cells in zip(header, columns, strict=True)
+        ]
+        fitting = (w for w in _WRAP_WIDTHS if sum(min(n, w) for n in natural) <= _PAGE_WIDTH)
+        widest = next(fitting, _WRAP_WIDTHS[-1])
+        wrapped = [column for column, width in enumerate(natural) if width > widest]
+        widths = [min(width, widest) for width in natural]
+        sheet = self._sheet(name, pages_wide=math.ceil(sum(widths) / _PAGE_WIDTH))
+        align = "left"
+        for column, cells in enumerate(columns):
+            after_numbers = align == "right"
+            # As text, an id such as 007 or a label such as 1-2 survives being typed.
+            align, number_format = "left", "@"
             if grid and column >= keys:
-                look["num_format"] = shared
-            elif holds_numbers(cells):
-                look["num_format"] = _number_format(cells, "0")
-            elif not cells and heading == "quantity":
-                look["num_format"] = "General"
-            else:
-                # As text, an id such as 007 or a label such as 1-2 survives being typed.
-                look = {"align": "left", "num_format": "@"}
-            width = (
-                max(8, len(heading) + 1 + button, *(_length(cell) + button for cell in cells)) + 2
-            )
-            looks.append((min(width, _WIDEST), look, width > _WIDEST))
-        total = sum(width for width, *_ in looks)
-        sheet = self._sheet(name, pages_wide=math.ceil(total / _PAGE_WIDTH))
-        for column, (width, look, wraps) in enumerate(looks):
-            sheet.set_column(column, column, width, self._style(**look, text_wrap=wraps))
-            heading_style = self._style(**look, bold=True, bg_color="#DCE6F2", bottom=1)
-            sheet.write(0, column, header[column], heading_style)
+                align, number_format = "right", shared
+            elif holds_numbers(cells) or header[column] == "quantity":
+                align, number_format = "right", _number_format(cells, grid=False)
+            place = {"align": align, "indent": int(after_numbers and align == "left")}
+            style = self._style(**place, num_format=number_format, text_wrap=column in wrapped)
+            sheet.set_column(column, column, widths[column], style)
+            style = self._style(**place, bold=True, bg_color="#DCE6F2", bottom=1, text_wrap=True)
+            sheet.write(0, column, header[column], style)
+        # The filter's buttons get a line of their own, or they would cover the headings' ends.
+        sheet.set_row(0, 2 * _LINE + 2)
         for index, row in enumerate(rows[1:], start=1):
             sheet.write_row(index, 0, row)
+            if wrapped:
+                heights = (_height(row[column], widest) for column in wrapped if column < len(row))
+                sheet.set_row(index, max(heights, default=_LINE))
         if empty and len(rows) == 1:
             # A box is not a cell, so it is never read back as a row.
             sheet.insert_textbox(6, 0, empty, {"width": 460, "height": 44, "x_offset": 8})
         sheet.hide_gridlines(0)
         sheet.freeze_panes(1, keys)
-        sheet.autofilter(0, 0, len(rows) - 1, filtered - 1)
+        sheet.autofilter(0, 0, len(rows) - 1, (keys if grid else len(header)) - 1)
         sheet.repeat_rows(0)
         sheet.repeat_columns(0, keys - 1)
 
@@ -119,16 +123,22 @@ class Sheets:
         return self._styles[key]
 
 
-def _number_format(cells: Sequence[Any], zero: str) -> str:
+def _number_format(cells: Sequence[Any], *, grid: bool) -> str:
     """Whole numbers without decimals, and small ones with enough of them to show."""
     numbers = [cell for cell in cells if not isinstance(cell, str | None)]
     if numbers and all(type(number) is int for number in numbers):
         return "0"
     sizes = sorted(abs(number) for number in numbers if number)
-    if sizes and sizes[len(sizes) // 10] < 0.01:
+    if not sizes or sizes[len(sizes) // 10] < 0.01:
         return "General"
     digits = "#,##0" if all(math.isclose(size, round(size)) for size in sizes) else "#,##0.00"
-    return f"{digits};[Red]-{digits};{zero if zero == '-' else digits}"
+    return f"{digits};[Red]-{digits};{'-' if grid else digits}"
+
+
+def _height(cell: Any, width: int) -> int:
+    """LibreOffice does not fit rows to wrapped text when it opens a file, so they are measured."""
+    lines = sum(int(len(line) / (0.9 * width - 3)) + 1 for line in str(cell or "").split("\n"))
+    return min(_LINE * lines, _TALLEST)
 
 
 def _length(cell: Any) -> int:

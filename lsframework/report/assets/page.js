@@ -103,8 +103,8 @@ function lotList(row) {
   const headings = ["lot of", ...data.lotColumns];
   const kind = { quantity: "number", good: "number", serves: "prose" };
   const cells = (tag, texts) => html("tr", {}, texts.map((text, at) => html(tag, { class: kind[headings[at]] ?? "" }, text)));
-  const table = html("table", {}, html("thead", {}, cells("th", headings)), html("tbody", {}, lots.map((lot) => cells("td", lot))));
-  labelCells(table, table.tBodies[0].rows);
+  const table = html("table", {}, html("thead", {}, cells("th", headings)), lots.map((lot) => html("tbody", {}, cells("td", lot))));
+  labelCells(table, table.tBodies);
   return [html("div", { class: "listing scroll short" }, table)];
 }
 
