@@ -5,13 +5,15 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-from lsframework import Bound, Budget, Context, Node, Relaxation
+from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
 
 if TYPE_CHECKING:
     from lsframework.lp import LinearModel, MipRequest, Solution
 
 
 class Peer(Bound):
+    scheduling = Scheduling("exact")
+
     @abstractmethod
     def search(self, context: Context, model: LinearModel, request: MipRequest) -> Solution:
         """Run the solver's own search, with its default settings."""
@@ -34,6 +36,8 @@ class Peer(Bound):
         solution = self.search(context, model, request)
         if solution.values is not None:
             context.offer_solution(solution.values)
+        if solution.doubt:
+            context.note(solution.doubt)
         if node.depth == 0 and solution.nodes:
             context.note(f"{self.name} searched {solution.nodes:,} nodes of its own.")
         if not solution.finished and node.depth == 0 and budget.seconds >= context.clock.limit:

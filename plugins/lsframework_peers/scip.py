@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import math
 from typing import TYPE_CHECKING, Any
@@ -27,6 +28,11 @@ class Scip(Peer):
             raise InputError("scip needs the package pyscipopt: install the extra 'scip'") from None
 
     def search(self, context: Context, model: LinearModel, request: MipRequest) -> Solution:
+        from lsframework.lp import solve_scaled
+
+        return solve_scaled(functools.partial(self._run, context), model, request, context.clock)
+
+    def _run(self, context: Context, model: LinearModel, request: MipRequest) -> Solution:
         import pyscipopt
 
         from lsframework.lp import Solution
@@ -68,6 +74,11 @@ class Scip(Peer):
         solver.setParam("limits/time", min(request.seconds, context.clock.remaining, 1e20))
         solver.setParam("limits/gap", request.gap)
         solver.setParam("randomization/randomseedshift", request.seed % 2**31)
+        if request.node_limit is not None:
+            solver.setParam("limits/totalnodes", request.node_limit)
+        solver.setParam("numerics/feastol", request.tolerance or _tolerance(model))
+        if not request.presolve:
+            solver.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         solver.optimize()
         ended = True
         if errors:
@@ -84,6 +95,12 @@ class Scip(Peer):
         )
 
 
+def _tolerance(model: LinearModel) -> float:
+    """SCIP's tolerance is relative. Its usual 1e-6 would lose one pack in a million."""
+    largest = 1.0 if model.magnitude is None else model.magnitude[model.integer].max(initial=1)
+    return float(np.clip(0.01 / largest, 1e-9, 1e-6))
+
+
 def _load(solver: Any, model: LinearModel, context: Context) -> list[Any]:
     """Copy the model into SCIP, as far as the time allows."""
     from pyscipopt.scip import Expr, ExprCons, Term
@@ -91,9 +108,12 @@ def _load(solver: Any, model: LinearModel, context: Context) -> list[Any]:
     def finite(value: float) -> float | None:
         return value if math.isfinite(value) else None
 
+    def kind(lower: float, upper: float, whole: bool) -> str:
+        return "C" if not whole else "B" if lower >= 0 and upper <= 1 else "I"
+
     columns = zip(model.cost, model.lower, model.upper, model.integer, strict=True)
     variables = [
-        solver.addVar(obj=cost, lb=lower, ub=finite(upper), vtype="B" if whole else "C")
+        solver.addVar(obj=cost, lb=finite(lower), ub=finite(upper), vtype=kind(lower, upper, whole))
         for cost, lower, upper, whole in columns
         if context.clock.remaining > 0
     ]
@@ -103,6 +123,8 @@ def _load(solver: Any, model: LinearModel, context: Context) -> list[Any]:
     for row, (lower, upper) in enumerate(zip(model.row_lower, model.row_upper, strict=True)):
         if context.clock.remaining <= 0:
             break
+        if lower == -math.inf and upper == math.inf:
+            continue
         span = slice(matrix.indptr[row], matrix.indptr[row + 1])
         entries = zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True)
         expression = Expr({terms[column]: value for column, value in entries})

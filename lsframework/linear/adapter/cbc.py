@@ -1,142 +1,225 @@
-"""python-mip's CBC back end."""
+"""The CBC back end. As for HiGHS, arrays go straight to the library that python-mip has loaded."""
 
 from __future__ import annotations
 
-import contextlib
-import ctypes
+import functools
 import math
-import os
-import sys
 import threading
-from collections.abc import Iterator
+import weakref
+from collections.abc import Callable
+from typing import Any
 
-import mip
+import cffi
 import mip.cbc
 import numpy as np
+from mip.cbc import cbclib, ffi
 from scipy import sparse
 
 from lsframework.arrays import Floats1, Ints1
-from lsframework.basics.budget import Clock
+from lsframework.basics.budget import Budget, Clock
+from lsframework.linear.adapter.checked_mip import solve_scaled
 from lsframework.linear.adapter.guard import run_guarded
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
+from lsframework.linear.adapter.session import ScaledSession
+from lsframework.linear.adapter.simplex import Run, SolverError
 
-Status = mip.OptimizationStatus
-_C_LIBRARY = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
-# Standard output is one for the whole process, so calls that redirect it take turns.
-_ONE_AT_A_TIME = threading.Lock()
+# The functions that python-mip does not declare.
+_extra = cffi.FFI()
+_extra.cdef("""
+    void Cbc_loadProblem(void*, int, int, const int*, const int*, const double*,
+        const double*, const double*, const double*, const double*, const double*);
+    void Cbc_setRowLower(void*, int, double);
+    void Cbc_setRowUpper(void*, int, double);
+    void Cbc_setProgressCallback(void*, int (*)(void*, const void*, void*), void*);
+    int Cbc_getNodeCount(void*);
+""")
+_extra_library: Any = _extra.dlopen(mip.cbc.libfile)
+
+_INFINITY = float(np.finfo(float).max)
+_LONGEST_SECONDS = 1e9
+_LP_STATUS: dict[int, Any] = {0: "optimal", 1: "stopped", 2: "infeasible"}
+_TURN_SECONDS = 0.02
+# CBC's search keeps state for the whole process, so searches take turns.
+_ONE_SEARCH = threading.Lock()
 
 
-@contextlib.contextmanager
-def _silence() -> Iterator[None]:
-    """CBC prints its first LP whatever it is told."""
-    with _ONE_AT_A_TIME, open(os.devnull, "wb") as sink:
-        sys.stdout.flush()
-        saved = os.dup(1)
-        os.dup2(sink.fileno(), 1)
-        try:
-            yield
-        finally:
-            _C_LIBRARY.fflush(None)
-            os.dup2(saved, 1)
-            os.close(saved)
+class _Handle:
+    """One CBC model. A thread that is using it must hold this, which keeps it alive."""
+
+    def __init__(self) -> None:
+        self.pointer = cbclib.Cbc_newModel()
+        self.close = weakref.finalize(self, cbclib.Cbc_deleteModel, self.pointer)
+        # At exit, a solver that was left running may still be using it.
+        self.close.atexit = False
+        cbclib.Cbc_setLogLevel(self.pointer, 0)
+        cbclib.Cbc_setIntParam(self.pointer, mip.cbc.INT_PARAM_ELAPSED_TIME, 1)
+
+    def load(self, model: LinearModel) -> None:
+        matrix = model.matrix.tocsc()
+        numbers = matrix.data, model.lower, model.upper, model.cost
+        _extra_library.Cbc_loadProblem(
+            self.pointer,
+            *matrix.shape[::-1],
+            *map(_ints, (matrix.indptr, matrix.indices)),
+            *map(_doubles, (*numbers, model.row_lower, model.row_upper)),
+        )
+
+    def read(self, getter: Callable[[Any], Any], count: int) -> Floats1:
+        address = getter(self.pointer)
+        if address == ffi.NULL:
+            raise SolverError("CBC gave no values for its solution")
+        return np.frombuffer(ffi.buffer(address, 8 * count)).copy()
 
 
-class Session:
-    """A linear programme that is kept and re-solved from its last basis."""
+def _finite(array: Floats1) -> Floats1:
+    return np.clip(array, -_INFINITY, _INFINITY)
 
-    def __init__(self, model: LinearModel, clock: Clock, *, integer: bool = False) -> None:
-        self._clock = clock
-        self._offset = model.offset
-        self._model = mip.Model(solver_name=mip.CBC)
-        self._model.verbose = 0
+
+def _doubles(array: Floats1) -> Any:
+    return ffi.from_buffer("double[]", np.ascontiguousarray(_finite(array), dtype=np.float64))
+
+
+def _ints(array: Any) -> Any:
+    return ffi.from_buffer("int[]", np.ascontiguousarray(array, dtype=np.int32))
+
+
+class _Simplex:
+    def __init__(self, model: LinearModel, clock: Clock) -> None:
+        self._handle, self._clock = _Handle(), clock
+        self._cbc = cbc = self._handle.pointer
         self.usable = True
-        """False if time ran out while the model was built, or CBC has been left running."""
-        kinds = np.where(model.integer & integer, mip.INTEGER, mip.CONTINUOUS).tolist()
-        columns = zip(model.cost.tolist(), model.lower, model.upper, kinds, strict=True)
-        self._variables = []
-        for cost, lower, upper, kind in columns:
-            if clock.remaining <= 0:
-                self.usable = False
-                break
-            self._variables.append(self._model.add_var(obj=cost, lb=lower, ub=upper, var_type=kind))
-        self._add(model.matrix, model.row_lower, model.row_upper)
+        # CBC prints its first LP whatever it is told, unless the barrier method solves it. So the
+        # first is a trivial one, and the host program's standard output can be left alone.
+        cbclib.Cbc_addCol(cbc, b"", 0, 2, 1, b"\0", 0, ffi.NULL, ffi.NULL)
+        cbclib.Cbc_addRow(cbc, b"", 1, [0], [1.0], b"G", 1)
+        cbclib.Cbc_setLPmethod(cbc, cbclib.LPM_BarrierNoCross)
+        if cbclib.Cbc_solveLinearProgram(cbc) != 0:
+            raise SolverError("CBC could not solve a trivial linear programme")
+        cbclib.Cbc_setLPmethod(cbc, cbclib.LPM_Dual)
+        self._handle.load(model)
 
     def add_rows(self, matrix: sparse.csr_array, at_least: Floats1) -> None:
-        self._add(matrix, at_least, np.full(len(at_least), np.inf))
+        for row, side in enumerate(at_least.tolist()):
+            span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+            columns, values = matrix.indices[span].tolist(), matrix.data[span].tolist()
+            cbclib.Cbc_addRow(self._cbc, b"", len(columns), columns, values, b"G", side)
 
     def delete_rows(self, rows: Ints1) -> None:
-        if self.usable:
-            self._model.remove([self._model.constrs[row] for row in rows.tolist()])
+        cbclib.Cbc_deleteRows(self._cbc, len(rows), _ints(rows))
 
     def set_bounds(self, columns: Ints1, lower: Floats1, upper: Floats1) -> None:
+        for column, low, high in zip(columns.tolist(), _finite(lower), _finite(upper), strict=True):
+            cbclib.Cbc_setColLower(self._cbc, column, low)
+            cbclib.Cbc_setColUpper(self._cbc, column, high)
+
+    def set_sides(self, lower: Floats1, upper: Floats1) -> None:
+        for row, (low, high) in enumerate(zip(_finite(lower), _finite(upper), strict=True)):
+            _extra_library.Cbc_setRowLower(self._cbc, row, low)
+            _extra_library.Cbc_setRowUpper(self._cbc, row, high)
+
+    def set_costs(self, cost: Floats1) -> None:
+        for column, value in enumerate(cost.tolist()):
+            cbclib.Cbc_setObjCoeff(self._cbc, column, value)
+
+    def run(self, seconds: float, *, cold: bool = False, careful: bool = False) -> Run:
+        """Never cold: CBC would print."""
+        cbc, handle = self._cbc, self._handle
+        cbclib.Cbc_setMaximumSeconds(cbc, min(seconds, _LONGEST_SECONDS))
+        cbclib.Cbc_setPrimalTolerance(cbc, 1e-7)
+        cbclib.Cbc_setDualTolerance(cbc, 1e-10 if careful else 1e-7)
+        codes: list[int] = []
+        self.usable = False
+        self.usable = run_guarded(
+            lambda: codes.append(cbclib.Cbc_resolve(handle.pointer)), self._clock
+        )
+        status = _LP_STATUS.get(codes[0], "failed") if self.usable else "stopped"
+        if status != "optimal":
+            return Run(status)
+        values = handle.read(cbclib.Cbc_getColSolution, cbclib.Cbc_getNumCols(cbc))
+        duals = handle.read(cbclib.Cbc_getRowPrice, cbclib.Cbc_getNumRows(cbc))
+        return Run(status, values=values, duals=duals)
+
+    def close(self) -> None:
         if self.usable:
-            for column, low, high in zip(columns.tolist(), lower, upper, strict=True):
-                self._variables[column].lb, self._variables[column].ub = low, high
+            self.usable = False
+            self._handle.close()
 
-    def solve(self, seconds: float, *, cold: bool = False) -> Solution:
-        """Solve the LP. Stopped early, it gives no bound: its objective would not be one."""
-        status = self._optimize(seconds, relax=True)
-        if status == Status.INFEASIBLE:
-            return Solution(bound=math.inf, finished=True)
-        if status != Status.OPTIMAL:
-            return Solution()
-        return Solution(
-            bound=self._model.objective_value + self._offset,
-            values=self._values(),
-            reduced_costs=np.array([variable.rc for variable in self._variables]),
-            duals=np.array([row.pi for row in self._model.constrs]),
-            finished=True,
-        )
 
-    def search(self, model: LinearModel, request: MipRequest) -> Solution:
-        """Run CBC's own branch-and-cut."""
-        if not self.usable or not model.integer.any():
-            return self.solve(request.seconds)
-        solver = self._model
-        solver.max_mip_gap = request.gap
-        solver.seed = request.seed % 2**31
-        if request.threads > 1:
-            solver.threads = request.threads
-        if request.start is not None:
-            whole = np.flatnonzero(model.integer).tolist()
-            solver.start = [(self._variables[column], request.start[column]) for column in whole]
-        # CBC reports only at the end, and is often late: leave it time to do so.
-        seconds = min(request.seconds, 0.98 * self._clock.remaining)
-        status = self._optimize(seconds, max_nodes=min(request.node_limit or 2**31, mip.INT_MAX))
-        if status not in (Status.OPTIMAL, Status.FEASIBLE):
-            # CBC also says "infeasible" when its time runs out during preprocessing.
-            proved = status in (Status.INFEASIBLE, Status.INT_INFEASIBLE) and not self._timed_out
-            return Solution(bound=math.inf if proved else -math.inf, finished=proved)
-        bound = min(solver.objective_bound, solver.objective_value)
-        return Solution(
-            bound=bound + self._offset, values=self._values(), finished=status == Status.OPTIMAL
-        )
+class Session(ScaledSession):
+    """A linear programme that CBC keeps and re-solves from its last basis."""
 
-    def _add(self, matrix: sparse.csr_array, lower: Floats1, upper: Floats1) -> None:
-        for row, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
-            if not self.usable or self._clock.remaining <= 0:
-                self.usable = False
+    simplex_type = _Simplex
+
+
+def _search(model: LinearModel, request: MipRequest, clock: Clock) -> Solution:
+    """Run CBC's own branch-and-cut."""
+    budget, handle = Budget(clock, request.seconds), _Handle()
+    handle.load(model)
+    _configure(handle.pointer, model, request)
+    interrupted = threading.Event()
+    on_progress = _extra.callback(
+        "int(void*, const void*, void*)", lambda *_: int(interrupted.is_set())
+    )
+    answers = [Solution()]
+
+    def run() -> None:
+        while not _ONE_SEARCH.acquire(timeout=_TURN_SECONDS):
+            if interrupted.is_set() or budget.remaining <= 0:
                 return
-            span = slice(matrix.indptr[row], matrix.indptr[row + 1])
-            sense = "=" if low == high else ">" if high == math.inf else "<"
-            variables = [self._variables[column] for column in matrix.indices[span].tolist()]
-            side = high if sense == "<" else low
-            self._model.add_constr(mip.LinExpr(variables, matrix.data[span].tolist(), -side, sense))
+        try:
+            # CBC reports only at the end, and is often late: leave it time to do so.
+            seconds = min(budget.remaining, 0.98 * clock.remaining, _LONGEST_SECONDS)
+            cbclib.Cbc_setMaximumSeconds(handle.pointer, seconds)
+            _extra_library.Cbc_setProgressCallback(handle.pointer, on_progress, _extra.NULL)
+            began = clock.elapsed
+            cbclib.Cbc_solve(handle.pointer)
+            late = interrupted.is_set() or clock.elapsed - began > 0.9 * seconds
+            answers.append(_outcome(handle, model, late=late))
+        finally:
+            handle.close()
+            _ONE_SEARCH.release()
 
-    def _optimize(self, seconds: float, **options: int) -> mip.OptimizationStatus | None:
-        if not self.usable or seconds <= 0:
-            return None
-        began = self._clock.elapsed
-        with _silence():
-            self.usable = run_guarded(
-                lambda: self._model.optimize(max_seconds=min(seconds, 1e9), **options), self._clock
-            )
-        self._timed_out = self._clock.elapsed - began > 0.9 * seconds
-        return self._model.status if self.usable else None
+    run_guarded(run, clock, interrupt=interrupted.set)
+    return answers[-1]
 
-    def _values(self) -> Floats1:
-        return np.array([variable.x for variable in self._variables], dtype=float)
+
+def _configure(cbc: Any, model: LinearModel, request: MipRequest) -> None:
+    whole = np.flatnonzero(model.integer)
+    for column in whole.tolist():
+        cbclib.Cbc_setInteger(cbc, column)
+    if request.start is not None:
+        cbclib.Cbc_setMIPStartI(cbc, len(whole), _ints(whole), _doubles(request.start[whole]))
+    cbclib.Cbc_setAllowableFractionGap(cbc, request.gap)
+    cbclib.Cbc_setAllowableGap(cbc, 0.0)
+    cbclib.Cbc_setMaximumNodes(cbc, min(request.node_limit or 2**31, mip.INT_MAX))
+    cbclib.Cbc_setIntParam(cbc, mip.cbc.INT_PARAM_RANDOM_SEED, request.seed % 2**31)
+    cbclib.Cbc_setIntParam(cbc, mip.cbc.INT_PARAM_FPUMP_ITS, mip.cbc.DEF_PUMPP)
+    if request.threads > 1:
+        cbclib.Cbc_setIntParam(cbc, mip.cbc.INT_PARAM_THREADS, request.threads)
+    if request.tolerance is not None:
+        cbclib.Cbc_setDblParam(cbc, mip.cbc.DBL_PARAM_INT_TOL, request.tolerance)
+    if not request.presolve:
+        cbclib.Cbc_setParameter(cbc, b"preprocess", b"off")
+
+
+def _outcome(handle: _Handle, model: LinearModel, *, late: bool) -> Solution:
+    cbc = handle.pointer
+    if cbclib.Cbc_isAbandoned(cbc):
+        raise SolverError("CBC gave up with numerical difficulties")
+    optimal = bool(cbclib.Cbc_isProvenOptimal(cbc))
+    if not optimal and cbclib.Cbc_isProvenInfeasible(cbc):
+        # CBC also says "infeasible" when its time runs out during preprocessing.
+        return Solution() if late else Solution(bound=math.inf, finished=True)
+    if not optimal and not cbclib.Cbc_numberSavedSolutions(cbc):
+        return Solution()
+    bound = min(cbclib.Cbc_getBestPossibleObjValue(cbc), cbclib.Cbc_getObjValue(cbc))
+    return Solution(
+        bound=bound + model.offset,
+        values=handle.read(cbclib.Cbc_getColSolution, len(model.cost)),
+        nodes=_extra_library.Cbc_getNodeCount(cbc),
+        finished=optimal,
+    )
 
 
 def solve_mip(model: LinearModel, request: MipRequest, clock: Clock) -> Solution:
-    return Session(model, clock, integer=True).search(model, request)
+    return solve_scaled(functools.partial(_search, clock=clock), model, request, clock, "cbc")

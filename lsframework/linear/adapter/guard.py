@@ -11,7 +11,9 @@ from lsframework.basics.budget import Clock
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.3
-_abandoned: list[threading.Thread] = []
+_MOST_ABANDONED = 2
+"""With this many solvers left running, a new call waits for one to end. Each takes a core."""
+_abandoned: set[threading.Thread] = set()
 
 
 def run_guarded(
@@ -21,7 +23,11 @@ def run_guarded(
     interrupt: Callable[[], object] = lambda: None,
     poll: Callable[[], object] = lambda: None,
 ) -> bool:
-    """Run `call` in a thread. False means that it outlived the clock and was left to end alone."""
+    """Run `call` in a thread. False means that the clock ran out, and it may still be running."""
+    while len(running := _left_running()) >= _MOST_ABANDONED:
+        if clock.remaining <= 0:
+            return False
+        running[0].join(_POLL_SECONDS)
     errors: list[BaseException] = []
 
     def work() -> None:
@@ -30,7 +36,7 @@ def run_guarded(
         except BaseException as error:
             errors.append(error)
 
-    thread = threading.Thread(target=work, daemon=True)
+    thread = threading.Thread(target=work, name="lsframework solver", daemon=True)
     thread.start()
     give_up = float("inf")
     try:
@@ -44,7 +50,7 @@ def run_guarded(
         ended = not thread.is_alive()
         if not ended:
             interrupt()
-            _abandoned.append(thread)
+            _abandoned.add(thread)
     if errors:
         raise errors[0]
     return ended
@@ -52,11 +58,16 @@ def run_guarded(
 
 def still_running() -> bool:
     """Whether an abandoned solver would delay a normal exit."""
-    return any(thread.is_alive() for thread in _abandoned)
+    return bool(_left_running())
+
+
+def _left_running() -> list[threading.Thread]:
+    _abandoned.difference_update([thread for thread in list(_abandoned) if not thread.is_alive()])
+    return list(_abandoned)
 
 
 @atexit.register
 def _wait() -> None:
     # Tearing the interpreter down under a running solver can crash the process.
-    for thread in _abandoned:
+    for thread in _left_running():
         thread.join()

@@ -1,43 +1,39 @@
-"""python-mip's HiGHS back end.
+"""The HiGHS back end.
 
 python-mip passes one coefficient or value at a time, which costs more than a warm re-solve. So
-arrays go straight to the library and the model that it has loaded.
+arrays go straight to the library that it has loaded.
 """
 
 from __future__ import annotations
 
+import functools
 import math
-import os
 import queue
-import sys
-from pathlib import Path
+import threading
 from typing import Any
 
-import cffi
-import highsbox
-import mip
 import numpy as np
 from scipy import sparse
 
 from lsframework.arrays import Floats1, Ints1
 from lsframework.basics.budget import Clock
+from lsframework.linear.adapter.checked_mip import solve_scaled
 from lsframework.linear.adapter.guard import run_guarded
-from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
-
-# python-mip would try highspy first, which hides its C functions, and warn about it.
-_LIBRARY = {"win32": "bin/highs.dll", "darwin": "lib/libhighs.dylib"}.get(
-    sys.platform, "lib/libhighs.so"
+from lsframework.linear.adapter.highs_library import (
+    Handle,
+    callback_field,
+    doubles,
+    ffi,
+    highslib,
+    ints,
+    running,
 )
-os.environ.setdefault("PMIP_HIGHS_LIBRARY", str(Path(highsbox.highs_dist_dir(), _LIBRARY)))
-
-from mip.highs import ffi, highslib, libfile  # noqa: E402
-
-# python-mip's copy of the callback structures is out of date, so fields are read by name.
-_extra = cffi.FFI()
-_extra.cdef("const void* Highs_getCallbackDataOutItem(const void* data, const char* name);")
-_extra_library: Any = _extra.dlopen(libfile)
+from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
+from lsframework.linear.adapter.session import ScaledSession
+from lsframework.linear.adapter.simplex import Run
 
 _GUARD_ABOVE_NONZEROS = 20_000
+"""A smaller LP ends too soon to need a thread that watches the clock."""
 _EFFORTS: dict[str, dict[str, Any]] = {
     "default": {},
     "proof": {
@@ -49,213 +45,174 @@ _EFFORTS: dict[str, dict[str, Any]] = {
     },
 }
 _EFFORTS["quick"] = _EFFORTS["proof"] | {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
+_INFEASIBLE = highslib.kHighsModelStatusInfeasible, highslib.kHighsModelStatusUnboundedOrInfeasible
+_STOPPED = highslib.kHighsModelStatusTimeLimit, highslib.kHighsModelStatusInterrupt
 
 
-def _doubles(array: Any) -> Any:
-    return ffi.from_buffer("double[]", np.ascontiguousarray(array, dtype=np.float64))
-
-
-def _ints(array: Any) -> Any:
-    return ffi.from_buffer("int[]", np.ascontiguousarray(array, dtype=np.int32))
-
-
-class Session:
-    """A linear programme that is kept and re-solved from its last basis."""
-
+class _Simplex:
     def __init__(self, model: LinearModel, clock: Clock) -> None:
-        self._owner = mip.Model(solver_name=mip.HIGHS)
-        self._highs = self._owner.solver._model
+        # HiGHS drops small coefficients. This is the least threshold that it allows.
+        self._highs = Handle(model, integer=False, threads=1, small_matrix_value=1e-12)
         self._clock = clock
-        self._interrupted = False
-        self._events: queue.SimpleQueue[Floats1] = queue.SimpleQueue()
-        self._latest_bound = -math.inf
-        self._callback = ffi.callback("HighsCCallbackType", self._on_event)
-        highslib.Highs_setCallback(self._highs, self._callback, ffi.NULL)
-        self._configure(output_flag=False, threads=1)
-        self._columns = len(model.cost)
-        status = highslib.Highs_addCols(
-            self._highs,
-            self._columns,
-            *map(_doubles, (model.cost, model.lower, model.upper)),
-            0,
-            *[ffi.NULL] * 3,
-        )
-        highslib.Highs_changeObjectiveOffset(self._highs, model.offset)
-        self.usable = status != highslib.kHighsStatusError
-        """False once HiGHS has refused a number as too large, or has been left running."""
-        self._add(model.matrix, model.row_lower, model.row_upper)
+        self._interrupted: threading.Event | None = None
+        self.usable = True
 
     def add_rows(self, matrix: sparse.csr_array, at_least: Floats1) -> None:
-        self._add(matrix, at_least, np.full(len(at_least), np.inf))
+        sides = doubles(at_least), doubles(np.full(len(at_least), np.inf))
+        entries = ints(matrix.indptr), ints(matrix.indices), doubles(matrix.data)
+        self._highs.call("addRows", len(at_least), *sides, matrix.nnz, *entries)
 
     def delete_rows(self, rows: Ints1) -> None:
-        if self.usable:
-            highslib.Highs_deleteRowsBySet(self._highs, len(rows), _ints(rows))
+        self._highs.call("deleteRowsBySet", len(rows), ints(rows))
 
     def set_bounds(self, columns: Ints1, lower: Floats1, upper: Floats1) -> None:
-        if self.usable:
-            highslib.Highs_changeColsBoundsBySet(
-                self._highs, len(columns), _ints(columns), _doubles(lower), _doubles(upper)
-            )
+        limits = doubles(lower), doubles(upper)
+        self._highs.call("changeColsBoundsBySet", len(columns), ints(columns), *limits)
 
-    def solve(self, seconds: float, *, cold: bool = False) -> Solution:
-        """Solve the LP. Stopped early, it gives no bound: its objective would not be one."""
-        for afresh in (cold, True):
-            if not self.usable or min(seconds, self._clock.remaining) <= 0:
-                break
-            if afresh:
-                highslib.Highs_clearSolver(self._highs)
+    def set_sides(self, lower: Floats1, upper: Floats1) -> None:
+        rows = ints(np.arange(len(lower)))
+        self._highs.call("changeRowsBoundsBySet", len(lower), rows, doubles(lower), doubles(upper))
+
+    def set_costs(self, cost: Floats1) -> None:
+        self._highs.call("changeColsCostByRange", 0, len(cost) - 1, doubles(cost))
+
+    def run(self, seconds: float, *, cold: bool = False, careful: bool = False) -> Run:
+        highs = self._highs
+        if cold:
+            highs.call("clearSolver")
+        highs.configure(
             # HiGHS holds its limit against the time of all runs together.
-            self._configure(time_limit=highslib.Highs_getRunTime(self._highs) + seconds)
-            if highslib.Highs_getNumNz(self._highs) < _GUARD_ABOVE_NONZEROS:
-                highslib.Highs_run(self._highs)
-            elif not self._run_guarded(highslib.kHighsCallbackSimplexInterrupt):
-                break
-            status = highslib.Highs_getModelStatus(self._highs)
-            iterations = self._info("simplex_iteration_count")
-            if status == highslib.kHighsModelStatusOptimal:
-                values, reduced_costs, duals = self._solution()
-                return Solution(
-                    bound=highslib.Highs_getObjectiveValue(self._highs),
-                    values=values,
-                    reduced_costs=reduced_costs,
-                    duals=duals,
-                    iterations=iterations,
-                    finished=True,
-                )
-            if self._infeasible(status):
-                return Solution(bound=math.inf, iterations=iterations, finished=True)
-            if status == highslib.kHighsModelStatusTimeLimit:
-                break
-        return Solution()
-
-    def search(self, model: LinearModel, request: MipRequest) -> Solution:
-        """Run HiGHS's own branch-and-cut."""
-        if not self.usable:
-            return Solution()
-        highslib.Highs_changeColsIntegralityByRange(
-            self._highs, 0, self._columns - 1, _ints(model.integer)
+            time_limit=highs.get("getRunTime") + seconds,
+            presolve="off" if careful else "choose",
+            dual_feasibility_tolerance=1e-10 if careful else 1e-7,
         )
-        self._configure(
-            time_limit=float(request.seconds),
-            mip_rel_gap=float(request.gap),
-            random_seed=request.seed % 2**31,
-            threads=request.threads,
-            mip_max_nodes=min(request.node_limit or 2**31, 2**31 - 1),
-            **_EFFORTS[request.effort],
-        )
-        if request.start is not None:
-            highslib.Highs_setSolution(self._highs, _doubles(request.start), *[ffi.NULL] * 3)
-
-        def pass_on() -> None:
-            while not self._events.empty():
-                request.on_solution(self._events.get())
-            request.on_bound(self._latest_bound)
-
-        events = highslib.kHighsCallbackMipInterrupt, highslib.kHighsCallbackMipImprovingSolution
-        ended = self._run_guarded(*events, poll=pass_on)
-        pass_on()
-        if not ended:
-            return Solution(bound=self._latest_bound)
-        status = highslib.Highs_getModelStatus(self._highs)
-        if self._infeasible(status):
-            return Solution(bound=math.inf, finished=True)
-        optimal = status == highslib.kHighsModelStatusOptimal
-        bound = self._latest_bound
-        if not model.integer.any():
-            bound = highslib.Highs_getObjectiveValue(self._highs) if optimal else -math.inf
-        elif optimal or self._info("mip_node_count") > 0:
-            bound = self._owner.solver.get_objective_bound()
-        feasible = self._info("primal_solution_status") == highslib.kHighsSolutionStatusFeasible
-        return Solution(
-            bound=bound if bound < math.inf else -math.inf,
-            values=self._solution()[0] if feasible else None,
-            nodes=max(0, self._info("mip_node_count")),
-            iterations=max(0, self._info("simplex_iteration_count")),
-            finished=optimal,
-        )
-
-    def release(self) -> None:
-        """Free the solver's memory now. python-mip's objects wait for the cycle collector."""
-        if self.usable:
-            self.usable = False
-            highslib.Highs_clearModel(self._highs)
-
-    def _add(self, matrix: sparse.csr_array, lower: Floats1, upper: Floats1) -> None:
-        self.usable = self.usable and highslib.kHighsStatusError != highslib.Highs_addRows(
-            self._highs,
-            len(lower),
-            _doubles(lower),
-            _doubles(upper),
-            matrix.nnz,
-            _ints(matrix.indptr),
-            _ints(matrix.indices),
-            _doubles(matrix.data),
-        )
-
-    def _configure(self, **options: Any) -> None:
-        setters = {
-            bool: highslib.Highs_setBoolOptionValue,
-            int: highslib.Highs_setIntOptionValue,
-            float: highslib.Highs_setDoubleOptionValue,
-        }
-        for name, value in options.items():
-            setter = setters.get(type(value), highslib.Highs_setDoubleOptionValue)
-            setter(self._highs, name.encode(), value)
-
-    def _info(self, name: str) -> int:
-        value = ffi.new("int64_t*" if name == "mip_node_count" else "int*")
-        wide = name == "mip_node_count"
-        read = highslib.Highs_getInt64InfoValue if wide else highslib.Highs_getIntInfoValue
-        read(self._highs, name.encode(), value)
-        return value[0]
-
-    @staticmethod
-    def _infeasible(status: int) -> bool:
-        # No cost is negative, so a model of ours cannot be unbounded.
-        return status in (
-            highslib.kHighsModelStatusInfeasible,
-            highslib.kHighsModelStatusUnboundedOrInfeasible,
-        )
-
-    def _solution(self) -> tuple[Floats1, Floats1, Floats1]:
-        values, reduced_costs = np.empty((2, self._columns))
-        activities, duals = np.empty((2, highslib.Highs_getNumRow(self._highs)))
-        highslib.Highs_getSolution(
-            self._highs, *map(_doubles, (values, reduced_costs, activities, duals))
-        )
-        return values, reduced_costs, duals
-
-    def _run_guarded(self, *events: int, **hooks: Any) -> bool:
-        for event in events:
-            highslib.Highs_startCallback(self._highs, event)
+        if highs.get("getNumNz") < _GUARD_ABOVE_NONZEROS:
+            return self._run()
+        if self._interrupted is None:
+            interrupted = self._interrupted = threading.Event()
+            highs.listen(
+                lambda _event, _output, reply: setattr(
+                    reply, "user_interrupt", interrupted.is_set()
+                ),
+                highslib.kHighsCallbackSimplexInterrupt,
+            )
+        self._interrupted.clear()
+        runs: list[Run] = []
         self.usable = False
         self.usable = run_guarded(
-            lambda: highslib.Highs_run(self._highs),
-            self._clock,
-            interrupt=lambda: setattr(self, "_interrupted", True),
-            **hooks,
+            lambda: runs.append(self._run()), self._clock, interrupt=self._interrupted.set
         )
-        return self.usable
+        return runs[0] if self.usable else Run("stopped")
 
-    def _on_event(self, event: int, _message: Any, output: Any, reply: Any, _user: Any) -> None:
-        def field(name: bytes) -> Any:
-            address = _extra.cast("void*", output)
-            return _extra.cast(
-                "double*", _extra_library.Highs_getCallbackDataOutItem(address, name)
-            )
+    def close(self) -> None:
+        if self.usable:
+            self.usable = False
+            self._highs.close()
 
+    def _run(self) -> Run:
+        highs = self._highs
+        with running():
+            if highs.get("run") == highslib.kHighsStatusError:
+                return Run("failed")
+            status = highs.get("getModelStatus")
+            optimal = status == highslib.kHighsModelStatusOptimal
+            if not optimal and status not in _INFEASIBLE:
+                return Run("stopped" if status in _STOPPED else "failed")
+            iterations = highs.count("simplex_iteration_count")
+            if optimal:
+                return Run("optimal", iterations, *highs.solution())
+            # Where presolve found the LP infeasible, this solves it again.
+            ray, found = np.zeros(highs.get("getNumRow")), ffi.new("int*")
+            failed = highs.get("getDualRay", found, doubles(ray)) == highslib.kHighsStatusError
+            return Run("infeasible", iterations, duals=None if failed or not found[0] else ray)
+
+
+class Session(ScaledSession):
+    """A linear programme that HiGHS keeps and re-solves from its last basis."""
+
+    simplex_type = _Simplex
+
+
+class _Watcher:
+    """Takes what a search finds from the solver's thread to the caller's."""
+
+    def __init__(self, request: MipRequest, columns: int) -> None:
+        self.bound = -math.inf
+        self.interrupted = threading.Event()
+        self._request, self._columns = request, columns
+        self._solutions: queue.SimpleQueue[Floats1] = queue.SimpleQueue()
+
+    def on_event(self, event: int, output: Any, reply: Any) -> None:
         if event == highslib.kHighsCallbackMipImprovingSolution:
-            content = _extra.buffer(field(b"mip_solution"), 8 * self._columns)
-            self._events.put(np.frombuffer(content).copy())
+            self._solutions.put(callback_field(output, "mip_solution", self._columns))
             return
-        if event == highslib.kHighsCallbackMipInterrupt and field(b"mip_dual_bound")[0] < math.inf:
-            self._latest_bound = field(b"mip_dual_bound")[0]
-        reply.user_interrupt = self._interrupted
+        bound = float(callback_field(output, "mip_dual_bound")[0])
+        if bound < math.inf:
+            self.bound = bound
+        reply.user_interrupt = self.interrupted.is_set()
+
+    def pass_on(self) -> None:
+        while not self._solutions.empty():
+            self._request.on_solution(self._solutions.get())
+        self._request.on_bound(self.bound)
+
+
+def _search(model: LinearModel, request: MipRequest, clock: Clock) -> Solution:
+    """Run HiGHS's own branch-and-cut."""
+    highs = Handle(
+        model,
+        integer=True,
+        time_limit=float(request.seconds),
+        mip_rel_gap=float(request.gap),
+        mip_abs_gap=0.0,
+        mip_feasibility_tolerance=request.tolerance or 1e-6,
+        presolve="choose" if request.presolve else "off",
+        random_seed=int(request.seed % 2**31),
+        threads=int(request.threads),
+        mip_max_nodes=int(min(request.node_limit or 2**31, 2**31 - 1)),
+        **_EFFORTS[request.effort],
+    )
+    if request.start is not None:
+        highs.call("setSolution", doubles(request.start), *[ffi.NULL] * 3)
+    watcher = _Watcher(request, len(model.cost))
+    events = highslib.kHighsCallbackMipInterrupt, highslib.kHighsCallbackMipImprovingSolution
+    highs.listen(watcher.on_event, *events)
+
+    def run() -> None:
+        with running():
+            highs.call("run")
+
+    try:
+        ended = run_guarded(run, clock, interrupt=watcher.interrupted.set, poll=watcher.pass_on)
+    finally:
+        watcher.pass_on()
+    if not ended:
+        return Solution(bound=watcher.bound)
+    solution = _outcome(highs, watcher.bound, integer=bool(model.integer.any()))
+    highs.close()
+    return solution
+
+
+def _outcome(highs: Handle, bound: float | None, *, integer: bool) -> Solution:
+    status = highs.get("getModelStatus")
+    # No cost is negative, so a model of ours cannot be unbounded.
+    if status in _INFEASIBLE:
+        return Solution(bound=math.inf, finished=True)
+    optimal = status == highslib.kHighsModelStatusOptimal
+    nodes = highs.count("mip_node_count", "Int64")
+    if not integer:
+        bound = highs.get("getObjectiveValue") if optimal else -math.inf
+    elif optimal or nodes > 0:
+        bound = highs.info("mip_dual_bound", "Double")
+    feasible = highs.info("primal_solution_status") == highslib.kHighsSolutionStatusFeasible
+    return Solution(
+        bound=bound if bound is not None and bound < math.inf else -math.inf,
+        values=highs.solution()[0] if feasible else None,
+        nodes=nodes,
+        iterations=highs.count("simplex_iteration_count"),
+        finished=optimal,
+    )
 
 
 def solve_mip(model: LinearModel, request: MipRequest, clock: Clock) -> Solution:
-    session = Session(model, clock)
-    solution = session.search(model, request)
-    session.release()
-    return solution
+    return solve_scaled(functools.partial(_search, clock=clock), model, request, clock, "highs")

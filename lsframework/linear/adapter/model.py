@@ -37,6 +37,32 @@ class LinearModel:
             row_upper=np.concatenate([self.row_upper, np.full(len(at_least), np.inf)]),
         )
 
+    def loosened(self, slack: Floats1) -> LinearModel:
+        """This model with both sides of each row moved out by its `slack`."""
+        return attrs.evolve(
+            self, row_lower=self.row_lower - slack, row_upper=self.row_upper + slack
+        )
+
+    def around(self, centre: Floats1) -> LinearModel:
+        """The same model, with each column measured from its value in `centre`."""
+        activity = self.matrix @ centre
+        return attrs.evolve(
+            self,
+            offset=self.objective(centre),
+            lower=self.lower - centre,
+            upper=self.upper - centre,
+            row_lower=self.row_lower - activity,
+            row_upper=self.row_upper - activity,
+        )
+
+    def objective(self, values: Floats1) -> float:
+        return self.offset + float(self.cost @ values)
+
+    def violation(self, values: Floats1) -> Floats1:
+        """By how much `values` miss each row."""
+        activity = self.matrix @ values
+        return np.maximum(np.maximum(self.row_lower - activity, activity - self.row_upper), 0)
+
     def restricted(self, keep: Flags1, values: Floats1) -> LinearModel:
         """The model on the columns `keep`, with the others held at `values`.
 
@@ -70,6 +96,8 @@ class Solution:
     nodes: int = 0
     iterations: int = 0
     finished: bool = False
+    doubt: str | None = None
+    """Why the solver's own bound or verdict was not believed, as a sentence for the user."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -84,5 +112,9 @@ class MipRequest:
     start: Floats1 | None = None
     effort: Literal["default", "proof", "quick"] = "default"
     """`proof` trusts the start and spends little on heuristics. `quick` suits a small model."""
+    presolve: bool = True
+    """False for a second opinion, which must not repeat the reductions of the first."""
+    tolerance: float | None = None
+    """By how much a scaled row or a whole number may be missed."""
     on_solution: Callable[[Floats1], object] = lambda values: None
     on_bound: Callable[[float], object] = lambda bound: None

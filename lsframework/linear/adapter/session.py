@@ -1,0 +1,144 @@
+"""A kept linear programme: scaled for the solver, and in the model's own units for the caller."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from scipy import sparse
+
+from lsframework.arrays import Floats1, Ints1
+from lsframework.basics.budget import Clock
+from lsframework.linear.adapter.checked_lp import CheckedLP
+from lsframework.linear.adapter.model import LinearModel, Solution
+from lsframework.linear.adapter.scaling import Scaling
+from lsframework.linear.adapter.simplex import Simplex, SolverError
+
+_CLOSE_ENOUGH = 1e-9
+"""A checked bound that is further below the solution's cost, as a share of it, is tried again."""
+
+
+class ScaledSession:
+    """A linear programme that is kept and re-solved from its last basis."""
+
+    simplex_type: ClassVar[type[Simplex]]
+
+    def __init__(self, model: LinearModel, clock: Clock) -> None:
+        self._original = model
+        self._clock = clock
+        self._scaling = Scaling.of(model)
+        self._model, self._rows = self._scaling.apply(model)
+        self._refusal: SolverError | None = None
+        with self._noting_refusal():
+            self._simplex = self.simplex_type(self._model, clock)
+
+    @property
+    def usable(self) -> bool:
+        """False once the solver has refused a call, or has been released or left running."""
+        return self._refusal is None and self._simplex.usable
+
+    def add_rows(self, matrix: sparse.csr_array, at_least: Floats1) -> None:
+        matrix = sparse.csr_array(matrix)
+        rows = self._scaling.rows(matrix, at_least, at_least)
+        matrix, at_least = self._scaling.matrix(matrix, rows), at_least / rows
+        self._model = self._model.with_rows(matrix, at_least)
+        self._rows = np.concatenate([self._rows, rows])
+        if self.usable:
+            with self._noting_refusal():
+                self._simplex.add_rows(matrix, at_least)
+
+    def delete_rows(self, rows: Ints1) -> None:
+        model, keep = self._model, np.ones(len(self._rows), dtype=bool)
+        keep[rows] = False
+        self._rows = self._rows[keep]
+        self._model = attrs.evolve(
+            model,
+            matrix=model.matrix[keep],
+            row_lower=model.row_lower[keep],
+            row_upper=model.row_upper[keep],
+        )
+        if self.usable:
+            with self._noting_refusal():
+                self._simplex.delete_rows(np.flatnonzero(~keep))
+
+    def set_bounds(self, columns: Ints1, lower: Floats1, upper: Floats1) -> None:
+        model, units = self._model, self._scaling.columns[columns]
+        model.lower[columns], model.upper[columns] = lower / units, upper / units
+        if self.usable:
+            with self._noting_refusal():
+                self._simplex.set_bounds(columns, model.lower[columns], model.upper[columns])
+
+    def solve(self, seconds: float, *, cold: bool = False, exact: bool = False) -> Solution:
+        """Solve the LP. The bound is what its duals prove, and `inf` only with a certificate.
+
+        The values keep the rows to the solver's tolerance. If `exact`, they keep the bounds
+        exactly, and each row to 1e-13 of its own terms or 1e-15 of its typical size.
+        """
+        if self.usable:
+            with self._noting_refusal():
+                lp = CheckedLP(self._simplex, self._model, self._clock, seconds)
+                solution = lp.solve(cold=cold)
+                if solution.doubt or self._falls_short(solution):
+                    solution = self._second_opinion(lp, solution)
+                if exact and solution.values is not None:
+                    solution = lp.refine(solution)
+                return self._unscaled(solution, lp.iterations)
+        return Solution(doubt=self._refusal.doubt if self._refusal else None)
+
+    def release(self) -> None:
+        """Free the solver's memory now."""
+        if self.usable:
+            self._simplex.close()
+
+    def _falls_short(self, solution: Solution) -> bool:
+        if solution.values is None:
+            return False
+        costs = self._model.cost * solution.values
+        return bool(costs.sum() - solution.bound > _CLOSE_ENOUGH * (np.abs(costs).sum() + 1))
+
+    def _second_opinion(self, lp: CheckedLP, first: Solution) -> Solution:
+        """Solve again, in the unit of money that the first answer suggests."""
+        before = self._scaling
+        # A solver that fails outright has most often met a huge price that must be paid.
+        values = before.sizes if first.values is None else first.values
+        self._scaling = before.priced_for(self._original, values * before.columns)
+        lp.model = self._model = attrs.evolve(self._model, cost=self._scaling.cost(self._original))
+        if self.usable:
+            self._simplex.set_costs(self._model.cost)
+        second = lp.solve_again()
+        first = _in_money(first, before.money / self._scaling.money)
+        return second if first.values is None or second.bound > first.bound else first
+
+    def _unscaled(self, solution: Solution, iterations: int) -> Solution:
+        columns, money = self._scaling.columns, self._scaling.money
+        values, reduced, duals = solution.values, solution.reduced_costs, solution.duals
+        return Solution(
+            bound=solution.bound * money + self._original.offset,
+            values=None if values is None else values * columns,
+            reduced_costs=None if reduced is None else reduced * money / columns,
+            duals=None if duals is None else duals * money / self._rows,
+            iterations=iterations,
+            finished=solution.finished,
+            doubt=solution.doubt,
+        )
+
+    @contextlib.contextmanager
+    def _noting_refusal(self) -> Iterator[None]:
+        try:
+            yield
+        except SolverError as error:
+            self._refusal = error
+
+
+def _in_money(solution: Solution, factor: float) -> Solution:
+    if solution.duals is None or solution.reduced_costs is None:
+        return solution
+    return attrs.evolve(
+        solution,
+        bound=solution.bound * factor,
+        duals=solution.duals * factor,
+        reduced_costs=solution.reduced_costs * factor,
+    )

@@ -1,0 +1,55 @@
+"""What a back end's LP solver must do. It sees only scaled numbers, and is never believed."""
+
+from __future__ import annotations
+
+from typing import Literal, Protocol
+
+import attrs
+from scipy import sparse
+
+from lsframework.arrays import Floats1, Ints1
+from lsframework.basics.budget import Clock
+from lsframework.linear.adapter.model import LinearModel
+
+
+class SolverError(Exception):
+    """A solver refused a call."""
+
+    @property
+    def doubt(self) -> str:
+        return f"{self}, so nothing is proved by it."
+
+
+@attrs.frozen(eq=False)
+class Run:
+    """What a solver says after one run."""
+
+    status: Literal["optimal", "infeasible", "stopped", "failed"]
+    iterations: int = 0
+    values: Floats1 | None = None
+    duals: Floats1 | None = None
+    """For an infeasible LP, its dual ray if the solver gives one."""
+
+
+class Simplex(Protocol):
+    """Any method may raise `SolverError`."""
+
+    usable: bool
+    """False once it is closed, or has been left running. Then only `close` may be called."""
+
+    def __init__(self, model: LinearModel, clock: Clock) -> None: ...
+
+    def add_rows(self, matrix: sparse.csr_array, at_least: Floats1) -> None: ...
+
+    def delete_rows(self, rows: Ints1) -> None: ...
+
+    def set_bounds(self, columns: Ints1, lower: Floats1, upper: Floats1) -> None: ...
+
+    def set_sides(self, lower: Floats1, upper: Floats1) -> None: ...
+
+    def set_costs(self, cost: Floats1) -> None: ...
+
+    def run(self, seconds: float, *, cold: bool = False, careful: bool = False) -> Run:
+        """Solve from the last basis, unless `cold`. `careful` takes no short cut to be quick."""
+
+    def close(self) -> None: ...
