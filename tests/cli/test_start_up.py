@@ -53,3 +53,14 @@ def test_a_kernel_compiles_once_where_no_usual_folder_can_be_written(tmp_path):
     assert first.stdout == second.stdout == "1.0\n"
     assert "Compiling" in first.stderr and second.stderr == ""
     assert list(tmp_path.glob("lsframework-kernels-*/**/*.nbi"))
+
+
+def test_logs_go_to_standard_error_as_json(workshop, tmp_path):
+    save(workshop, tmp_path / "workshop.json")
+    flags = "--bound lp --heuristic none --node-limit 1 --log debug --log-json".split()
+    done = subprocess.run(
+        [sys.executable, "-m", "lsframework", "solve", tmp_path / "workshop.json", *flags],
+        capture_output=True,
+        text=True,
+    )
+    assert "finished" in [json.loads(line)["event"] for line in done.stderr.splitlines()]

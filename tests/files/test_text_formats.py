@@ -25,7 +25,12 @@ def test_every_public_file_loads_and_matches_its_conversion(shared):
     public = shared / "public"
     files = [*public.glob("trigeiro/*"), *public.glob("derstroff/*/*.TMP")]
     problems = {file.stem: load(file) for file in files}
-    converted = [*shared.glob("cases/*/trigeiro-*"), *shared.glob("cases/*/derstroff-*")]
+    patterns = [
+        f"cases/{folder}/{source}-*"
+        for folder in ("published", "large")
+        for source in ("trigeiro", "derstroff")
+    ]
+    converted = [file for pattern in patterns for file in shared.glob(pattern)]
     assert converted
     for file in converted:
         ours, theirs = problems[file.stem.partition("-")[2]], load(file)
