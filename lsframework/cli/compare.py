@@ -13,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("study", metavar="STUDY.toml", help="see docs/studies.md")
     add("--output", metavar="FOLDER", required=True, help="runs found here are not done again")
+    add("--folder", metavar="FOLDER", help="where the instances are, if not where the study says")
     add("--workers", metavar="N", type=int, default=1, help="runs at a time (default 1)")
     add("--cluster", metavar="ADDRESS", help="a Dask scheduler to run on")
     add(
@@ -34,6 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.output,
             workers=arguments.workers,
             cluster=arguments.cluster,
+            folder=arguments.folder,
             redo=arguments.redo,
         )
     except KeyboardInterrupt:

@@ -53,7 +53,7 @@ def read_best_known(paths: list[Path], instances: list[Instance]) -> dict[str, K
 def _spellings(instance: Instance) -> Iterator[str]:
     """Its name, and every ending of its path, with and without the extension."""
     yield instance.name
-    parts = instance.path.parts if instance.path else ()
+    parts = instance.path.parts if instance.path and not instance.altered else ()
     for start in range(len(parts)):
         ending = PurePosixPath(*parts[start:])
         yield from (str(ending), str(ending).removesuffix(ending.suffix))

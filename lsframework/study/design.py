@@ -28,8 +28,8 @@ ALL = "all"
 """The group that holds every instance."""
 _LIMITS = ("time_limit", "node_limit", "gap", "avoidable_gap", "threads", "backend")
 _GUARDS = ("grace", "memory_limit")
-_SOURCES = ("instances", "generate")
-_TOP_KEYS = ("format", "name", "groups", "strategies", "seeds", "best_known")
+_SOURCES = ("instances", "generate", "set")
+_TOP_KEYS = ("format", "name", "folder", "groups", "strategies", "seeds", "best_known")
 _STRATEGY_KEYS = (*(key for key in KEYS if key != "seed"), "grid")
 
 
@@ -63,24 +63,33 @@ class Study:
 
 
 def read_study(
-    study: Mapping[str, Any] | str | os.PathLike[str], skipped: tuple[Path, ...] = ()
+    study: Mapping[str, Any] | str | os.PathLike[str],
+    skipped: tuple[Path, ...] = (),
+    folder: str | os.PathLike[str] | None = None,
 ) -> Study:
-    """Patterns are relative to the study file, or for a mapping to the working folder."""
+    """Paths are relative to `folder`, or else to the study's own `folder`.
+
+    That is relative to the study file, or for a mapping to the working folder.
+    """
+    moved = {} if folder is None else {"folder": Path(folder).absolute()}
     if isinstance(study, Mapping):
-        return _study(study, Source(Path.cwd(), skipped), None)
+        return _study({**study, **moved}, Path.cwd(), skipped, None)
     path = Path(study)
     document = read_toml(path)
     with naming(study):
-        return _study(document, Source(path.parent.resolve(), skipped), path)
+        return _study(document | moved, path.parent, skipped, path)
 
 
-def _study(document: Mapping[str, Any], source: Source, path: Path | None) -> Study:
+def _study(
+    document: Mapping[str, Any], home: Path, skipped: tuple[Path, ...], path: Path | None
+) -> Study:
     stated = table(document, (*_TOP_KEYS, *_SOURCES, *_LIMITS, *_GUARDS))
     if stated.get("format", FORMAT) != FORMAT:
         raise InputError(f"format: this version reads {FORMAT!r}, not {brief(stated['format'])}")
     limits, seeds = _limits(stated), _seeds(stated.get("seeds", [0]))
     guards = {key: _guard(key, stated[key]) for key in _GUARDS if key in stated}
     strategies = _strategies(stated.get("strategies", {}))
+    source = Source(_folder(home, stated.get("folder", ".")), skipped)
     instances = _instances(stated, source)
     require_few(len(instances) * len(strategies) * len(seeds))
     with naming("best_known"):
@@ -98,6 +107,14 @@ def _study(document: Mapping[str, Any], source: Source, path: Path | None) -> St
         inputs=[file for file in (path, *cost_files, *(one.path for one in instances)) if file],
         runs=list(_runs(instances, strategies, seeds, limits, guards)),
     )
+
+
+def _folder(home: Path, stated: Any) -> Path:
+    if not isinstance(stated, str | os.PathLike):
+        raise InputError(f"folder: must be a path, not {brief(stated)}")
+    if not os.path.isdir(folder := home / os.path.expanduser(stated)):
+        raise InputError(f"folder: {folder} is no folder; --folder says where the instances are")
+    return folder.resolve()
 
 
 def _limits(stated: Mapping[str, Any]) -> dict[str, Any]:
@@ -146,7 +163,8 @@ def _instances(stated: Mapping[str, Any], source: Source) -> list[Instance]:
             if name == ALL:
                 raise InputError("this name is kept for the whole study")
             group = table(value, (*_SOURCES, *_LIMITS))
-            members = list(attrs.evolve(source, group=name, limits=_limits(group)).read(group))
+            own = attrs.evolve(source, group=name, limits=_limits(group))
+            members = list(own.read(group, inherited=stated.get("set", {})))
             if not members:
                 raise InputError("give it instances, or a generate table")
             instances += members

@@ -19,6 +19,7 @@ from lsframework.files import json_format, naming
 from lsframework.generator.recipe import Recipe
 from lsframework.model.problem import Problem
 from lsframework.study.fields import combinations, listed, table
+from lsframework.study.variants import Axes, axes_of, variants
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -34,6 +35,8 @@ class Instance:
     """Its JSON, compressed."""
     path: Path | None = None
     generated: bool = False
+    altered: bool = False
+    """Whether `set` made it differ from its file."""
 
     @property
     def text(self) -> str:
@@ -49,30 +52,35 @@ class Source:
     """The folders that the study itself writes, which a wide pattern might match."""
     group: str | None = None
     limits: Mapping[str, Any] = attrs.field(factory=dict)
+    fields: Axes = attrs.field(factory=dict)
 
-    def read(self, stated: Mapping[str, Any]) -> Iterator[Instance]:
+    def read(self, stated: Mapping[str, Any], inherited: Any = None) -> Iterator[Instance]:
+        """`inherited` is the `set` of the whole study, which that of a group overrides."""
+        with naming("set"):
+            fields = axes_of(inherited or {}) | axes_of(stated.get("set", {}))
+        source = attrs.evolve(self, fields=fields)
         with naming("instances"):
-            yield from self._listed(listed(stated.get("instances", [])))
+            yield from source._listed(listed(stated.get("instances", [])))
         with naming("generate"):
             for axes in listed(stated.get("generate", [])):
                 choices = table(axes, attrs.fields_dict(Recipe))
                 chosen = combinations({key: listed(value) for key, value in choices.items()})
                 for recipe in [Recipe(**keywords) for keywords in chosen]:
                     problem = generator.draw(recipe)
-                    yield self._instance(problem, problem.name, recipe.family, generated=True)
+                    yield from source._varied(problem, problem.name, recipe.family, generated=True)
 
     def _listed(self, entries: list[Any]) -> Iterator[Instance]:
         seen = set()
         for number, entry in enumerate(entries, 1):
             if isinstance(entry, Problem):
-                yield self._instance(entry, entry.name or f"problem-{number}", "problems")
+                yield from self._varied(entry, entry.name or f"problem-{number}", "problems")
                 continue
             for path in self._matches(entry):
                 if path not in seen:
                     seen.add(path)
                     problem = files.load(path)
                     with naming(path):
-                        yield self._instance(problem, path.stem, path.parent.name, path=path)
+                        yield from self._varied(problem, path.stem, path.parent.name, path=path)
 
     def _matches(self, pattern: Any) -> list[Path]:
         if not isinstance(pattern, str | os.PathLike) or not str(pattern) or "\0" in str(pattern):
@@ -87,18 +95,20 @@ class Source:
             raise InputError(f"no file matches {text!r} in {self.base}")
         return paths
 
-    def _instance(self, problem: Problem, name: str, group: str, **origin: Any) -> Instance:
-        # Deriving the data is the last check that a problem can fail.
-        _ = problem.data
-        content = json_format.dumps(json_format.problem_to_document(problem)).encode()
-        return Instance(
-            name=name,
-            group=self.group or group,
-            limits=self.limits,
-            hash=hashlib.sha256(content).hexdigest(),
-            packed=zlib.compress(content, 1),
-            **origin,
-        )
+    def _varied(self, stated: Problem, name: str, group: str, **origin: Any) -> Iterator[Instance]:
+        for label, problem in variants(stated, self.fields):
+            # Deriving the data is the last check that a problem can fail.
+            _ = problem.data
+            content = json_format.dumps(json_format.problem_to_document(problem)).encode()
+            yield Instance(
+                name=name + label,
+                group=(self.group or group) + label,
+                limits=self.limits,
+                hash=hashlib.sha256(content).hexdigest(),
+                packed=zlib.compress(content, 1),
+                altered=problem != stated,
+                **origin,
+            )
 
 
 def named_apart(instances: list[Instance]) -> list[Instance]:

@@ -1,11 +1,13 @@
+import json
 from pathlib import Path
 
 import attrs
 import pytest
 
-from lsframework import Heuristic, InputError, generate, save
+from lsframework import Heuristic, InputError, generate, load, save
 from lsframework.cli import main
 from lsframework.extend import registry
+from lsframework.files.json_format import problem_from_document
 from lsframework.study.design import read_study
 
 STUDIES = Path(__file__).parents[2] / "studies"
@@ -185,3 +187,39 @@ def test_the_benchmark_has_its_groups(shared):
     limits = {run.instance.group: run.description["time_limit"] for run in runs}
     assert limits == {"thesis": 30, "large": 30, "scale": 60}
     assert {run.strategy for run in runs} == {"default", "highs", "cbc", "scip"}
+
+
+def test_set_makes_a_variant_for_each_value(tmp_path, workshop):
+    save(workshop, tmp_path / "shop.json")
+    (tmp_path / "best.csv").write_text("file,cost\nshop.json,1\n")
+    study = {"set": {"items": {"setup_cost": [7, "none"]}}, "best_known": "best.csv"}
+    study["groups"] = {"g": {"instances": "*.json", "set": {"resources.overtime_cost": 3}}}
+    design = read_study(study | {"strategies": {"a": {"bound": "lp"}}}, folder=tmp_path)
+    assert [(one.name, one.group) for one in design.instances] == [
+        ("shop setup_cost=7", "g setup_cost=7"),
+        ("shop setup_cost=none", "g setup_cost=none"),
+    ]
+    for instance, cost in zip(design.instances, (7, None), strict=True):
+        document = json.loads(instance.text)
+        assert {item.get("setup_cost") for item in document["items"]} == {cost}
+        assert {resource["overtime_cost"] for resource in document["resources"]} == {3}
+    assert not design.best_known
+
+
+def test_the_open_benchmark_has_the_cases_of_the_headline_one(shared):
+    pytest.importorskip("pyscipopt")
+    instances = read_study(STUDIES / "benchmark-open.toml", folder=shared / "public").instances
+    assert len(instances) == 10
+    for instance in instances:
+        ours = problem_from_document(json.loads(instance.text))
+        theirs = load(shared / "cases" / "large" / f"{instance.group}-{instance.name}.json")
+        assert attrs.evolve(ours, name=theirs.name) == theirs
+
+
+def test_a_grid_sets_an_option_beside_add_and_drop():
+    stated = {"preset": "thesis-v1", "drop": "sequential-ww", "add": "lagrangian"}
+    stated["grid"] = {"lagrangian.root_steps": [9], "v1.node_rounds": [3]}
+    [run] = read_study({"generate": {"items": 2}, "strategies": {"a": stated}}).runs
+    v1, lagrangian = run.description["bound"]
+    assert (v1["form"], v1["node_rounds"], lagrangian["root_steps"]) == ("gross", 3, 9)
+    assert len(run.description["heuristic"]) == 3
