@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from lsframework import Budget, Context, Heuristic, Node
+from lsframework import Budget, Context, Heuristic, Node, Scheduling
 from lsframework.arrays import Floats2
 
 _MOVES_PER_CALL = 200
@@ -19,6 +19,7 @@ class LotForLot(Heuristic):
     """Makes each net requirement just in time, as a plain MRP run does."""
 
     name = "lot-for-lot"
+    scheduling = Scheduling("construct")
 
     def start(self, context: Context) -> None:
         self._tried = False
@@ -33,6 +34,7 @@ class SequentialWagnerWhitin(Heuristic):
     """Sizes each item's lots by Wagner-Whitin, parents first, without regard to capacity."""
 
     name = "sequential-ww"
+    scheduling = Scheduling("construct")
     passes: ClassVar[tuple[int, ...]] = ()
     """The direction in time of each shifting pass."""
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lsframework import Budget, Context, Heuristic, Node
+from lsframework import Budget, Context, Heuristic, Node, Scheduling
 from lsframework.arrays import Flags2, Floats2
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ class LocalSearch(Heuristic):
     """Anneals setups and quantities, starting from the bound's fractional setups and prices."""
 
     name = "local-search"
+    scheduling = Scheduling("search", parallel=True)
 
     def __init__(
         self, seconds: float | None = None, temperature: float = 0.11, polish: bool = True
