@@ -9,11 +9,11 @@ import attrs
 from lsframework.model.plan import Plan
 from lsframework.report.actions import Action
 from lsframework.report.outcome import Outcome, dated
-from lsframework.report.purposes import need_to_dict
+from lsframework.report.purposes import share_to_dict
 
 CHECK_FORMAT = "lsframework-check/1"
-_NEEDS_LISTED = 50
-"""For each action. A common part can serve thousands, and the rest are then one entry."""
+_SHARES_IN_ALL, _SHARES_AT_LEAST = 10_000, 5
+"""How many shares the actions list, together and each. An action's further ones are one entry."""
 
 
 def document(outcome: Outcome) -> dict[str, Any]:
@@ -71,9 +71,8 @@ def _advice(outcome: Outcome) -> dict[str, Any]:
 def _action(outcome: Outcome, action: Action) -> dict[str, Any]:
     flows, pegging = outcome.flows, outcome.pegging
     item = flows.problem.items[action.way]
-    shares = pegging.serves(pegging.of_lots[action.way].at(action.start))
-    if rest := shares[_NEEDS_LISTED:]:
-        shares[_NEEDS_LISTED:] = [(pegging.other, sum(amount for _, amount in rest))]
+    most = max(_SHARES_AT_LEAST, _SHARES_IN_ALL // len(outcome.actions))
+    shares = pegging.serves(action.way, action.start, most)
     return {
         "action": action.verb,
         "item": item.id,
@@ -81,5 +80,5 @@ def _action(outcome: Outcome, action: Action) -> dict[str, Any]:
         "start": flows.label(action.start),
         "arrival": flows.label(action.start + item.lead_time) or None,
         "firm": action.firm,
-        "serves": [need_to_dict(flows, need, amount) for need, amount in shares],
+        "serves": [share_to_dict(flows, share) for share in shares],
     }

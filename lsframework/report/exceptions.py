@@ -91,7 +91,7 @@ def _stand_in(flows: Flows, row: int, line: Line, needed: int) -> str:
     between = slice(needed, line.period)
     if (flows.backlog[row, between] + flows.lost[row, between]).any():
         return "until it comes, demand is missed"
-    if (flows.stock[row, between] < flows.floor[row, between] - flows.dust[row]).any():
+    if (flows.stock[row, between] < flows.floor[row, between] - flows.dust[row, between]).any():
         return "until it comes, stock is too low"
     return "the plan covers the wait with a new lot"
 

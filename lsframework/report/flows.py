@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lsframework.arrays import Floats1, Floats2
+from lsframework.arrays import Floats2
 from lsframework.model.checker import Check, Checker
 
-_ROUNDING = 1e-10
+ROUNDING = 1e-10
 """The share of an item's or resource's throughput below which an amount is not shown."""
 
 
@@ -56,7 +56,7 @@ class Flows:
         self.set_up = self.made > 0
 
         self.load, self.capacity = verdict.load, checker.capacity
-        self.overtime = np.where(verdict.overtime > _ROUNDING * self.load, verdict.overtime, 0.0)
+        self.overtime = np.where(verdict.overtime > ROUNDING * self.load, verdict.overtime, 0.0)
         self.overtime_limit, self.overtime_cost = checker.overtime_limit, checker.overtime_cost
 
     def series(self, records: Sequence[Any], field: str) -> Floats2:
@@ -83,10 +83,10 @@ class Flows:
         return drawn
 
     @cached_property
-    def dust(self) -> Floats1:
-        """For each item, the amount that is only rounding error."""
-        supply = self.opening + (self.receipts + self.arriving(self.made)).sum(axis=1)
-        return _ROUNDING * np.maximum(supply, (self.demand + self.drawn).sum(axis=1))
+    def dust(self) -> Floats2:
+        """The amount that is only rounding error, given all that has moved in and out so far."""
+        moved = self.receipts + self.arriving(self.made) + self.demand + self.drawn
+        return ROUNDING * (self.opening[:, None] + np.cumsum(moved, axis=1))
 
     def arriving(self, started: Floats2) -> Floats2:
         """The good part of the ways' lots, by the item and the period in which it arrives."""
@@ -98,7 +98,7 @@ class Flows:
 
     def cleaned(self, table: Floats2) -> Floats2:
         """Without the rounding error that would show as -0.000001."""
-        return np.where(np.abs(table) > self.dust[:, None], table, 0.0)
+        return np.where(np.abs(table) > self.dust, table, 0.0)
 
     def label(self, period: int) -> str:
         """A period's label, or nothing past the calendar."""

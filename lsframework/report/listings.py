@@ -72,10 +72,10 @@ def served(outcome: Outcome) -> Iterator[Row]:
     items = flows.problem.items
     yield "item", "start", "share", "serves", "of item", "order", "due", "shipped"
     for start, way in np.argwhere(flows.made.T).tolist():
-        for need, amount in pegging.serves(pegging.of_lots[way].at(start)):
-            told = purposes.need_to_dict(flows, need, amount)
+        for share in pegging.serves(way, start):
+            told = purposes.share_to_dict(flows, share)
             rest = (told[key] for key in ("kind", "item", "order", "due", "shipped"))
-            yield items[way].id, flows.label(start), amount, *rest
+            yield items[way].id, flows.label(start), share.quantity, *rest
 
 
 def exceptions(outcome: Outcome) -> list[Row]:
@@ -122,8 +122,7 @@ def _rule_headings(outcome: Outcome) -> list[str]:
 
 def _lot(outcome: Outcome, way: int, start: int, quantity: float, named: int) -> dict[str, Any]:
     flows, pegging = outcome.flows, outcome.pegging
-    shares = pegging.serves(pegging.of_lots[way].at(start))
-    serves = purposes.served(flows, shares, flows.product[way], named)
+    serves = purposes.served(flows, pegging.serves(way, start, named), int(flows.product[way]))
     return lot_facts(flows, way, start, quantity) | {"serves": serves}
 
 

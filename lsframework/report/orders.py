@@ -10,7 +10,7 @@ import numpy as np
 
 from lsframework.arrays import Floats1, Ints1
 from lsframework.files.reading import OrderLine
-from lsframework.report.flows import Flows
+from lsframework.report.flows import ROUNDING, Flows
 
 
 class Line(NamedTuple):
@@ -34,7 +34,6 @@ class OrderBook:
     """The numbered lines of a table of demand or receipts."""
 
     def __init__(self, lines: Iterable[OrderLine], flows: Flows) -> None:
-        self._dust = flows.dust
         self._numbered: dict[tuple[int, int], dict[str, float]] = defaultdict(dict)
         for line in lines:
             if line.order and line.item in flows.row:
@@ -46,11 +45,12 @@ class OrderBook:
         lines = []
         for period in np.flatnonzero(totals).tolist():
             left = float(totals[period])
+            rounding = ROUNDING * left
             for order, quantity in self._numbered.get((row, period), {}).items():
-                if (part := min(quantity, left)) > self._dust[row]:
+                if (part := min(quantity, left)) > rounding:
                     lines.append(Line(period, order, part))
                     left -= part
-            if left > self._dust[row]:
+            if left > rounding:
                 lines.append(Line(period, "", left))
         return lines
 
@@ -65,10 +65,10 @@ def shipments(flows: Flows, book: OrderBook, row: int) -> list[Shipment]:
         lost = min(quantity, float(to_lose[due]))
         to_lose[due] -= lost
         kept.append(quantity - lost)
-        if lost > flows.dust[row]:
+        if lost > flows.dust[row, due]:
             found.append(Shipment(due, order, lost, None))
     shipped = np.maximum(flows.shipped[row], 0) * flows.checked[row]
-    pieces = first_in_first_out(np.array(kept[::-1]), shipped, flows.dust[row])
+    pieces = first_in_first_out(np.array(kept[::-1]), shipped)
     sent = [
         Shipment(lines[line].period, lines[line].order, quantity, period)
         for line, period, quantity in zip(*(column.tolist() for column in pieces), strict=True)
@@ -76,13 +76,13 @@ def shipments(flows: Flows, book: OrderBook, row: int) -> list[Shipment]:
     return sent + found[::-1]
 
 
-def first_in_first_out(left: Floats1, right: Floats1, dust: float) -> tuple[Ints1, Ints1, Floats1]:
+def first_in_first_out(left: Floats1, right: Floats1) -> tuple[Ints1, Ints1, Floats1]:
     """Match two queues of amounts. Each piece is an index into each, and the amount they share."""
     ends = np.cumsum(left), np.cumsum(right)
     common = min(end[-1] if len(end) else 0.0 for end in ends)
     cuts = np.unique(np.minimum(np.concatenate([[0.0], *ends]), common))
     amounts = np.diff(cuts)
-    real = amounts > dust
+    real = amounts > ROUNDING * cuts[1:]
     starts = cuts[:-1][real]
     return (
         np.searchsorted(ends[0], starts, side="right"),

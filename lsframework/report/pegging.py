@@ -15,9 +15,10 @@ from lsframework.arrays import Floats1, Ints1
 from lsframework.report.flows import Flows
 from lsframework.report.orders import OrderBook, first_in_first_out, shipments
 
-_PIECES_IN_ALL = 4_000_000
-"""Shared among the items, this caps the memory. Past its share, an item's needs are lumped."""
-_PIECES_AT_LEAST = 1_000
+_PIECES_IN_ALL = 5_000_000
+"""This caps the memory. Where pieces run short, an item's later needs are not told apart."""
+_ITEMS_SHARE, _PIECES_AT_LEAST = 0.05, 1_000
+"""An item may have this share of the pieces that are left, and at least so many."""
 DEMAND, SAFETY_STOCK, LEFT_OVER = -1, -2, -3
 """What takes a piece of supply, where that is not the row of a parent."""
 
@@ -32,6 +33,14 @@ class Need(NamedTuple):
     due: int
     order: str = ""
     shipped: int = 0
+
+
+class Share(NamedTuple):
+    """The good units of a lot that go to a need, or to several further needs together."""
+
+    need: Need
+    quantity: float
+    count_of_needs: int = 1
 
 
 class Pegs(NamedTuple):
@@ -56,27 +65,31 @@ class Pegging:
     def __init__(self, flows: Flows, orders: OrderBook) -> None:
         self._flows, self._orders = flows, orders
         horizon = flows.problem.horizon
-        self.other = Need("other demand", -1, horizon)
-        self.needs = [self.other]
-        self._most = max(_PIECES_AT_LEAST, _PIECES_IN_ALL // len(flows.product))
+        self.needs = [Need("other demand", -1, horizon)]
+        self._pieces_left = _PIECES_IN_ALL
         self.of_lots: dict[int, Pegs] = {}
         """By way, for its new and firm lots."""
         self.of_receipts: dict[int, Pegs] = {}
-        self._passed_down: dict[int, tuple[Ints1, Ints1, Floats1]] = {}
+        self._by_need: dict[int, tuple[Ints1, Ints1, Floats1]] = {}
         stocked = [row for row, ways in enumerate(flows.ways) if ways]
         own = {row: self._own_needs(row) for row in stocked}
-        self._due = np.array([need.due for need in self.needs])
+        urgency = [(need.kind != "demand", need.due) for need in self.needs]
+        self._by_urgency = np.array(sorted(range(len(urgency)), key=urgency.__getitem__))
+        self._rank = np.argsort(self._by_urgency)
         parents = {row: set(flows.product[list(flows.uses[row])].tolist()) for row in stocked}
         for row in graphlib.TopologicalSorter(parents).static_order():
             self._peg(row, own[row])
 
-    def serves(self, pegs: Pegs) -> list[tuple[Need, float]]:
-        """How much of some pieces goes to each need, the earliest need first."""
-        shares: dict[int, float] = {}
-        for need, quantity in zip(pegs.need.tolist(), pegs.quantity.tolist(), strict=True):
-            shares[need] = shares.get(need, 0.0) + quantity
-        found = [(self.needs[need], quantity) for need, quantity in shares.items()]
-        return sorted(found, key=lambda share: (share[0].kind != "demand", share[0].due))
+    def serves(self, way: int, start: int, most: int | None = None) -> list[Share]:
+        """What a lot serves, the earliest demand first. Past `most` shares, the rest are one."""
+        period, needs, quantities = self._by_need[way]
+        low, high = period.searchsorted((start, start + 1)).tolist()
+        end = high if most is None or high - low <= most + 1 else low + most
+        pairs = zip(needs[low:end].tolist(), quantities[low:end].tolist(), strict=True)
+        shares = [Share(self.needs[need], quantity) for need, quantity in pairs]
+        if end < high:
+            shares.append(Share(self.needs[0], float(quantities[end:high].sum()), high - end))
+        return shares
 
     def _own_needs(self, row: int) -> list[tuple[int, int, float, int]]:
         """(period, need, quantity, user) for an item's demand, safety stock and what is left."""
@@ -96,7 +109,7 @@ class Pegging:
             stays = np.minimum.accumulate(stock[::-1])[::-1]
             held = np.minimum(stays, np.maximum.accumulate(flows.floor[row][: len(stock)]))
             rises = np.diff(held, prepend=0)
-            for period in np.flatnonzero(rises > flows.dust[row]).tolist():
+            for period in np.flatnonzero(rises > flows.dust[row, : len(rises)]).tolist():
                 add(period, Need("safety stock", row, period), rises[period], SAFETY_STOCK)
         add(horizon, Need("left over", row, horizon), np.inf, LEFT_OVER)
         return found
@@ -106,14 +119,16 @@ class Pegging:
         flows = self._flows
         parts = [tuple(map(np.array, zip(*own, strict=True)))]
         for parent, each in flows.uses[row].items():
-            period, need, started = self._passed_down[parent]
-            parts.append((period, need, each * started, np.full(len(need), parent)))
+            period, need, good = self._by_need[parent]
+            taken = each * good / flows.good[parent]
+            parts.append((period, need, taken, np.full(len(need), parent)))
         period, need, quantity, user = map(np.concatenate, zip(*parts, strict=True))
         # A parent that starts after the last checked period is supplied by a later plan.
         counts = np.flatnonzero((period < flows.checked[row].sum()) | (user == LEFT_OVER))
-        order = counts[np.lexsort((self._due[need[counts]], user[counts] < 0, period[counts]))]
+        order = counts[np.lexsort((self._rank[need[counts]], user[counts] < 0, period[counts]))]
         period, need, quantity, user = period[order], need[order], quantity[order], user[order]
-        need[self._most : -1] = 0
+        need[max(_PIECES_AT_LEAST, int(_ITEMS_SHARE * self._pieces_left)) : -1] = 0
+        self._pieces_left -= len(need)
         return period, need, quantity, user
 
     def _peg(self, row: int, own: list[Any]) -> None:
@@ -127,7 +142,7 @@ class Pegging:
         order = np.argsort(start + np.concatenate([[0, 0], flows.lead[ways]])[line], kind="stable")
         line, start = line[order], start[order]
         used, need, wanted, user = self._requirements(row, own)
-        source, use, quantity = first_in_first_out(supply[line, start], wanted, flows.dust[row])
+        source, use, quantity = first_in_first_out(supply[line, start], wanted)
 
         def pegs_of(index: int) -> Pegs:
             mine = line[source] == index
@@ -139,6 +154,7 @@ class Pegging:
         for index, way in enumerate(ways, start=2):
             pegs = self.of_lots[way] = pegs_of(index)
             # Merging the paths to one need keeps a deep bill from multiplying them.
-            keys, same = np.unique(pegs.period * len(self.needs) + pegs.need, return_inverse=True)
-            started = np.bincount(same, pegs.quantity, len(keys)) / flows.good[way]
-            self._passed_down[way] = (keys // len(self.needs), keys % len(self.needs), started)
+            count = len(self.needs)
+            keys, same = np.unique(pegs.period * count + self._rank[pegs.need], return_inverse=True)
+            good = np.bincount(same, pegs.quantity, len(keys)).astype(float)
+            self._by_need[way] = keys // count, self._by_urgency[keys % count], good

@@ -6,10 +6,10 @@ from typing import Any
 
 from lsframework.basics.wording import quantity
 from lsframework.report.flows import Flows
-from lsframework.report.pegging import DEMAND, LEFT_OVER, SAFETY_STOCK, Need, Pegs
+from lsframework.report.pegging import DEMAND, LEFT_OVER, SAFETY_STOCK, Need, Pegs, Share
 
 _NAMED = 3
-"""How many users or needs a sentence names before it counts the rest."""
+"""How many users a sentence names before it counts the rest."""
 _OWN_USERS = {DEMAND: "demand", SAFETY_STOCK: "safety stock"}
 
 
@@ -39,13 +39,13 @@ def span(flows: Flows, first: int, last: int) -> str:
     return f"periods {flows.label(first)} to {flows.label(last)}"
 
 
-def served(flows: Flows, shares: list[tuple[Need, float]], item: int, named: int) -> str:
-    """The first few needs that a lot of `item` serves, each with its share of the lot."""
-    shown = shares if len(shares) <= named + 1 else shares[:named]
-    parts = [f"{quantity(amount)} for {need_in_words(flows, need, item)}" for need, amount in shown]
-    if rest := shares[len(shown) :]:
-        parts.append(f"{quantity(sum(amount for _, amount in rest))} for {len(rest):,} more")
-    return "; ".join(parts)
+def served(flows: Flows, shares: list[Share], item: int) -> str:
+    """The needs that a lot of `item` serves, each with its share of the lot."""
+    return "; ".join(
+        f"{quantity(amount)} for "
+        + (need_in_words(flows, need, item) if count == 1 else f"{count:,} more")
+        for need, amount, count in shares
+    )
 
 
 def need_in_words(flows: Flows, need: Need, item: int) -> str:
@@ -56,15 +56,18 @@ def need_in_words(flows: Flows, need: Need, item: int) -> str:
     if need.kind != "demand":
         return ("safety stock" if need.kind == "safety stock" else "spare stock") + whose
     what = f"order {need.order}" if need.order else "demand"
-    return f"{what}{whose} due {flows.label(need.due)}" + " (late)" * (need.shipped > need.due)
+    label = flows.label(need.due)
+    due = f"due in period {label}" if label.isdigit() else f"due {label}"
+    return f"{what}{whose} {due}" + " (late)" * (need.shipped > need.due)
 
 
-def need_to_dict(flows: Flows, need: Need, amount: float) -> dict[str, Any]:
+def share_to_dict(flows: Flows, share: Share) -> dict[str, Any]:
+    need = share.need
     return {
         "kind": need.kind,
         "item": flows.problem.items[need.item].id if need.item >= 0 else None,
         "order": need.order or None,
         "due": flows.label(need.due) or None,
         "shipped": flows.label(need.shipped) if need.kind == "demand" else None,
-        "quantity": amount,
+        "quantity": share.quantity,
     }

@@ -17,7 +17,7 @@ from lsframework.report.outcome import STOPS, Outcome
 from lsframework.report.sheets import Sheets
 
 _FINDINGS_SHOWN = 100
-_MOST_SHARES = 50_000
+_MOST_SHARES = 20_000
 """Rows of the sheet `serves`. A large plant has millions, and the earliest lots matter most."""
 
 

@@ -45,7 +45,7 @@ def test_the_action_list_has_the_users_columns_and_order_numbers(tmp_path, capsy
     bike, wheel = (dict(zip(header, row, strict=True)) for row in rows)
     assert (bike["action"], bike["quantity"], bike["description"]) == ("make", 10, "City bike")
     assert (wheel["action"], wheel["unit"], wheel["buyer"]) == ("buy", "pcs", "Stores")
-    assert wheel["serves"].startswith("6 for order SO-1 of Bike due 1; 8 for order SO-2")
+    assert wheel["serves"].startswith("6 for order SO-1 of Bike due in period 1; 8 for order SO-2")
     shares = [(need["order"], need["quantity"]) for need in result["actions"][0]["serves"]]
     assert shares == [("SO-1", 3), ("SO-2", 4), ("SO-3", 3)]
     assert "lunch" in str(result["notes"])
