@@ -3,7 +3,8 @@
     problem = lsframework.load("plant.xlsx")
     result = lsframework.solve(problem, time_limit=10)
 
-The names here are public, as are the modules `arrays`, `kernels`, `lp` and `testing`.
+The names here are public, as are the modules `arrays`, `kernels`, `lp`, `testing` and
+`tolerances`.
 """
 
 from __future__ import annotations
@@ -17,13 +18,13 @@ if TYPE_CHECKING:
     from lsframework.basics.errors import PluginError as PluginError
     from lsframework.diagnosis import Diagnosis as Diagnosis
     from lsframework.diagnosis import diagnose as diagnose
+    from lsframework.engine.checking import check as check
     from lsframework.engine.context import Context as Context
     from lsframework.engine.result import Progress as Progress
     from lsframework.engine.result import Result as Result
     from lsframework.engine.solver import solve as solve
     from lsframework.extend.cuts import CutFamily as CutFamily
     from lsframework.extend.cuts import Cuts as Cuts
-    from lsframework.extend.hookspecs import hookimpl as hookimpl
     from lsframework.extend.strategies import Bound as Bound
     from lsframework.extend.strategies import Branching as Branching
     from lsframework.extend.strategies import Heuristic as Heuristic
@@ -38,21 +39,29 @@ if TYPE_CHECKING:
     from lsframework.files import load_plan as load_plan
     from lsframework.files import save as save
     from lsframework.generator import generate as generate
+    from lsframework.hooks.specs import hookimpl as hookimpl
+    from lsframework.model.books import Books as Books
     from lsframework.model.checker import Check as Check
-    from lsframework.model.checker import check as check
-    from lsframework.model.derived import Data as Data
+    from lsframework.model.data import Data as Data
+    from lsframework.model.draft import Draft as Draft
     from lsframework.model.node import CLOSED as CLOSED
     from lsframework.model.node import FREE as FREE
     from lsframework.model.node import OPEN as OPEN
     from lsframework.model.node import Node as Node
     from lsframework.model.node import Relaxation as Relaxation
+    from lsframework.model.plan import Decision as Decision
     from lsframework.model.plan import Lot as Lot
     from lsframework.model.plan import Plan as Plan
     from lsframework.model.problem import BomLine as BomLine
+    from lsframework.model.problem import Family as Family
     from lsframework.model.problem import Item as Item
     from lsframework.model.problem import Problem as Problem
     from lsframework.model.problem import Resource as Resource
     from lsframework.model.problem import Route as Route
+    from lsframework.model.rule import ANY_RULE as ANY_RULE
+    from lsframework.model.rule import Rule as Rule
+    from lsframework.model.schema import Field as Field
+    from lsframework.model.tally import Tally as Tally
     from lsframework.report import save_plan as save_plan
     from lsframework.rolling import Rollout as Rollout
     from lsframework.rolling import roll as roll
@@ -62,18 +71,24 @@ if TYPE_CHECKING:
 # Names load on first use, so that the command line starts at once.
 _EXPORTS = {
     "basics.budget": "Budget",
-    "model.checker": "Check check",
+    "engine.checking": "check",
+    "model.books": "Books",
+    "model.checker": "Check",
+    "model.draft": "Draft",
+    "model.rule": "ANY_RULE Rule",
+    "model.schema": "Field",
+    "model.tally": "Tally",
     "engine.context": "Context",
-    "model.derived": "Data",
+    "model.data": "Data",
     "diagnosis": "Diagnosis diagnose",
     "basics.errors": "InputError PluginError",
     "files": "from_frames load load_plan save",
     "generator": "generate",
     "extend.cuts": "CutFamily Cuts",
-    "extend.hookspecs": "hookimpl",
+    "hooks.specs": "hookimpl",
     "model.node": "CLOSED FREE OPEN Node Relaxation",
-    "model.plan": "Lot Plan",
-    "model.problem": "BomLine Item Problem Resource Route",
+    "model.plan": "Decision Lot Plan",
+    "model.problem": "BomLine Family Item Problem Resource Route",
     "report": "save_plan",
     "engine.result": "Progress Result",
     "rolling": "Rollout roll",

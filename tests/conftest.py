@@ -10,6 +10,7 @@ import pytest
 
 from lsframework import BomLine, Item, Problem, Resource, Route, load
 from lsframework.extend import registry
+from lsframework.model import rulebook
 
 TESTS = Path(__file__).resolve().parent
 SHARED = TESTS.parents[1] / "shared"
@@ -116,8 +117,10 @@ def install_plugin(tmp_path, monkeypatch):
         (info / "entry_points.txt").write_text(f"[lsframework]\n{module} = {module}\n")
         monkeypatch.syspath_prepend(site)
         registry.installed.cache_clear()
+        rulebook.installed.cache_clear()
 
     yield install
     registry.installed.cache_clear()
+    rulebook.installed.cache_clear()
     for module in modules:
         sys.modules.pop(module, None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +14,7 @@ from lsframework.arrays import Floats1, Floats2
 from lsframework.basics.budget import Budget, Clock
 from lsframework.basics.logs import logger
 from lsframework.engine.frontier import Frontier
-from lsframework.engine.incumbent import Incumbent
+from lsframework.engine.incumbent import Candidate, Incumbent
 from lsframework.engine.ledger import Ledger
 from lsframework.engine.result import Progress
 from lsframework.extend.config import Settings
@@ -22,13 +22,15 @@ from lsframework.extend.strategies import Bound, Heuristic, Observer
 from lsframework.model.node import Node
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
+from lsframework.model.tolerances import COST, SMALLEST_GAP
+from lsframework.model.verdict import Check
 
 if TYPE_CHECKING:
     from lsframework.linear.shared import SharedLP
 
-SMALLEST_GAP = 1e-8
-"""Rounding in the solvers makes any smaller gap meaningless."""
 _HEARTBEAT_SECONDS = 0.2
+_GAP_MARGIN = 0.999
+"""Nodes are pruned a little inside the gap, so that rounding cannot leave it just unmet."""
 
 
 class Context:
@@ -49,17 +51,39 @@ class Context:
         self.bounds: Sequence[Bound] = ()
         self.heuristics: Sequence[Heuristic] = ()
         self._observers: Sequence[Observer] = ()
-        self._incumbent = Incumbent(problem)
+        self._incumbent = Incumbent(problem, self.clock, self.settings.backend)
+        self._best_values: tuple[Floats2, Floats1 | None] | None = None
         self._frontier = Frontier(self.root)
         self._ledger = Ledger()
         self._lock = threading.RLock()
         self._lp: SharedLP | None = None
+        # A bound is a difference of sums of this size, even where the optimum is 0.
+        sums = abs(self.data.constant_cost) + self.data.setup_cost.max()
+        sums += np.abs(self.data.folded_cost).max(axis=1) @ self.data.max_total
+        self._cost_noise = COST * float(sums)
         self._published = Progress(seconds=0, nodes=0, cost=None, bound=None)
 
     @property
     def best(self) -> Floats2 | None:
         """The quantities of the best checked plan."""
         return self._incumbent.quantities
+
+    @property
+    def best_decisions(self) -> Mapping[str, Floats2]:
+        """Its tables of the rules' decisions, as `data.plan` takes them."""
+        with self._lock:
+            return self._incumbent.decisions
+
+    @property
+    def best_values(self) -> Floats1 | None:
+        """Its values for every column of `lp.formulation`, or None. Rules make this a solve."""
+        with self._lock:
+            best, decisions, known = self.best, self.best_decisions, self._best_values
+        if best is None:
+            return None
+        if known is None or known[0] is not best:
+            known = self._best_values = best, self.lp.values(best, decisions)
+        return None if known[1] is None else known[1].copy()
 
     @property
     def recent_plans(self) -> Sequence[Floats2]:
@@ -79,11 +103,19 @@ class Context:
             return min(self._frontier.bound, self.best_cost)
 
     @property
+    def gap(self) -> float:
+        """The gap that ends the solve: the setting, or less where little cost can be avoided."""
+        gap, share, cost = self.settings.gap, self.settings.avoidable_gap, self.best_cost
+        if share is not None and 0 < cost < math.inf:
+            gap = min(gap, share * (1 - self.data.unavoidable_cost / cost))
+        return max(gap, SMALLEST_GAP)
+
+    @property
     def cutoff(self) -> float:
         """A node whose bound reaches this is pruned."""
         if self.best is None:
             return self.data.cost_ceiling
-        return self.best_cost * (1 - 0.999 * max(self.settings.gap, SMALLEST_GAP))
+        return self.best_cost * (1 - _GAP_MARGIN * self.gap)
 
     @property
     def lp(self) -> SharedLP:
@@ -95,33 +127,37 @@ class Context:
                 self._lp = SharedLP(self.data, self.clock, self.settings.backend)
             return self._lp
 
-    def price(self, quantities: Floats2) -> float:
-        """The checker's cost of a table of lots, or `inf` if it breaks a rule."""
-        table = self._incumbent.table(quantities)
-        verdict = None if table is None else self._incumbent.vet(table)
+    def price(self, quantities: Floats2 | Plan) -> float:
+        """The checker's cost of a table of lots or a plan, or `inf` if it breaks a rule."""
+        candidate = self._incumbent.read(quantities)
+        verdict = None if candidate is None else self._incumbent.vet(candidate)
         return math.inf if verdict is None else verdict.cost
 
     def offer(self, plan: Floats2 | Plan) -> bool:
-        """Check a plan, and say whether it became the best. An invalid one is counted."""
-        table = self._incumbent.table(plan)
-        verdict = None if table is None else self._incumbent.vet(table)
-        source = self._ledger.running
-        with self._lock:
-            if table is None or verdict is None:
-                self._ledger.rejected[source] += 1
-                self.log.debug("plan rejected", strategy=source)
-                return False
-            better = self._incumbent.consider(table, verdict, source)
-            if better:
-                self.log.info("plan", cost=verdict.cost, strategy=source, at=self.clock.elapsed)
-            self._audit()
-            self._publish()
-            return better
+        """Check a plan, and say whether it became the best. An invalid one is counted.
+
+        Where it breaks only restricting rules, its setups get new quantities from the LP.
+        """
+        candidate = self._incumbent.read(plan)
+        if candidate is not None:
+            verdict = self._incumbent.judge(candidate)
+            if verdict.feasible and not verdict.warnings:
+                return self._accept(candidate, verdict)
+            if self._incumbent.checker.only_restricted(verdict):
+                hopeful = verdict.cost < self.best_cost
+                return hopeful and self._first_valid(
+                    self._with_new_quantities(candidate.quantities)
+                )
+        # With no time left, a plan's decisions could not be filled in: that is not its fault.
+        if self.clock.remaining > 0 or not self._incumbent.checker.owners:
+            with self._lock:
+                self._ledger.rejected[self._ledger.running] += 1
+                self.log.debug("plan rejected", strategy=self._ledger.running)
+        return False
 
     def offer_solution(self, values: Floats1) -> bool:
         """Offer a solver's values for the columns of `lp.formulation`, with its setups rounded."""
-        quantities = self.lp.settle(values, lambda table: self.price(table) < math.inf)
-        return quantities is not None and self.offer(quantities)
+        return self._first_valid(map(self._candidate, self.lp.readings(values)))
 
     def report_bound(self, node: Node, value: float) -> None:
         """Raise a node's bound now, without waiting for a long call to return."""
@@ -146,12 +182,43 @@ class Context:
         node._probed[item, period, opened] = child.bound
         return child
 
-    def note(self, text: str) -> None:
-        """Add a sentence to the result."""
-        self._ledger.notes[text] = None
+    def note(self, text: str, *, until_plan: bool = False) -> None:
+        """Add a sentence to the result.
+
+        With `until_plan` it replaces the last such sentence, and shows only if no plan is found.
+        """
+        if until_plan:
+            self._ledger.without_plan = (text,)
+        else:
+            self._ledger.notes[text] = None
+
+    def _candidate(self, values: Floats1) -> Candidate:
+        return Candidate(self.lp.lots(values), self.lp.formulation.decisions(values))
+
+    def _with_new_quantities(self, lots: Floats2) -> Iterator[Candidate]:
+        """The best plans for the same setups, then with lot-for-lot's too, then with all."""
+        for more in (False, self.data.lot_for_lot > 0, self.data.max_lot > 0):
+            if (values := self.lp.good_values((lots > 0) | more)) is not None:
+                yield self._candidate(values)
+
+    def _first_valid(self, candidates: Iterator[Candidate]) -> bool:
+        for candidate in candidates:
+            if verdict := self._incumbent.vet(candidate):
+                return self._accept(candidate, verdict)
+        return False
+
+    def _accept(self, candidate: Candidate, verdict: Check) -> bool:
+        source = self._ledger.running
+        with self._lock:
+            better = self._incumbent.consider(candidate.quantities, verdict, source)
+            if better:
+                self.log.info("plan", cost=verdict.cost, strategy=source, at=self.clock.elapsed)
+            self._audit()
+            self._publish()
+            return better
 
     def _audit(self) -> None:
-        self._ledger.audit(self._incumbent.least_exact_cost, 1e-10 * abs(self.data.constant_cost))
+        self._ledger.audit(self._incumbent.least_exact_cost, self._cost_noise)
 
     def _progress(self) -> Progress:
         cost, bound = self.best_cost, self.best_bound

@@ -14,6 +14,8 @@ from lsframework.extend.config import failure
 from lsframework.extend.strategies import Strategy
 
 _TRACE_POINTS = 1000
+_ALLOWED_EXCESS = 1e-6
+"""The share by which a back end's tolerances may lift a bound above a plan's cost."""
 
 
 class Ledger:
@@ -22,6 +24,8 @@ class Ledger:
         self.rejected: Counter[str] = Counter()
         self.declined: dict[str, str] = {}
         self.notes: dict[str, None] = {}
+        self.without_plan: tuple[str, ...] = ()
+        """Notes that hold only while there is no plan."""
         self.trace: list[Progress] = []
         self.discredited = False
         """A bound was shown wrong, so that none can be reported."""
@@ -59,7 +63,7 @@ class Ledger:
     def audit(self, cost: float, noise: float) -> None:
         """Raise if a claimed bound is above the cost of a checked plan."""
         bound, name = self._highest_claim
-        if bound > cost + 1e-6 * max(1.0, cost) + noise:
+        if bound > cost * (1 + _ALLOWED_EXCESS) + noise:
             self.discredited = True
             raise PluginError(
                 f"the bound {name!r} is wrong: it reported {bound:.10g} at the root, "

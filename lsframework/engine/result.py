@@ -9,6 +9,7 @@ import attrs
 
 from lsframework.model.checker import Costs
 from lsframework.model.plan import RESULT_FORMAT, Lot, Plan
+from lsframework.model.tolerances import SMALLEST_GAP
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Reason = Literal["proved", "time-limit", "node-limit", "interrupted", "exhausted", "failure"]
@@ -61,6 +62,18 @@ class Result:
     declined: Mapping[str, str] = attrs.field(repr=False)
     notes: tuple[str, ...] = attrs.field(repr=False)
     trace: tuple[Progress, ...] = attrs.field(repr=False)
+    unavoidable_cost: float = attrs.field(default=0.0, repr=False)
+    """The net requirements at their least unit cost, which every plan pays."""
+
+    @property
+    def avoidable_gap(self) -> float | None:
+        """Cost less bound, as a share of the cost that is not unavoidable."""
+        if self.cost is None or self.bound is None:
+            return None
+        avoidable, unproved = self.cost - self.unavoidable_cost, self.cost - self.bound
+        if min(avoidable, unproved) <= SMALLEST_GAP * self.cost:
+            return 0.0
+        return min(1.0, unproved / avoidable)
 
     @property
     def gap(self) -> float | None:
@@ -79,14 +92,16 @@ class Result:
             "cost": self.cost,
             "bound": self.bound,
             "gap": self.gap,
+            "avoidable_gap": self.avoidable_gap,
             "root_bound": self.root_bound,
             "root_cost": self.root_cost,
             "nodes": self.nodes,
             "seconds": self.seconds,
-            "costs": attrs.asdict(self.costs) if self.costs else None,
+            "costs": self.costs.parts if self.costs else None,
             "lot_for_lot_cost": self.lot_for_lot_cost,
             "found_by": self.found_by,
             "lots": [attrs.asdict(lot) for lot in self.lots],
+            "decisions": [attrs.asdict(d) for d in self.plan.decisions] if self.plan else [],
             "strategy": dict(self.strategy),
             "plugin_seconds": dict(self.plugin_seconds),
             "rejected_plans": dict(self.rejected_plans),

@@ -13,6 +13,7 @@ from lsframework.engine.context import Context
 from lsframework.engine.result import Progress
 from lsframework.extend.strategies import Bound, Branching, NodeSelection, Schedule, Step
 from lsframework.model.node import CLOSED, FREE, OPEN, Node, Relaxation
+from lsframework.model.tolerances import COST, WHOLE
 
 
 class Search:
@@ -122,7 +123,7 @@ class Search:
                 raise ValueError(f"its setups have the shape {np.shape(setups)}")
             if node.relaxation is None or relaxation.value >= node.relaxation.value:
                 node.relaxation, node._relaxed_by = relaxation, name
-            if node.bound < context.cutoff and np.abs(setups - np.rint(setups)).max() < 1e-6:
+            if node.bound < context.cutoff and np.abs(setups - np.rint(setups)).max() < WHOLE:
                 self._complete(np.rint(setups), relaxation)
         with context._lock:
             self._fix(node, relaxation.if_closed, OPEN)
@@ -131,11 +132,14 @@ class Search:
     def _complete(self, setups: np.ndarray, relaxation: Relaxation) -> None:
         """A relaxation with whole setups is a plan, or is one LP away from one."""
         context = self.context
-        quantities = None if relaxation.quantities is None else relaxation.quantities * setups
-        if quantities is None or context.price(quantities) > relaxation.value * (1 + 1e-9):
-            quantities = context.lp.best_quantities(setups > 0)
-        if quantities is not None and context.price(quantities) < context.best_cost:
-            context.offer(quantities)
+        if relaxation.quantities is not None and not context.data.rules:
+            quantities = relaxation.quantities * setups
+            if (cost := context.price(quantities)) <= relaxation.value * (1 + COST):
+                if cost < context.best_cost:
+                    context.offer(quantities)
+                return
+        if (values := context.lp.good_values(setups > 0)) is not None:
+            context.offer_solution(values)
 
     def _fix(self, node: Node, otherwise: np.ndarray | None, value: int) -> None:
         """Fix each setup whose other value cannot beat the cutoff."""
@@ -162,7 +166,7 @@ class Search:
         self._frontier.current = None
 
     def _close_leaf(self, node: Node) -> None:
-        """With every setup fixed a priced bound may still be short. The LP is exact."""
+        """With every setup fixed a priced bound may still be short. The LP or its MIP is exact."""
         context = self.context
         solution = context.lp.solve_fixed(node.fixings == OPEN)
         if solution.values is not None:

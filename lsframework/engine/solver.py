@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 import os
 import signal
@@ -13,14 +14,22 @@ from typing import Any
 from lsframework import files
 from lsframework.basics.budget import Clock
 from lsframework.basics.errors import InputError, PluginError
-from lsframework.engine.context import SMALLEST_GAP, Context
+from lsframework.engine.context import Context
+from lsframework.engine.ledger import Ledger
 from lsframework.engine.result import Reason, Result, Status, relative_gap
 from lsframework.engine.search import Search
+from lsframework.engine.start import begin_with
 from lsframework.extend.config import Config, resolve
+from lsframework.extend.strategies import Strategy
+from lsframework.model import rulebook
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
+from lsframework.model.rule import ANY_RULE
+from lsframework.model.tolerances import DUST
 
 _CLOSING_SECONDS_PER_CELL = 8e-7
+_FILLING_SECONDS_PER_CELL = 2e-5
+_FILLING_SECONDS = 0.1
 
 
 def solve(
@@ -47,14 +56,15 @@ def solve(
 def run(problem: Problem, config: Config, start: Plan | None = None) -> Result:
     """Solve with a resolved config."""
     config.prepare()
+    _prepare_for(problem, config)
     limit = config.settings.time_limit
-    # Checking and listing a plan of millions of lots is part of the time too.
-    closing = _CLOSING_SECONDS_PER_CELL * len(problem.items) * problem.horizon
+    closing = _closing_seconds(problem)
     clock = Clock(max(limit - closing, limit / 2))
     with _stop_on_interrupt(clock):
         context = Context(problem, config.settings, clock)
+        context._incumbent.price_lot_for_lot()
         if start is not None:
-            context._incumbent.begin_with(start)
+            begin_with(context, start)
         search = None
         try:
             search = _compose(context, config)
@@ -84,17 +94,40 @@ def run(problem: Problem, config: Config, start: Plan | None = None) -> Result:
     return result
 
 
+def _prepare_for(problem: Problem, config: Config) -> None:
+    for strategy in itertools.chain(*config.strategies.values()):
+        if not unknown_rules(problem, strategy):
+            with Ledger().calling(strategy):
+                strategy.prepare_for(problem)
+
+
+def _closing_seconds(problem: Problem) -> float:
+    """Checking and listing a plan of millions of lots is part of the time too."""
+    cells = len(problem.items) * problem.horizon
+    if any(rule.decisions for rule in rulebook.in_force(problem)):
+        return _FILLING_SECONDS + _FILLING_SECONDS_PER_CELL * cells
+    return _CLOSING_SECONDS_PER_CELL * cells
+
+
+def unknown_rules(problem: Problem, strategy: Strategy) -> list[str]:
+    """The rules for which a strategy might be wrong. Only a bound or a heuristic can be."""
+    if strategy.kind not in ("bound", "heuristic") or strategy.extensions >= ANY_RULE:
+        return []
+    restricting = {rule.name for rule in rulebook.in_force(problem) if rule.restricts}
+    return sorted(problem.extensions - restricting - strategy.extensions)
+
+
 def _compose(context: Context, config: Config) -> Search:
     """Leave out the strategies that decline. It is an error if that leaves a role empty."""
     willing: dict[str, list[Any]] = {}
     for kind, strategies in config.strategies.items():
         willing[kind], reasons = [], []
         for strategy in strategies:
-            unknown = context.problem.extensions - strategy.extensions
+            unknown = unknown_rules(context.problem, strategy)
             with context._ledger.calling(strategy):
                 reason = (
-                    f"it was not written for {', '.join(sorted(unknown))}"
-                    if unknown and kind != "observer"
+                    f"it was not written for {', '.join(unknown)}"
+                    if unknown
                     else strategy.decline(context.problem)
                 )
             if reason:
@@ -113,26 +146,26 @@ def _plainly_infeasible(context: Context) -> bool:
     """Lot-for-lot falls short, firm lots overload a period, or what is needed fits in no period."""
     data = context.data
     unmakeable = (data.net_requirement.cumsum(axis=1) > 0) & (data.max_lot.cumsum(axis=1) == 0)
-    overloaded = data.capacity + data.overtime_limit < 0
+    overloaded = data.capacity + (data.overtime_limit + data.capacity_relief) < 0
     return bool(data.shortage.any() or overloaded.any() or unmakeable.any())
 
 
 def _result(
     context: Context, config: Config, search: Search | None, failed: bool = False
 ) -> Result:
-    incumbent, ledger, settings = context._incumbent, context._ledger, context.settings
-    incumbent.tidy()
+    incumbent, ledger = context._incumbent, context._ledger
+    incumbent.tidy(Clock(context.clock.remaining + _closing_seconds(context.problem)))
     end = context._progress()
     root = (search and search.after_root) or end
     bound = end.bound
-    if end.cost is not None and bound is not None and bound > end.cost * (1 - 1e-11):
+    if end.cost is not None and bound is not None and bound > end.cost * (1 - DUST):
         bound = end.cost
     gap = relative_gap(end.cost, bound)
     status: Status = "unknown" if end.cost is None else "feasible"
     reason: Reason = "exhausted"
     if failed:
         reason = "failure"
-    elif gap is not None and gap <= max(settings.gap, SMALLEST_GAP):
+    elif gap is not None and gap <= context.gap:
         status, reason = "optimal", "proved"
     elif context.best_bound == math.inf:
         status, reason = "infeasible", "proved"
@@ -154,12 +187,13 @@ def _result(
         plan=incumbent.plan(),
         costs=incumbent.verdict.costs if incumbent.verdict else None,
         lot_for_lot_cost=incumbent.lot_for_lot_cost,
+        unavoidable_cost=context.data.unavoidable_cost,
         found_by=incumbent.found_by,
         strategy=config.description,
         plugin_seconds=dict(ledger.seconds),
         rejected_plans=dict(ledger.rejected),
         declined=ledger.declined,
-        notes=tuple(ledger.notes),
+        notes=(*ledger.notes, *(ledger.without_plan if status == "unknown" else ())),
         trace=(end,) if ledger.discredited else (*ledger.trace, end),
         seconds=context.clock.elapsed,
     )

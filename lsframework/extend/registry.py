@@ -1,19 +1,18 @@
-"""Finds the installed strategies and presets through their entry points."""
+"""Finds the installed strategies, rules and presets through their entry points."""
 
 from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
 
 import attrs
-import pluggy
 
 from lsframework.basics.errors import InputError, PluginError, brief, suggestion
-from lsframework.extend import hookspecs
 from lsframework.extend.strategies import KINDS, Strategy
+from lsframework.hooks import discovery
+from lsframework.model import rulebook
 
 
 @attrs.frozen(kw_only=True)
@@ -35,7 +34,7 @@ class Entry:
 
 @attrs.define
 class Registry:
-    """Entries by kind and name. Presets are of the kind `preset`."""
+    """Entries by kind and name. Presets are of the kind `preset`, and plugin rules of `rule`."""
 
     entries: dict[tuple[str, str], Entry] = attrs.field(factory=dict)
     broken: dict[str, str] = attrs.field(factory=dict)
@@ -81,27 +80,18 @@ class Registry:
 def installed() -> Registry:
     """The registry of this environment."""
     registry = Registry()
-    for point in sorted(metadata.entry_points(group=hookspecs.PROJECT), key=lambda p: p.value):
+    for point in discovery.entry_points():
         registry.load(point)
     return registry
 
 
 def _offers(point: metadata.EntryPoint) -> list[tuple[str, str, Any]]:
-    # A manager for each package, so that one package's fault cannot spoil another's hooks.
-    manager = pluggy.PluginManager(hookspecs.PROJECT)
-    manager.add_hookspecs(hookspecs)
-    manager.register(point.load(), point.name)
-    manager.check_pending()
-    offered: list[tuple[str, str, Any]] = []
-    for classes in manager.hook.lsframework_strategies():
-        for strategy in classes:
-            if not (inspect.isclass(strategy) and issubclass(strategy, tuple(KINDS.values()))):
-                raise TypeError(
-                    f"{strategy!r} is not a subclass of any kind of {Strategy.__name__}"
-                )
-            checked: Any = strategy
-            offered.append((checked.kind, checked.name, strategy))
-    presets: Mapping[str, Any]
-    for presets in manager.hook.lsframework_presets():
+    offers = discovery.offers(point)
+    for strategy in offers.strategies:
+        if not (inspect.isclass(strategy) and issubclass(strategy, tuple(KINDS.values()))):
+            raise TypeError(f"{strategy!r} is not a subclass of any kind of {Strategy.__name__}")
+    classes = (*offers.strategies, *map(rulebook.checked, offers.rules))
+    offered: list[tuple[str, str, Any]] = [(one.kind, one.name, one) for one in classes]
+    for presets in offers.presets:
         offered += [("preset", name, dict(settings)) for name, settings in presets.items()]
     return offered

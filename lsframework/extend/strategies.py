@@ -55,7 +55,10 @@ class Strategy:
     name: ClassVar[str]
     """The name in configs and results. It defaults to the class's."""
     extensions: ClassVar[frozenset[str]] = frozenset()
-    """The rules beyond the base model that this strategy is right for: see `Problem.extensions`."""
+    """The names of the rules that a bound or heuristic is right for, or `ANY_RULE`.
+
+    It need not name a rule that only restricts.
+    """
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
@@ -63,6 +66,9 @@ class Strategy:
 
     def prepare(self) -> None:
         """Load libraries and compile. Called before the clock starts, without the problem."""
+
+    def prepare_for(self, problem: Problem) -> None:
+        """Load and compile what only some problems need. Called next, and not timed either."""
 
     def decline(self, problem: Problem) -> str | None:
         """The reason why this strategy cannot work on `problem`, if there is one."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -12,10 +12,13 @@ import numpy as np
 
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.basics.limits import MAX_NESTING, require_size
-from lsframework.model.plan import RESULT_FORMAT, Lot, Plan
+from lsframework.model import rulebook
+from lsframework.model.plan import RESULT_FORMAT, Decision, Lot, Plan
 from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
+from lsframework.model.schema import Schema
 
 FORMAT = "lsframework/1"
+FORMAT_WITH_RULES = "lsframework/2"
 TABLES: dict[str, type] = {"items": Item, "bom": BomLine, "resources": Resource, "routing": Route}
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -42,49 +45,92 @@ def parse(text: str) -> Any:
         raise InputError("not valid JSON: a number has too many digits") from None
 
 
+def format_of(problem: Problem) -> str:
+    """The oldest format that holds the problem."""
+    return FORMAT_WITH_RULES if problem.extensions else FORMAT
+
+
+def require_rules(names: Any) -> None:
+    """Refuse a file that lists a rule which is not installed."""
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise InputError(f"rules: must be a list of names, not {brief(names)}")
+    known = rulebook.schema().rules
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"rules: this file needs the rule {brief(name)}, which is not installed"
+                f"{suggestion(name, known)} (installed: {', '.join(known)})"
+            )
+
+
 def problem_from_document(document: Any) -> Problem:
     """The problem in a parsed JSON document."""
     if not isinstance(document, Mapping):
         raise InputError(f"expected an object with format, periods and items: {brief(document)}")
     if "format" not in document:
         raise InputError(f'format is missing: add "format": "{FORMAT}"')
-    if document["format"] != FORMAT:
-        raise InputError(f"format: this version reads {FORMAT!r}, not {brief(document['format'])}")
-    fields = {key: value for key, value in document.items() if key != "format"}
-    faults = _key_faults(fields, Problem, "top level")
-    for table in TABLES:
-        if not isinstance(fields.setdefault(table, []), list):
-            faults.append(Fault(f"{table}: must be a list, not {brief(fields[table])}"))
-            fields[table] = []
-    periods = fields.get("periods")
+    given = dict(document)
+    stated = given.pop("format")
+    if stated not in (FORMAT, FORMAT_WITH_RULES):
+        raise InputError(
+            f"format: this version reads {FORMAT!r} and {FORMAT_WITH_RULES!r}, not {brief(stated)}"
+        )
+    if stated == FORMAT_WITH_RULES:
+        require_rules(given.pop("rules", []))
+    schema = Schema(()) if stated == FORMAT else rulebook.schema()
+    known = ("periods", "window", "name", *schema.tables)
+    faults = _key_faults(given, "top level", known, ("periods", "items"))
+    for name in schema.tables:
+        if not isinstance(given.setdefault(name, []), list):
+            faults.append(Fault(f"{name}: must be a list, not {brief(given[name])}"))
+            given[name] = []
+    tables = {name: given.pop(name) for name in schema.tables}
+    periods = given.get("periods")
     horizon = len(periods) if isinstance(periods, list) else periods
-    require_size(horizon if type(horizon) is int else 1, **{t: len(fields[t]) for t in TABLES})
-    for table, row_class in TABLES.items():
-        for index, row in enumerate(fields[table]):
+    require_size(horizon if type(horizon) is int else 1, **{t: len(tables[t]) for t in tables})
+    for table in schema.tables.values():
+        known = (*table.keys, *table.fields)
+        required = (*table.keys, *(name for name in table.fields if table.fields[name].required))
+        for index, row in enumerate(tables[table.name]):
             named = isinstance(row, Mapping) and "id" in row
-            place = f"{table[:-1]} {brief(row['id'])}" if named else f"{table}, entry {index + 1}"
-            faults += _key_faults(row, row_class, place)
+            place = f"{table.noun} {brief(row['id'])}" if named else None
+            place = place or f"{table.name}, entry {index + 1}"
+            faults += _key_faults(row, place, known, required, table.name)
     if faults:
         raise InputError.listing(faults)
-    for table, row_class in TABLES.items():
-        fields[table] = [row_class(**row) for row in fields[table]]
-    return Problem(**fields)
+    records = {
+        name: [
+            table.record(
+                [row[key] for key in table.keys], {f: row[f] for f in row if f in table.fields}
+            )
+            for row in tables[name]
+        ]
+        for name, table in schema.tables.items()
+    }
+    return Problem(**given, **schema.arguments(records))
 
 
 def problem_to_document(problem: Problem) -> dict[str, Any]:
     """The JSON document of a problem, without the fields that have their defaults."""
 
-    def stated(record: Any) -> dict[str, Any]:
-        values = {f.name: getattr(record, f.name) for f in attrs.fields(type(record))}
+    def plain(values: Mapping[str, Any]) -> dict[str, Any]:
         return {
-            field.name: list(value) if isinstance(value, tuple) else value
-            for field, value in zip(attrs.fields(type(record)), values.values(), strict=True)
-            if value != field.default
+            k: list(value) if isinstance(value, tuple) else value for k, value in values.items()
         }
 
-    fields = stated(problem)
-    document = {"format": FORMAT} | {k: fields[k] for k in fields if k not in TABLES}
-    return document | {t: [stated(row) for row in fields[t]] for t in TABLES if t in fields}
+    document: dict[str, Any] = {
+        "format": format_of(problem),
+        "rules": sorted(problem.extensions),
+        "periods": problem.periods,
+        "window": problem.window,
+        "name": problem.name,
+    }
+    for name, table in rulebook.schema_of(problem).tables.items():
+        document[name] = [
+            dict(zip(table.keys, table.key(row), strict=True)) | plain(table.stated(row))
+            for row in problem.rows(name)
+        ]
+    return plain({key: value for key, value in document.items() if value})
 
 
 def plan_from_document(document: Any) -> Plan:
@@ -105,7 +151,15 @@ def plan_from_document(document: Any) -> Plan:
         lots.append(Lot(item, int(period) if whole else period, row["quantity"]))
     if faults:
         raise InputError.listing(faults)
-    return Plan(lots)
+    return Plan(lots, _decisions(document.get("decisions")))
+
+
+def _decisions(listed: Any) -> list[Decision]:
+    """Those of a result. They only save work, so whatever else has that name is ignored."""
+    fields = attrs.fields_dict(Decision).keys()
+    rows = listed if isinstance(listed, list) else []
+    whole = [row for row in rows if isinstance(row, Mapping) and row.keys() == fields]
+    return [Decision(**row) for row in whole if isinstance(row["name"], str)]
 
 
 def dumps(document: Mapping[str, Any]) -> str:
@@ -133,16 +187,19 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return row
 
 
-def _key_faults(row: Any, record_class: type, place: str) -> list[Fault]:
+def _key_faults(
+    row: Any, place: str, known: Collection[str], required: Iterable[str], table: str | None = None
+) -> list[Fault]:
     if not isinstance(row, Mapping):
         return [Fault(f"{place}: must be an object, not {brief(row)}")]
-    known = attrs.fields_dict(record_class)
-    return [
-        Fault(f"{place}: unknown field {brief(key)}{suggestion(key, known)}")
-        for key in row
-        if key not in known
-    ] + [
-        Fault(f"{place}: {name} is missing")
-        for name, field in known.items()
-        if field.default is attrs.NOTHING and name not in row
+    return [Fault(f"{place}: {_unknown(key, known, table)}") for key in row if key not in known] + [
+        Fault(f"{place}: {name} is missing") for name in required if name not in row
     ]
+
+
+def _unknown(key: str, known: Collection[str], table: str | None) -> str:
+    tables = rulebook.schema().tables
+    if key in (tables[table].fields if table else ("rules", *tables)):
+        return f'the field {brief(key)} needs "format": "{FORMAT_WITH_RULES}"'
+    advice = suggestion(key, known) or "; if it is a rule's, install that rule"
+    return f"unknown field {brief(key)}{advice}"

@@ -1,19 +1,22 @@
-"""The textbook mixed-integer programme: the model's three rules, with its big-M."""
+"""The textbook mixed-integer programme: the base model with its big-M, and each rule in force."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
-from scipy import sparse
 
-from lsframework.arrays import Fixings, Flags2, Floats1, Floats2, Ints2
+from lsframework.arrays import Fixings, Floats1, Floats2, Ints2
 from lsframework.linear.adapter.model import LinearModel
-from lsframework.model.derived import Data
+from lsframework.linear.builder import Block, Builder
+from lsframework.model.data import Data
 from lsframework.model.node import CLOSED, OPEN
+from lsframework.model.rule import blaming
 
-_DUST = 1e-9
+_NOISE = 1e-14
+"""A solver's value below this share of its column's size is a 0 that was not met exactly."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -30,6 +33,17 @@ class Formulation:
     """[resource, period]"""
     capacity_row: Ints2
     """[resource, period]"""
+    making_column: Ints2 = attrs.field()
+    """The 0 or 1 that permits a lot: its setup, unless setups are carried."""
+    columns: Mapping[str, Block] = attrs.field(factory=dict)
+    """Every column by kind, such as `backlog`, `packs` or `family_setup`."""
+    rows: Mapping[str, Block] = attrs.field(factory=dict)
+    """Every row by kind."""
+    decision_column: Mapping[str, Ints2] = attrs.field(factory=dict)
+
+    @making_column.default
+    def _setups_permit_lots(self) -> Ints2:
+        return self.setup_column
 
     def bounds(self, fixings: Fixings) -> tuple[Floats1, Floats1]:
         """Column bounds under `fixings`."""
@@ -39,7 +53,7 @@ class Formulation:
         closed = exists & (fixings == CLOSED)
         upper[self.setup_column[closed]] = 0
         # The big-M row alone would let a tolerance on the setup through as a real lot.
-        upper[self.quantity_column[closed]] = 0
+        upper[self.quantity_column[closed & (self.making_column == self.setup_column)]] = 0
         return lower, upper
 
     def setups(self, values: Floats1) -> Floats2:
@@ -47,22 +61,29 @@ class Formulation:
 
     def quantities(self, values: Floats1) -> Floats2:
         table = lookup(values, self.quantity_column)
-        return np.where(table > _DUST, table, 0.0)
+        return np.where(table > _NOISE * self.data.max_lot, table, 0.0)
+
+    def decisions(self, values: Floats1) -> dict[str, Floats2]:
+        """The rules' decisions in a solution, with whole numbers rounded."""
+        size = self.model.magnitude
+        values = np.where(self.model.integer, np.rint(values), values)
+        values = np.where(values > (0 if size is None else _NOISE * size), values, 0.0)
+        return {name: lookup(values, index) for name, index in self.decision_column.items()}
 
     def values(self, quantities: Floats2) -> Floats1:
-        """Every column's value for a plan."""
+        """The base model's columns for a plan. Under rules, use `context.best_values`."""
         data, model = self.data, self.model
         values = np.zeros(len(model.cost))
-        _store(values, self.quantity_column, quantities)
-        _store(values, self.setup_column, quantities > 0)
+        store(values, self.quantity_column, quantities)
+        store(values, self.setup_column, quantities > 0)
         # The stock rows come first, in the order of the stock columns.
         residual = model.row_upper - model.matrix @ values
         checked = self.stock_column >= 0
         change = np.zeros(checked.shape)
         change[checked] = residual[: checked.sum()]
-        _store(values, self.stock_column, np.maximum(np.cumsum(change, axis=1), 0))
+        store(values, self.stock_column, np.maximum(np.cumsum(change, axis=1), 0))
         overload = -residual[self.capacity_row]
-        _store(values, self.overtime_column, np.clip(overload, 0, data.overtime_limit))
+        store(values, self.overtime_column, np.clip(overload, 0, data.overtime_limit))
         return values
 
 
@@ -71,92 +92,82 @@ def lookup(values: Floats1, index: Ints2) -> Floats2:
     return np.where(index >= 0, values[index], 0.0)
 
 
-def _store(values: Floats1, index: Ints2, table: Any) -> None:
+def store(values: Floats1, index: Ints2, table: Any) -> None:
     values[index[index >= 0]] = table[index >= 0]
-
-
-def _loosened(limits: Any) -> Any:
-    """A tight limit in the millions can miss by more than a solver's absolute tolerance."""
-    return np.where(limits > 1e6, limits * (1 + 1e-12), limits)
-
-
-class _Numbering:
-    def __init__(self) -> None:
-        self.count = 0
-
-    def take(self, where: Flags2) -> Ints2:
-        index = np.where(where, self.count + np.cumsum(where).reshape(where.shape) - 1, -1)
-        self.count += int(where.sum())
-        return index
 
 
 def formulate(data: Data) -> Formulation:
     """Build the programme, with a stock variable for each checked period to keep it sparse."""
-    periods = np.arange(data.n_periods)
-    can_make = data.max_lot > 0
-    checked = periods < data.checked_stop[:, None]
-    columns, rows = _Numbering(), _Numbering()
-    quantity, setup, stock = columns.take(can_make), columns.take(can_make), columns.take(checked)
-    overtime = columns.take(data.overtime_limit > 0)
-    balance, link = rows.take(checked), rows.take(can_make)
-    capacity = rows.take(np.ones(data.capacity.shape, dtype=bool))
-    total = rows.take(np.asarray(can_make.any(axis=1))[:, None])
-
-    arrival = np.minimum(periods + data.lead_time[:, None], data.n_periods - 1)
-    routed, route_row = data.route_item, capacity[data.route_resource]
-    terms: list[tuple[Any, Any, Any]] = [
-        (balance, stock, 1.0),
-        (balance[:, 1:], stock[:, :-1], -1.0),
-        (np.take_along_axis(balance, arrival, axis=1), quantity, -1.0),
-        (balance[data.arc_component], quantity[data.arc_parent], data.arc_quantity[:, None]),
-        (link, quantity, 1.0),
-        (link, setup, -_loosened(data.max_lot)),
-        (route_row, quantity[routed], data.unit_time),
-        (route_row, setup[routed], data.setup_time),
-        (capacity, overtime, -1.0),
-        (total, quantity, 1.0),
-    ]
-    entries = []
-    for term in terms:
-        row, column, value = np.broadcast_arrays(*term)
-        present = (row >= 0) & (column >= 0) & (value != 0)
-        entries.append((row[present], column[present], value[present]))
-    row, column, value = map(np.concatenate, zip(*entries, strict=True))
-
-    cost, upper = np.zeros(columns.count), np.full(columns.count, np.inf)
-    _store(cost, quantity, data.unit_cost)
-    _store(cost, setup, data.setup_cost)
-    _store(cost, stock, data.holding_cost)
-    _store(cost, overtime, data.overtime_cost)
-    upper[setup[can_make]] = 1
-    _store(upper, overtime, data.overtime_limit)
-    integer = np.zeros(columns.count, dtype=bool)
-    integer[setup[can_make]] = True
-    row_lower, row_upper = np.full(rows.count, -np.inf), np.zeros(rows.count)
-    for side in (row_lower, row_upper):
-        _store(side, balance, np.diff(data.spare, axis=1, prepend=0))
-    _store(row_upper, capacity, data.capacity)
-    _store(row_upper, total, _loosened(data.max_total)[:, None])
-    magnitude = integer.astype(float)
-    _store(magnitude, quantity, data.max_lot)
-    _store(magnitude, stock, np.maximum(data.max_total[:, None], np.abs(data.spare)))
-    model = LinearModel(
-        magnitude=magnitude,
-        cost=cost,
-        offset=data.constant_cost - float((data.holding_cost * data.spare).sum()),
-        lower=np.zeros(columns.count),
-        upper=upper,
-        integer=integer,
-        matrix=sparse.csr_array((value, (row, column)), shape=(rows.count, columns.count)),
-        row_lower=row_lower,
-        row_upper=row_upper,
-    )
+    model = _base_model(data)
+    decided: dict[str, Ints2] = {}
+    for rule in data.rules:
+        model._rule = rule.name
+        with blaming(rule):
+            rule.formulate(model)
+            decided |= {name: model._decisions[name] for name in rule.decisions}
     return Formulation(
         data=data,
-        model=model,
-        quantity_column=quantity,
-        setup_column=setup,
-        stock_column=stock,
-        overtime_column=overtime,
-        capacity_row=capacity,
+        model=model._model(offset=float((data.holding_cost * data.required).sum())),
+        quantity_column=model.quantity,
+        setup_column=model.setup,
+        making_column=model.making,
+        stock_column=model.stock,
+        overtime_column=model.overtime,
+        capacity_row=model.capacity,
+        columns=model._column_blocks,
+        rows=model._row_blocks,
+        decision_column=decided,
     )
+
+
+def _base_model(data: Data) -> Builder:
+    model = Builder(data)
+    can_make = data.max_lot > 0
+    checked = np.arange(data.n_periods) < data.checked_stop[:, None]
+    most_arriving = np.zeros(data.n_items)
+    np.maximum.at(most_arriving, data.makes, np.minimum(data.max_total, data.max_lot.sum(axis=1)))
+    stock_size = np.maximum(most_arriving[:, None], np.abs(data.spare))
+
+    model.quantity = model.columns(
+        "make", "items", can_make, cost=data.unit_cost, size=data.max_lot
+    )
+    model.setup = model.columns(
+        "setup", "items", data.may_set_up, cost=data.setup_cost, upper=1, whole=True
+    )
+    model.stock = model.columns("stock", "items", checked, cost=data.holding_cost, size=stock_size)
+    model.overtime = model.columns(
+        "overtime",
+        "resources",
+        data.overtime_limit > 0,
+        cost=data.overtime_cost,
+        upper=data.overtime_limit,
+        size=0,
+    )
+    loose = data.loose_setup[:, None]
+    making = model.columns("making", "items", can_make & loose, upper=1, whole=True)
+    model.making = np.where(loose, making, model.setup)
+
+    change = np.diff(data.spare, axis=1, prepend=0)
+    model.balance = model.rows(
+        "balance", "items", checked, at_least=change, at_most=change, defines=True
+    )
+    model.add(model.balance, model.stock)
+    model.add(model.balance[:, 1:], model.stock[:, :-1], -1)
+    model.add_arrivals(model.balance, -1)
+    per_parent = data.arc_quantity[:, None]
+    model.add(model.balance[data.arc_component], model.quantity[data.arc_parent], per_parent)
+
+    link = model.rows("link", "items", can_make, at_most=0, defines=True)
+    model.add(link, model.quantity)
+    model.add(link, model.making, -data.max_lot)
+
+    model.capacity = model.rows("capacity", "resources", True, at_most=data.capacity)
+    routed, route_row = data.route_item, model.capacity[data.route_resource]
+    model.add(route_row, model.quantity[routed], data.unit_time)
+    model.add(route_row, model.setup[routed], data.setup_time)
+    model.add(model.capacity, model.overtime, -1)
+
+    capped = (can_make.any(axis=1) & np.isfinite(data.max_total))[:, None]
+    total = model.rows("total", "items", capped, at_most=data.max_total[:, None], defines=True)
+    model.add(total, model.quantity)
+    return model

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -15,12 +15,19 @@ from lsframework.arrays import Fixings, Flags2, Floats1, Floats2
 from lsframework.basics.budget import Clock
 from lsframework.linear.adapter import load_backend
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
+from lsframework.linear.completion import holding_lots
+from lsframework.linear.exact import rounded_bounds, solve_exactly
 from lsframework.linear.formulation import formulate, lookup
-from lsframework.model.derived import Data
+from lsframework.model.data import Data
 from lsframework.model.node import FREE, Relaxation
+from lsframework.model.tolerances import SMALLEST_GAP
 
 # Past this size, presolve gains more than a warm start does.
 _COLD_ABOVE_COLUMNS = 3_000
+_SHORT_SEARCH_NODES = 100
+"""For a MIP that only has to give a good plan."""
+_SLACK_CUT = 1e-6
+"""A cut with more room than this share of its terms is not touched."""
 
 
 class _Kept:
@@ -82,7 +89,7 @@ class SharedLP:
             if self._latest is None or self._latest.values is None:
                 return
             room = self._cuts @ self._latest.values - self._cut_sides
-            slack = room > 1e-6 * np.maximum(1, np.abs(self._cut_sides))
+            slack = room > _SLACK_CUT * (abs(self._cuts) @ np.abs(self._latest.values))
             if slack.any():
                 first = len(self.formulation.model.row_lower)
                 self._relaxation().session.delete_rows(first + np.flatnonzero(slack))
@@ -111,21 +118,38 @@ class SharedLP:
         )
 
     def solve_fixed(self, setups: Flags2, seconds: float = math.inf) -> Solution:
-        """The cheapest quantities when exactly these setups are paid. The cuts are not touched."""
-        with self._lock:
-            model = self.formulation.model
-            if self._fixed is None:
-                self._fixed = _Kept(self._backend.Session(model, self._clock), model)
-            self._fixed.move_to(*self.formulation.bounds(setups.astype(np.int8)))
-            cold = len(model.cost) > _COLD_ABOVE_COLUMNS
-            solution = self._fixed.session.solve(min(seconds, self._clock.remaining), cold=cold)
-            self.iterations += solution.iterations
-            return solution
+        """The cheapest quantities when exactly these setups are paid. The cuts are not touched.
+
+        Where rules have whole-number columns of their own, this is a small MIP.
+        """
+        return self._solve_fixed(setups, MipRequest(seconds=seconds, gap=0.1 * SMALLEST_GAP))
 
     def best_quantities(self, setups: Flags2, seconds: float = math.inf) -> Floats2 | None:
-        """The quantities of `solve_fixed`, or None if it found none."""
-        values = self.solve_fixed(setups, seconds).values
-        return None if values is None else self.formulation.quantities(values) * setups
+        """The quantities of `solve_fixed`, or None if it found none. A MIP's search is short."""
+        values = self.good_values(setups, seconds)
+        return None if values is None else self.lots(values)
+
+    def good_values(self, setups: Flags2, seconds: float = math.inf) -> Floats1 | None:
+        """Every column's value in the solution behind `best_quantities`."""
+        request = MipRequest(seconds=seconds, node_limit=_SHORT_SEARCH_NODES, effort="quick")
+        return self._solve_fixed(setups, request).values
+
+    def values(self, quantities: Floats2, decisions: Mapping[str, Floats2]) -> Floats1 | None:
+        """Every column's value for a plan, or None if a solver was needed and found none."""
+        layout = self.formulation
+        if not layout.data.rules:
+            return layout.values(quantities)
+        model = holding_lots(layout, quantities)
+        for name, columns in layout.decision_column.items():
+            chosen = (columns >= 0) & model.integer[columns] & (decisions[name] > 0)
+            model.lower[columns[chosen]] = decisions[name][chosen]
+        request = MipRequest(node_limit=_SHORT_SEARCH_NODES, effort="quick")
+        return solve_exactly(self._backend, model, request, self._clock).values
+
+    def lots(self, values: Floats1) -> Floats2:
+        """A whole solution's quantities, without any that leaked past a setup of almost 0."""
+        layout = self.formulation
+        return layout.quantities(values) * (lookup(values, layout.making_column) > 0.5)
 
     def model(self, fixings: Fixings, *, cuts: bool = True) -> LinearModel:
         """The mixed-integer programme under `fixings`."""
@@ -145,20 +169,44 @@ class SharedLP:
         return module.solve_mip(model, attrs.evolve(request, seconds=seconds), self._clock)
 
     def settle(self, values: Floats1, accept: Callable[[Floats2], bool]) -> Floats2 | None:
-        """A solver's near-whole solution as quantities that `accept` passes.
+        """A solver's near-whole solution as quantities that `accept` passes."""
+        return next(filter(accept, map(self.lots, self.readings(values))), None)
 
-        A solver may leave a little production on a setup of almost 0. Then the setups are
-        rounded, and the quantities solved for again.
+    def readings(self, values: Floats1) -> Iterator[Floats1]:
+        """A solver's near-whole solution, and then exact ones that it may stand for.
+
+        A solver may miss a row by its tolerance, or leave a little production on a setup of almost
+        0. So the whole numbers are rounded and the rest solved for again, at last with those
+        setups too.
         """
-        setups = self.formulation.setups(values) > 0.5
-        raw = self.formulation.quantities(values)
-        if accept(raw * setups):
-            return raw * setups
-        for pattern in (setups, setups | (raw > 0)):
-            quantities = self.best_quantities(pattern)
-            if quantities is not None and accept(quantities):
-                return quantities
-        return None
+        yield values
+        layout = self.formulation
+        lower, upper = rounded_bounds(layout.model, values)
+        idle = layout.quantity_column[lookup(upper, layout.making_column) == 0]
+        upper[idle[idle >= 0]] = 0
+        if (exact := self._solve_within(lower, upper, math.inf).values) is not None:
+            yield exact
+        setups = (layout.setups(values) > 0.5) | (layout.quantities(values) > self.lots(values))
+        if (exact := self.good_values(setups)) is not None:
+            yield exact
+
+    def _solve_fixed(self, setups: Flags2, request: MipRequest) -> Solution:
+        lower, upper = self.formulation.bounds(setups.astype(np.int8))
+        relaxed = self._solve_within(lower, upper, request.seconds)
+        model = attrs.evolve(self.formulation.model, lower=lower, upper=upper)
+        return solve_exactly(self._backend, model, request, self._clock, relaxed)
+
+    def _solve_within(self, lower: Floats1, upper: Floats1, seconds: float) -> Solution:
+        with self._lock:
+            model = self.formulation.model
+            if self._fixed is None:
+                self._fixed = _Kept(self._backend.Session(model, self._clock), model)
+            self._fixed.move_to(lower, upper)
+            cold = len(model.cost) > _COLD_ABOVE_COLUMNS
+            seconds = min(seconds, self._clock.remaining)
+            solution = self._fixed.session.solve(seconds, cold=cold, exact=True)
+            self.iterations += solution.iterations
+            return solution
 
     def _relaxation(self) -> _Kept:
         if self._relaxed is None:

@@ -1,257 +1,182 @@
-"""Prices a plan and lists the rules that it breaks.
-
-This is the model's definition in code. It reads the problem alone and, on purpose, repeats the
-windows and totals of `derived`: a mistake there must not be able to hide here.
-"""
+"""Prices a plan and lists the rules that it breaks. This is the model's definition in code."""
 
 from __future__ import annotations
 
-import graphlib
 import numbers
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
-from lsframework.model.plan import Plan
+from lsframework.model.books import Books
+from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
+from lsframework.model.rule import blaming
+from lsframework.model.tally import Tally
 from lsframework.model.validation import number_fault
+from lsframework.model.verdict import Check as Check
+from lsframework.model.verdict import Costs as Costs
+from lsframework.model.verdict import Table as Table
+from lsframework.model.verdict import Violation as Violation
 
-TOLERANCE = 1e-6
-Table = NDArray[np.float64]
-Rule = Literal["window", "stock", "capacity", "needless"]
-
-
-@attrs.frozen(kw_only=True)
-class Costs:
-    """The parts of a plan's cost."""
-
-    setup: float
-    unit: float
-    holding: float
-    overtime: float
-
-    @property
-    def total(self) -> float:
-        return self.setup + self.unit + self.holding + self.overtime
-
-
-@attrs.frozen(kw_only=True)
-class Violation:
-    """A broken rule. `subject` is an item or a resource, and `period` counts from 1."""
-
-    rule: Rule
-    subject: str
-    period: int | None
-    amount: float
-    message: str
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Check:
-    """The checker's verdict. Tables have the problem's own order, and a column for each period."""
-
-    costs: Costs
-    violations: tuple[Violation, ...]
-    warnings: tuple[Violation, ...]
-    """Needless production, which binds the solver but not the planner."""
-    stock: Table = attrs.field(repr=False)
-    """[item, period], at the end of each period."""
-    load: Table = attrs.field(repr=False)
-    """[resource, period], with firm lots."""
-    overtime: Table = attrs.field(repr=False)
-
-    @property
-    def feasible(self) -> bool:
-        return not self.violations
-
-    @property
-    def cost(self) -> float:
-        return self.costs.total
+_SUGGESTIONS = 10
 
 
 def check(problem: Problem, plan: Plan) -> Check:
-    """Price `plan`. Raises `InputError` if it names an item or period that does not exist."""
+    """Price `plan` exactly as it stands: a decision that it does not list is 0."""
     checker = Checker(problem)
-    return checker.check(checker.table(plan))
+    return checker.check(checker.table(plan), checker.decisions(plan))
 
 
-class Checker:
+class Checker(Books):
     """Checks many plans for one problem, each as an [item, period] table of new lots."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        items, resources, routing = problem.items, problem.resources, problem.routing
-        self.row = {item.id: row for row, item in enumerate(items)}
-        self.lead = np.array([item.lead_time for item in items])
-        self.parent = np.array([self.row[line.parent] for line in problem.bom], dtype=int)
-        self.component = np.array([self.row[line.component] for line in problem.bom], dtype=int)
-        self.per_parent = np.array([line.quantity for line in problem.bom], dtype=float)
-        self.uses: dict[int, list[tuple[int, float]]] = {row: [] for row in range(len(items))}
-        for line in problem.bom:
-            self.uses[self.row[line.component]].append((self.row[line.parent], line.quantity))
-        graph = {row: [parent for parent, _ in uses] for row, uses in self.uses.items()}
-        self.order = list(graphlib.TopologicalSorter(graph).static_order())
-
-        self.first, self.last = self._windows()
-        period = np.arange(1, problem.horizon + 1)
-        self.allowed = (period >= self.first[:, None]) & (period <= self.last[:, None])
-        self.checked = period <= (self.last + self.lead)[:, None]
-        self.supplied = self.checked & (period >= (self.first + self.lead)[:, None])
-        paid = self.checked if problem.window is None else self.supplied
-        self.holding_cost = self._series(items, "holding_cost") * paid
-        self.floor = self._series(items, "safety_stock") * self.supplied
-        self.setup_cost = self._series(items, "setup_cost")
-        self.unit_cost = self._series(items, "unit_cost")
-        self.firm = self._series(items, "firm")
-        self.given = self._series(items, "receipts") - self._series(items, "demand")
-        self.given[:, 0] += [item.initial_stock for item in items]
-        started = period - 1 - self.lead[:, None]
-        self.arrives, self.started = started >= 0, np.maximum(started, 0)
-
-        resource_row = {resource.id: row for row, resource in enumerate(resources)}
-        self.routed = np.array([self.row[route.item] for route in routing], dtype=int)
-        self.routed_to = np.array([resource_row[route.resource] for route in routing], dtype=int)
-        self.setup_time = self._series(routing, "setup_time")
-        self.unit_time = self._series(routing, "unit_time")
-        self.capacity = self._series(resources, "capacity")
-        self.overtime_cost = self._series(resources, "overtime_cost")
-        self.overtime_limit = self._series(resources, "overtime_limit")
-        for row, resource in enumerate(resources):
-            if resource.overtime_cost is None:
-                self.overtime_limit[row] = 0
-            elif resource.overtime_limit is None:
-                self.overtime_limit[row] = np.inf
-        self.most = self._largest_totals()
+        super().__init__(problem)
+        self.owners = {name: table for r in self.rules for name, table in r.decisions.items()}
+        """The table whose rows each decision is for."""
 
     def table(self, plan: Plan) -> Table:
         """The plan as a table. Lots of one item in one period are one lot."""
-        horizon = self.problem.horizon
-        lots = np.zeros(self.firm.shape)
-        faults: list[Fault] = []
-        for index, lot in enumerate(plan.lots):
-            period: Any = lot.period
-            if not isinstance(lot.item, str) or lot.item not in self.row:
-                hint = suggestion(lot.item, self.row) if len(faults) < 10 else ""
-                field, cause = "item", f"{brief(lot.item)} is not in the problem{hint}"
-            elif not (isinstance(period, numbers.Integral) and 1 <= int(period) <= horizon):
-                field, cause = "period", f"must be from 1 to {horizon}, not {brief(period)}"
-            elif wrong := number_fault(lot.quantity):
-                field, cause = "quantity", wrong
-            else:
-                lots[self.row[lot.item], lot.period - 1] += lot.quantity
-                continue
-            faults.append(Fault(f"lot {index + 1}: {field} {cause}", "lots", index, field))
-        if faults:
-            raise InputError.listing(faults)
-        return lots
+        entries = ((lot.item, lot.period, lot.quantity) for lot in plan.lots)
+        return self._tabulate(entries, "items", "lot", ("item", "period", "quantity"))
 
-    def check(self, lots: Table, *, strict: bool = False, limit: int | None = None) -> Check:
-        """Check a table of finite lots, none negative, and list up to `limit` breaks of each rule.
+    def decisions(self, plan: Plan) -> dict[str, Table]:
+        """The plan's other decisions, as tables."""
+        tables = {}
+        for name in dict.fromkeys(decision.name for decision in plan.decisions):
+            if name not in self.owners:
+                hint = suggestion(name, self.owners)
+                raise InputError(f"decisions: no rule of this problem decides {brief(name)}{hint}")
+            entries = ((d.subject, d.period, d.value) for d in plan.decisions if d.name == name)
+            fields = ("subject", "period", "value")
+            tables[name] = self._tabulate(entries, self.owners[name], name, fields)
+        return tables
+
+    def plan(self, lots: Table, verdict: Check) -> Plan:
+        """A table of lots as a plan, with the decisions that it was checked with."""
+        decided = [
+            decision
+            for name, table in self.owners.items()
+            for decision in Decision.from_table(name, self.ids(table), verdict.figures[name].values)
+        ]
+        return Plan(Plan.from_table(list(self.row), lots).lots, decided)
+
+    def check(
+        self,
+        lots: Table,
+        decisions: Mapping[str, Table] | None = None,
+        *,
+        strict: bool = False,
+        limit: int | None = None,
+    ) -> Check:
+        """Check tables of finite numbers, none negative, and list up to `limit` breaks of a kind.
 
         The model's tolerance grows with an item's total, enough to skip a small demand beside a
         huge one. `strict` holds a solver to rounding error instead.
         """
-        made = lots + self.firm
-        stock = self._stock(made)
-        routed = made[self.routed]
-        time_taken = self.setup_time * (routed > 0) + self.unit_time * routed
-        load = _sum_rows(time_taken, self.routed_to, len(self.capacity))
-        overload = load - self.capacity
-        overtime = np.clip(overload, 0, self.overtime_limit)
-        overtime[overtime < 1e-12 * self.capacity] = 0
-
-        def slack(scale: Table) -> Table:
-            allowed = TOLERANCE * np.maximum(scale, 1)
-            return np.minimum(allowed, TOLERANCE + 1e-10 * scale) if strict else allowed
-
-        short = (self.floor - stock) * self.checked
-        excess = overload - self.overtime_limit
-        needless = lots.sum(axis=1) - self.most
-        broken: tuple[tuple[Rule, Table, Any], ...] = (
-            ("window", lots, (lots > 0) & ~self.allowed),
-            ("stock", short, short > slack(self.most)[:, None]),
-            ("capacity", excess, excess > slack(self.capacity)),
-        )
+        undecided = {
+            name: np.zeros((len(self.problem.rows(table)), self.problem.horizon))
+            for name, table in self.owners.items()
+        }
+        tally = Tally(self, lots, undecided | dict(decisions or {}), strict, limit)
+        for rule in self.rules:
+            with blaming(rule):
+                rule.adjust_flows(tally)
+        tally._add_up()
+        tally.charge("setup", "items", self.setup_cost * tally.setup_paid)
+        tally.charge("unit", "items", self.unit_cost * lots)
+        tally.charge("holding", "items", self.holding_cost * np.maximum(tally.stock, 0))
+        tally.charge("overtime", "resources", self.overtime_cost * tally.overtime)
+        self._check_base_rules(tally)
+        for rule in self.rules:
+            with blaming(rule):
+                rule.check(tally)
+        for name, table in self.owners.items():
+            tally.show(name, table, tally.decisions[name])
         return Check(
-            costs=Costs(
-                setup=float(self.setup_cost[lots > 0].sum()),
-                unit=float((self.unit_cost * lots).sum()),
-                holding=float((self.holding_cost * np.maximum(stock, 0)).sum()),
-                overtime=float((self.overtime_cost * overtime).sum()),
-            ),
-            violations=tuple(
-                self._violation(rule, row, column + 1, float(amounts[row, column]))
-                for rule, amounts, where in broken
-                if where.any()
-                for row, column in np.argwhere(where)[:limit].tolist()
-            ),
-            warnings=tuple(
-                self._violation("needless", row, 0, float(needless[row]))
-                for row in np.flatnonzero(needless > slack(self.most))[:limit].tolist()
-            ),
-            stock=stock,
-            load=load,
-            overtime=overtime,
+            costs=Costs.of({name: float(c.values.sum()) for name, c in tally._charges.items()}),
+            charges=tally._charges,
+            set_up=tally.set_up,
+            violations=tuple(map(self._with_detail, tally._violations)),
+            warnings=tuple(tally._warnings),
+            stock=tally.stock,
+            load=tally.load,
+            overtime=tally.overtime,
+            figures=tally._figures,
         )
 
-    def _series(self, rows: Sequence[Any], field: str) -> Table:
-        table = np.zeros((len(rows), self.problem.horizon))
-        for index, row in enumerate(rows):
-            table[index] = getattr(row, field) or 0
-        return table
+    def only_restricted(self, verdict: Check) -> bool:
+        """Whether a plan may have failed only for a rule that its author need not know."""
+        base = any(found.rule in ("window", "stock", "capacity") for found in verdict.violations)
+        return any(rule.restricts for rule in self.rules) and not (base or verdict.warnings)
 
-    def _windows(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        problem = self.problem
-        if problem.window is None:
-            frozen = np.array([item.frozen for item in problem.items])
-            return frozen + 1, problem.horizon - self.lead
-        ahead = np.zeros(len(self.lead), dtype=int)
-        for row in self.order:
-            if self.uses[row]:
-                ahead[row] = self.lead[row] + max(ahead[parent] for parent, _ in self.uses[row])
-        before = ahead.max() - ahead
-        return before + 1, before + problem.window
+    def _check_base_rules(self, tally: Tally) -> None:
+        tally.require("window", "items", tally.lots * ~self.allowed, "starts a lot in {period}")
+        tally.require(
+            "stock",
+            "items",
+            (self.floor - tally.stock) * self.checked,
+            "is {amount} short in {period}",
+            scale=0 if tally._strict else self.stock_scale[:, None],
+            flow=tally.flow,
+        )
+        most = self.capacity + np.nan_to_num(self.overtime_limit, posinf=0)
+        tally.require(
+            "capacity",
+            "resources",
+            tally.load - self.capacity - self.overtime_limit,
+            "is {amount} over its capacity in {period}",
+            scale=most,
+            flow=np.abs(tally.load) + most,
+        )
+        tally.require(
+            "needless",
+            "items",
+            tally.lots.sum(axis=1) - self.most,
+            "makes {amount} more than can be needed",
+            scale=self.most,
+            flow=tally.flow[self.makes, -1] / self.good * (self.most > 0),
+            warn=True,
+        )
 
-    def _stock(self, made: Table) -> Table:
-        arrived = np.take_along_axis(made, self.started, axis=1) * self.arrives
-        drawn = _sum_rows(self.per_parent[:, None] * made[self.parent], self.component, len(made))
-        return np.cumsum(self.given + arrived - drawn, axis=1)
-
-    def _largest_totals(self) -> Table:
-        short = np.where(self.supplied, self.floor - self._stock(self.firm), -np.inf).max(axis=1)
-        most = [0.0] * len(short)
-        for row in self.order:
-            drawn = sum(quantity * most[parent] for parent, quantity in self.uses[row])
-            most[row] = max(0.0, float(short[row]) + drawn)
-        return np.array(most)
-
-    def _violation(self, rule: Rule, row: int, period: int, amount: float) -> Violation:
-        problem = self.problem
-        subject = (problem.resources if rule == "capacity" else problem.items)[row].id
-        when = f"period {period}"
-        if isinstance(problem.periods, tuple):
-            when += f" ({problem.periods[period - 1]})"
-        if rule == "window":
-            first, last = self.first[row], self.last[row]
+    def _with_detail(self, found: Violation) -> Violation:
+        message = found.message
+        if found.rule == "window":
+            first, last = self.first[self.row[found.subject]], self.last[self.row[found.subject]]
             span = f"only in periods {first} to {last}" if first <= last else "in no period"
-            message = f"{subject} starts a lot in {when}, but may start new lots {span}"
-        elif rule == "stock":
-            below = " of its safety stock" if self.floor[row, period - 1] else ""
-            message = f"{subject} is {amount:.6g} short{below} in {when}"
-        elif rule == "capacity":
-            message = f"{subject} is {amount:.6g} over its capacity in {when}"
-        else:
-            message = f"{subject} makes {amount:.6g} more than can be needed"
-        return Violation(
-            rule=rule, subject=subject, period=period or None, amount=amount, message=message
-        )
+            message += f", but may start new lots {span}"
+        elif found.rule == "stock" and self.floor[self.row[found.subject], (found.period or 1) - 1]:
+            said = message.removeprefix(found.subject)
+            message = found.subject + said.replace("short", "short of its safety stock", 1)
+        return attrs.evolve(found, message=message)
 
-
-def _sum_rows(values: Table, into: NDArray[np.int64], count: int) -> Table:
-    width = values.shape[1]
-    cells = (into[:, None] * width + np.arange(width)).ravel()
-    return np.bincount(cells, values.ravel(), count * width).reshape(count, width).astype(float)
+    def _tabulate(
+        self,
+        entries: Iterator[tuple[Any, Any, Any]],
+        table: str,
+        noun: str,
+        fields: tuple[str, ...],
+    ) -> Table:
+        rows = self.row if table == "items" else {id: r for r, id in enumerate(self.ids(table))}
+        horizon = self.problem.horizon
+        values = np.zeros((len(self.problem.rows(table)), horizon))
+        faults: list[Fault] = []
+        for index, (subject, period, value) in enumerate(entries):
+            whole = type(period) is int or isinstance(period, numbers.Integral)
+            if not isinstance(subject, str) or subject not in rows:
+                hint = suggestion(subject, rows) if len(faults) < _SUGGESTIONS else ""
+                field, cause = fields[0], f"{brief(subject)} is not in the problem{hint}"
+            elif not (whole and 1 <= int(period) <= horizon):
+                field, cause = fields[1], f"must be from 1 to {horizon}, not {brief(period)}"
+            elif wrong := number_fault(value):
+                field, cause = fields[2], wrong
+            else:
+                values[rows[subject], period - 1] += value
+                continue
+            faults.append(Fault(f"{noun} {index + 1}: {field} {cause}", f"{noun}s", index, field))
+        if faults:
+            raise InputError.listing(faults)
+        return values

@@ -1,268 +1,221 @@
-"""The arrays that every strategy shares, derived once from a problem."""
+"""Computes the arrays that every strategy shares, once for a problem."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from lsframework.arrays import Flags2, Floats1, Floats2, Ints1
+from lsframework.arrays import Floats1, Floats2, Ints1
 from lsframework.basics.errors import InputError, brief
-from lsframework.model import netting, structure
-from lsframework.model.plan import Plan
+from lsframework.model import netting, rulebook, structure
+from lsframework.model.data import Data
+from lsframework.model.draft import Draft
+from lsframework.model.rule import blaming
+from lsframework.model.tables import Tables
+from lsframework.model.tolerances import DUST
 
 if TYPE_CHECKING:
     from lsframework.model.problem import Problem
 
 _LARGEST_TOTAL = 1e100
-
-
-@attrs.frozen(kw_only=True, eq=False, repr=False)
-class Data:
-    """Read-only arrays. Periods count from 0, and items are ordered parents first.
-
-    A table is [item, period] unless its note says otherwise. Write X for cumulative new
-    production. A plan keeps its stock rules when, in every checked period p,
-
-        spare[i, p] + X[i, p - lead_time[i]] >= sum of arc_quantity * X[parent, p]
-
-    and it costs `constant_cost` + setups + `folded_cost` * quantities + overtime.
-    """
-
-    item_ids: tuple[str, ...]
-    resource_ids: tuple[str, ...]
-    n_periods: int
-    synchronised: bool
-
-    lead_time: Ints1
-    first: Ints1
-    """The first period of each item's window."""
-    stop: Ints1
-    """One past the window's last period, so that it is `range(first, stop)`."""
-    checked_stop: Ints1
-    """Stock is checked in `range(checked_stop)`."""
-    in_window: Flags2
-
-    setup_cost: Floats2
-    unit_cost: Floats2
-    holding_cost: Floats2
-    """Zero in the periods where holding is not paid."""
-    demand: Floats2
-    receipts: Floats2
-    firm: Floats2
-
-    arc_parent: Ints1
-    """Arcs are sorted by parent, and repeated lines are added up."""
-    arc_component: Ints1
-    arc_quantity: Floats1
-    arc_start: Ints1
-    """Item i's components are on arcs `range(arc_start[i], arc_start[i + 1])`."""
-    use_arc: Ints1
-    use_start: Ints1
-    """Item i's parents are on arcs `use_arc[use_start[i]:use_start[i + 1]]`."""
-
-    route_item: Ints1
-    route_resource: Ints1
-    route_start: Ints1
-    """Item i has routes `range(route_start[i], route_start[i + 1])`."""
-    setup_time: Floats2
-    """[route, period]"""
-    unit_time: Floats2
-    """[route, period]"""
-    capacity: Floats2
-    """[resource, period], less the load of firm lots, which can make it negative."""
-    overtime_cost: Floats2
-    """[resource, period]"""
-    overtime_limit: Floats2
-    """[resource, period]: 0 without overtime, and `inf` where it is unlimited."""
-
-    spare: Floats2
-    """Stock above the required level if no item had any new lot. It may be negative."""
-    net_requirement: Floats2
-    """The lot-for-lot plan, by start period. No plan is behind it in cumulative production."""
-    shortage: Floats2
-    """What lot-for-lot lacks before a new lot can arrive. Any at all means no plan exists."""
-    max_total: Floats1
-    """The most that each item may make in all."""
-    max_lot: Floats2
-    """The big-M of each lot, and 0 outside the window."""
-    folded_cost: Floats2
-    """The cost of a unit with its effect on holding folded in. It may be negative."""
-    constant_cost: float
-    cost_ceiling: float
-    """No plan costs more, so a bound above it proves that there is none."""
-
-    @property
-    def n_items(self) -> int:
-        return len(self.item_ids)
-
-    @property
-    def n_resources(self) -> int:
-        return len(self.resource_ids)
-
-    def plan(self, quantities: Floats2) -> Plan:
-        """The lots of an [item, period] table."""
-        return Plan.from_table(self.item_ids, quantities)
-
-    def quantities(self, plan: Plan) -> Floats2:
-        """The [item, period] table of a plan."""
-        position = {name: index for index, name in enumerate(self.item_ids)}
-        table = np.zeros((self.n_items, self.n_periods))
-        for lot in plan.lots:
-            table[position[lot.item], lot.period - 1] += lot.quantity
-        return table
+_FROM_THE_DRAFT = (
+    *("in_window", "demand", "firm", "required", "makes", "good", "min_lot", "multiple"),
+    *("loose_setup", "capacity", "capacity_relief"),
+)
+_CEILING_MARGIN = 1e-6
+"""Keeps a bound that is too high only by rounding below the ceiling."""
 
 
 def derive(problem: Problem) -> Data:
     """Compute `Data` in time linear in the size of the problem."""
     parents = structure.parents_of(problem)
     order = structure.parents_first(parents)
-    items = [problem.items[index] for index in order]
-    horizon = problem.horizon
+    tables, rules, horizon = _tables(problem, order), rulebook.in_force(problem), problem.horizon
     spans = np.array(structure.windows(problem, parents, order), dtype=np.int64)[order]
-    lead_time = np.minimum([item.lead_time for item in items], horizon).astype(np.int64)
+    lead_time = np.minimum(tables.numbers("items", "lead_time"), horizon).astype(np.int64)
     first = np.minimum(spans[:, 0] - 1, horizon)
     stop = np.maximum(spans[:, 1], first)
     periods = np.arange(horizon)
     synchronised = problem.window is not None
-    checked_stop = stop + lead_time if synchronised else np.full(len(items), horizon)
+    checked_stop = stop + lead_time if synchronised else np.full(len(order), horizon)
     checked = periods < checked_stop[:, None]
     reachable = checked & (periods >= (first + lead_time)[:, None])
     in_window = (periods >= first[:, None]) & (periods < stop[:, None])
+    safety_stock = tables.series("items", "safety_stock") * reachable
+    holding = tables.series("items", "holding_cost") * (reachable if synchronised else checked)
 
-    def table(field: str) -> Floats2:
-        return _table(items, field, horizon)
+    routes = _routes(tables)
+    draft = _draft(tables, routes, in_window, checked, safety_stock)
+    for rule in rules:
+        with blaming(rule):
+            rule.derive(draft)
+    checked_stop = checked_stop * (draft.makes == np.arange(len(order)))
+    _forgive_a_full_brim(draft, routes["overtime_limit"])
+    arcs = _arcs(tables, draft.line_quantity)
+    parent, component = arcs["arc_parent"], arcs["arc_component"]
+    per_parent = arcs["arc_quantity"][:, None]
 
-    position = {item.id: index for index, item in enumerate(items)}
-    arcs = _arcs(problem, position)
-    demand, receipts, firm = table("demand"), table("receipts"), table("firm")
-    routes = _routes(problem, position, firm)
-    holding = table("holding_cost") * (reachable if synchronised else checked)
-
-    inflow = receipts + _shifted(firm, lead_time)
-    inflow[:, 0] += [item.initial_stock for item in items]
-    outflow = demand.copy()
-    np.add.at(
-        outflow, arcs["arc_component"], arcs["arc_quantity"][:, None] * firm[arcs["arc_parent"]]
-    )
-    idle_stock = np.cumsum(inflow - outflow, axis=1)
-    spare = (idle_stock - table("safety_stock") * reachable) * checked
+    receipts = tables.series("items", "receipts")
+    given = receipts.copy()
+    given[:, 0] += tables.numbers("items", "initial_stock")
+    np.add.at(given, draft.makes, draft.good[:, None] * _shifted(draft.firm, lead_time))
+    taken = draft.demand.copy()
+    np.add.at(taken, component, per_parent * draft.firm[parent])
+    idle_stock = np.cumsum(given - taken, axis=1)
+    spare = (idle_stock - draft.required) * checked
+    flow = np.cumsum(given + taken, axis=1) + safety_stock
+    windows = netting.Windows(lead_time, first, stop, checked_stop)
     with np.errstate(over="ignore", invalid="ignore"):
-        net, shortage, max_total = netting.net_requirements(
-            spare, arcs, lead_time, first, stop, checked_stop
-        )
-    for index in np.flatnonzero(~(max_total < _LARGEST_TOTAL))[:1]:
+        needs = netting.needs(draft, arcs, windows, spare, safety_stock, flow)
+    item_ids = tables.ids("items")
+    for index in np.flatnonzero(~(needs.max_total < _LARGEST_TOTAL))[:1]:
         raise InputError(
-            f"item {brief(items[index].id)}: the bom multiplies its requirement past "
+            f"item {brief(item_ids[index])}: the bom multiplies its requirement past "
             f"{_LARGEST_TOTAL:g}"
         )
 
-    setup_cost, unit_cost = table("setup_cost"), table("unit_cost")
+    unit_cost = tables.series("items", "unit_cost")
     held_from = np.cumsum(holding[:, ::-1], axis=1)[:, ::-1]
-    folded = unit_cost + _shifted(held_from, -lead_time)
-    np.subtract.at(
-        folded, arcs["arc_parent"], arcs["arc_quantity"][:, None] * held_from[arcs["arc_component"]]
-    )
-    folded *= in_window
-    constant = float((holding * idle_stock).sum())
-    max_lot = netting.max_lots(max_total, net, routes) * in_window
-    ceiling = (
-        constant
-        + (setup_cost * in_window).sum()
-        + np.maximum(folded, 0).max(axis=1) @ max_total
-        + netting.most_overtime_cost(routes, max_lot)
-    )
+    folded = unit_cost + draft.good[:, None] * _shifted(held_from[draft.makes], -lead_time)
+    np.subtract.at(folded, parent, per_parent * held_from[component])
+    max_lot = netting.max_lots(draft, needs, routes)
     data = Data(
-        item_ids=tuple(position),
-        resource_ids=tuple(resource.id for resource in problem.resources),
+        item_ids=item_ids,
+        resource_ids=tables.ids("resources"),
         n_periods=horizon,
         synchronised=synchronised,
-        lead_time=lead_time,
-        first=first,
-        stop=stop,
-        checked_stop=checked_stop,
-        in_window=in_window,
-        setup_cost=setup_cost,
+        tables=tables,
+        rules=rules,
+        setup_cost=tables.series("items", "setup_cost"),
         unit_cost=unit_cost,
         holding_cost=holding,
-        demand=demand,
         receipts=receipts,
-        firm=firm,
+        safety_stock=safety_stock,
+        given=given,
         spare=spare,
-        net_requirement=net,
-        shortage=shortage,
-        max_total=max_total,
         max_lot=max_lot,
-        folded_cost=folded,
-        constant_cost=constant,
-        cost_ceiling=float(ceiling + 1e-6 * (abs(ceiling) + abs(constant)) + 1),
+        may_set_up=(max_lot > 0) | (in_window & draft.loose_setup[:, None]),
+        folded_cost=folded * in_window,
+        constant_cost=float((holding * idle_stock).sum()),
+        cost_ceiling=math.inf,
+        unavoidable_cost=_unavoidable_cost(draft, unit_cost, lead_time, needs.net_arrival),
+        **{name: getattr(draft, name) for name in _FROM_THE_DRAFT},
+        **windows._asdict(),
+        **needs._asdict(),
         **arcs,
         **routes,
     )
     for value in attrs.astuple(data, recurse=False):
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
-    return data
+    return data if rules else attrs.evolve(data, cost_ceiling=_ceiling(data))
 
 
-def _table(rows: Sequence[Any], field: str, horizon: int, left_out: float = 0.0) -> Floats2:
-    values = np.empty((len(rows), horizon))
-    for index, row in enumerate(rows):
-        series = getattr(row, field)
-        values[index] = left_out if series is None else series
-    return values
+def _tables(problem: Problem, order: list[int]) -> Tables:
+    schema = rulebook.schema_of(problem)
+    rows: dict[str, Any] = {name: problem.rows(name) for name in schema.tables}
+    rows["items"] = [problem.items[index] for index in order]
+    position = {item.id: index for index, item in enumerate(rows["items"])}
+    rows["routing"] = sorted(problem.routing, key=lambda row: position.get(row.item, len(order)))
+    return Tables(schema, rows, problem.horizon)
+
+
+def _draft(
+    tables: Tables, routes: dict[str, Any], in_window: Any, checked: Any, safety_stock: Floats2
+) -> Draft:
+    """The base model's, for the rules to change."""
+    firm, capacity = tables.series("items", "firm"), tables.series("resources", "capacity")
+    routed = firm[routes["route_item"]]
+    firm_load = routes["setup_time"] * (routed > 0) + routes["unit_time"] * routed
+    np.subtract.at(capacity, routes["route_resource"], firm_load)
+    count = len(firm)
+    return Draft(
+        tables=tables,
+        in_window=in_window,
+        checked=checked,
+        demand=tables.series("items", "demand"),
+        firm=firm,
+        makes=np.arange(count, dtype=np.int64),
+        good=np.ones(count),
+        line_quantity=tables.numbers("bom", "quantity"),
+        required=safety_stock.copy(),
+        stock_relief=np.zeros(firm.shape),
+        capacity=capacity,
+        capacity_relief=np.zeros(capacity.shape),
+        min_lot=np.zeros(firm.shape),
+        max_lot=np.full(firm.shape, np.inf),
+        multiple=np.zeros(count),
+        loose_setup=np.zeros(count, dtype=bool),
+    )
+
+
+def _forgive_a_full_brim(draft: Draft, overtime_limit: Floats2) -> None:
+    """Firm lots that fill a period exactly must not overload it, or leave room, by rounding."""
+    most = overtime_limit + draft.capacity_relief
+    stated = draft.tables.series("resources", "capacity")
+    brim = np.isfinite(most) & (np.abs(draft.capacity + most) <= DUST * (stated + most))
+    draft.capacity[brim] = 0 - most[brim]
 
 
 def _shifted(table: Floats2, later_by: Ints1) -> Floats2:
     source = np.arange(table.shape[1]) - later_by[:, None]
     inside = (source >= 0) & (source < table.shape[1])
-    return np.take_along_axis(table, source * inside, axis=1) * inside
+    return np.where(inside, np.take_along_axis(table, source * inside, axis=1), 0.0)
 
 
-def _arcs(problem: Problem, position: dict[str, int]) -> dict[str, Any]:
-    totals: dict[tuple[int, int], float] = {}
-    for line in problem.bom:
-        if line.quantity:
-            pair = position[line.parent], position[line.component]
-            totals[pair] = totals.get(pair, 0.0) + line.quantity
-    pairs = sorted(totals)
-    parent, component = np.array(pairs, dtype=np.int64).reshape(-1, 2).T.copy()
+def _arcs(tables: Tables, quantity: Floats1) -> dict[str, Any]:
+    count, used = len(tables.ids("items")), quantity > 0
+    parent, component = (tables.references("bom", end, "items") for end in ("parent", "component"))
+    pairs, arc = np.unique((parent * count + component)[used], return_inverse=True)
+    parent, component = np.divmod(pairs, count)
     use_arc = np.argsort(component, kind="stable")
-    edges = np.arange(len(position) + 1)
+    edges = np.arange(count + 1)
     return {
         "arc_parent": parent,
         "arc_component": component,
-        "arc_quantity": np.array([totals[pair] for pair in pairs], dtype=float),
+        "arc_quantity": np.bincount(arc, quantity[used], len(pairs)).astype(float),
         "arc_start": np.searchsorted(parent, edges),
         "use_arc": use_arc,
         "use_start": np.searchsorted(component[use_arc], edges),
     }
 
 
-def _routes(problem: Problem, position: dict[str, int], firm: Floats2) -> dict[str, Any]:
-    horizon, resources = problem.horizon, problem.resources
-    resource_position = {resource.id: index for index, resource in enumerate(resources)}
-    routing = sorted(problem.routing, key=lambda route: position[route.item])
-    item = np.array([position[route.item] for route in routing], dtype=np.int64)
-    resource = np.array([resource_position[route.resource] for route in routing], dtype=np.int64)
-    setup_time = _table(routing, "setup_time", horizon)
-    unit_time = _table(routing, "unit_time", horizon)
-    capacity = _table(resources, "capacity", horizon)
-    np.subtract.at(capacity, resource, setup_time * (firm[item] > 0) + unit_time * firm[item])
-    limit = _table(resources, "overtime_limit", horizon, left_out=np.inf)
-    limit[[index for index, row in enumerate(resources) if row.overtime_cost is None]] = 0
-    # Firm lots that fill a period to the brim must not overload it by rounding.
-    brim = (capacity + limit < 0) & (capacity + limit > -5e-7)
-    capacity[brim] = -limit[brim]
+def _routes(tables: Tables) -> dict[str, Any]:
+    item = tables.references("routing", "item", "items")
+    of_items = item >= 0
+    overtime_cost = tables.series("resources", "overtime_cost")
+    priced = np.isfinite(overtime_cost)
     return {
-        "route_item": item,
-        "route_resource": resource,
-        "route_start": np.searchsorted(item, np.arange(len(position) + 1)),
-        "setup_time": setup_time,
-        "unit_time": unit_time,
-        "capacity": capacity,
-        "overtime_cost": _table(resources, "overtime_cost", horizon),
-        "overtime_limit": limit,
+        "route_item": item[of_items],
+        "route_resource": tables.references("routing", "resource", "resources")[of_items],
+        "route_start": np.searchsorted(item[of_items], np.arange(len(tables.ids("items")) + 1)),
+        "setup_time": tables.series("routing", "setup_time")[of_items],
+        "unit_time": tables.series("routing", "unit_time")[of_items],
+        "overtime_cost": np.where(priced, overtime_cost, 0.0),
+        "overtime_limit": np.where(priced, tables.series("resources", "overtime_limit"), 0.0),
     }
+
+
+def _unavoidable_cost(draft: Draft, unit_cost: Floats2, lead_time: Ints1, needed: Floats2) -> float:
+    by_start = np.where(draft.in_window, unit_cost / draft.good[:, None], np.inf)
+    too_early = np.arange(needed.shape[1]) < lead_time[:, None]
+    least = np.full(needed.shape, np.inf)
+    np.minimum.at(least, draft.makes, np.where(too_early, np.inf, _shifted(by_start, lead_time)))
+    return float(np.minimum.accumulate(least, axis=1)[needed > 0] @ needed[needed > 0])
+
+
+def _ceiling(data: Data) -> float:
+    excess = -data.capacity
+    load = data.setup_time + data.unit_time * data.max_lot[data.route_item]
+    np.add.at(excess, data.route_resource, load)
+    most = (
+        (data.setup_cost * data.in_window).sum()
+        + np.maximum(data.folded_cost, 0).max(axis=1) @ data.max_total
+        + (data.overtime_cost * np.clip(excess, 0, data.overtime_limit)).sum()
+    )
+    margin = _CEILING_MARGIN * (most + abs(data.constant_cost))
+    # Where nothing costs anything, any positive number is a ceiling.
+    return float(data.constant_cost + most + margin) if margin else 1.0

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from lsframework.arrays import Fixings, Flags2, Floats2
-from lsframework.model.derived import Data
+from lsframework.model.data import Data
 
 FREE, CLOSED, OPEN = -1, 0, 1
 
@@ -47,6 +47,9 @@ class Branch:
 class Node:
     """The plans that agree with `fixings`. An `OPEN` setup costs money and time even unused.
 
+    Unless setups are carried, it also sets up its family and needs a lot of the smallest allowed
+    size. Where they are, a `CLOSED` setup still allows a lot that is carried in.
+
     Strategies read nodes; only the search changes them.
     """
 
@@ -63,11 +66,11 @@ class Node:
 
     @classmethod
     def root(cls, data: Data) -> Node:
-        """All plans. Setups that can make nothing are closed, and costless ones are open."""
-        costly = data.setup_cost > 0
+        """All plans. Useless setups are closed, and in the base model costless ones are open."""
+        costly = (data.setup_cost > 0) | bool(data.rules)
         np.logical_or.at(costly, data.route_item, data.setup_time > 0)
         fixings = np.where(costly, FREE, OPEN).astype(np.int8)
-        fixings[data.max_lot <= 0] = CLOSED
+        fixings[~data.may_set_up] = CLOSED
         return cls(fixings)
 
     @property

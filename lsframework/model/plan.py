@@ -1,4 +1,4 @@
-"""A plan: the new lots to start."""
+"""A plan: the new lots to start, and what the rules in force decide besides."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
-from lsframework.arrays import Floats2
+from lsframework.arrays import Flags2, Floats2
 
 RESULT_FORMAT = "lsframework-result/1"
 """The format of the JSON that holds a plan."""
@@ -21,6 +21,27 @@ class Lot:
     quantity: float
 
 
+@attrs.frozen
+class Decision:
+    """What a rule decides for `subject` in `period`, such as the `backlog` of an item."""
+
+    name: str
+    subject: str
+    period: int
+    value: float
+
+    @classmethod
+    def from_table(cls, name: str, ids: Sequence[str], values: Floats2 | Flags2) -> list[Decision]:
+        """One for each value that is not 0, from a table with a row for each of `ids`."""
+        rows, columns = values.nonzero()
+        cells = zip(rows.tolist(), columns.tolist(), values[rows, columns].tolist(), strict=True)
+        return [cls(name, ids[row], column + 1, float(value)) for row, column, value in cells]
+
+
+def _decisions(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
+    return tuple(decisions)
+
+
 def _lots(lots: Iterable[Lot]) -> tuple[Lot, ...]:
     return tuple(lots)
 
@@ -30,6 +51,8 @@ class Plan:
     """New lots only. Firm lots and receipts belong to the problem."""
 
     lots: tuple[Lot, ...] = attrs.field(default=(), converter=_lots)
+    decisions: tuple[Decision, ...] = attrs.field(default=(), converter=_decisions)
+    """What is late, lost or carried over. Where there are none, they are filled in."""
 
     @classmethod
     def from_table(cls, item_ids: Sequence[str], quantities: Floats2) -> Plan:

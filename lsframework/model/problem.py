@@ -1,103 +1,43 @@
-"""A lot-sizing problem, as its owner states it. docs/model.md defines each field."""
+"""A lot-sizing problem, as its owner states it."""
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from lsframework.basics.errors import Fault, brief
+from lsframework.model import rulebook
+from lsframework.model.records import NO_EXTRA, as_series, as_tables, as_text, as_whole
+from lsframework.model.records import BomLine as BomLine
+from lsframework.model.records import Family as Family
+from lsframework.model.records import Item as Item
+from lsframework.model.records import Resource as Resource
+from lsframework.model.records import Route as Route
+from lsframework.model.records import Series as Series
+from lsframework.model.rule import Rule
+from lsframework.model.schema import RECORDS, Schema
 from lsframework.model.validation import validate
 
 if TYPE_CHECKING:
-    from lsframework.model.derived import Data
+    from lsframework.model.data import Data
 
-Series = float | tuple[float, ...]
-"""One number for all periods, or one for each."""
-
-
-# Converters only tidy what is right. They leave the rest for `validate`, which can name its place.
-def _series(value: float | Iterable[float]) -> Series:
-    plain: Any = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(plain, Iterable) and not isinstance(plain, str | bytes | Mapping):
-        return tuple(plain)
-    return plain
-
-
-def _optional_series(value: float | Iterable[float] | None) -> Series | None:
-    return None if value is None else _series(value)
+_PLACES = {"bom": "bom line {} <- {}", "routing": "routing of {} on {}"}
 
 
 def _rows(rows: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(rows)
 
 
-def _whole(value: Any) -> Any:
-    is_whole = isinstance(value, numbers.Integral) or (
-        isinstance(value, float) and value.is_integer()
-    )
-    return int(value) if is_whole and not isinstance(value, bool) else value
-
-
-def _text(value: Any) -> Any:
-    return str(_whole(value)) if type(_whole(value)) is int else value
-
-
 def _periods(value: int | Sequence[Any]) -> int | tuple[str, ...]:
-    labels: Any = _series(value)
-    return tuple(map(_text, labels)) if isinstance(labels, tuple) else _whole(labels)
+    labels: Any = as_series(value)
+    return tuple(map(as_text, labels)) if isinstance(labels, tuple) else as_whole(labels)
 
 
-@attrs.frozen
-class Item:
-    """Something that is made or bought."""
-
-    id: str = attrs.field(converter=_text)
-    lead_time: int = attrs.field(default=0, converter=_whole, kw_only=True)
-    setup_cost: Series = attrs.field(default=0, converter=_series, kw_only=True)
-    unit_cost: Series = attrs.field(default=0, converter=_series, kw_only=True)
-    holding_cost: Series = attrs.field(default=0, converter=_series, kw_only=True)
-    demand: Series = attrs.field(default=0, converter=_series, kw_only=True)
-    initial_stock: float = attrs.field(default=0, kw_only=True)
-    receipts: Series = attrs.field(default=0, converter=_series, kw_only=True)
-    safety_stock: Series = attrs.field(default=0, converter=_series, kw_only=True)
-    frozen: int = attrs.field(default=0, converter=_whole, kw_only=True)
-    firm: Series = attrs.field(default=0, converter=_series, kw_only=True)
-
-
-@attrs.frozen
-class BomLine:
-    """One unit of `parent` takes `quantity` units of `component`."""
-
-    parent: str = attrs.field(converter=_text)
-    component: str = attrs.field(converter=_text)
-    quantity: float = 1
-
-
-@attrs.frozen
-class Resource:
-    """A machine or crew. Without `overtime_cost` it has no overtime."""
-
-    id: str = attrs.field(converter=_text)
-    capacity: Series = attrs.field(converter=_series)
-    overtime_cost: Series | None = attrs.field(
-        default=None, converter=_optional_series, kw_only=True
-    )
-    overtime_limit: Series | None = attrs.field(
-        default=None, converter=_optional_series, kw_only=True
-    )
-
-
-@attrs.frozen
-class Route:
-    """The time that a lot of `item` takes on `resource`."""
-
-    item: str = attrs.field(converter=_text)
-    resource: str = attrs.field(converter=_text)
-    setup_time: Series = attrs.field(default=0, converter=_series, kw_only=True)
-    unit_time: Series = attrs.field(default=0, converter=_series, kw_only=True)
+def _rules(rules: Iterable[Rule | type[Rule]]) -> tuple[Rule, ...]:
+    return tuple(rule() if isinstance(rule, type) else rule for rule in rules)
 
 
 @attrs.frozen(kw_only=True, slots=False, repr=False)
@@ -109,8 +49,13 @@ class Problem:
     bom: tuple[BomLine, ...] = attrs.field(default=(), converter=_rows)
     resources: tuple[Resource, ...] = attrs.field(default=(), converter=_rows)
     routing: tuple[Route, ...] = attrs.field(default=(), converter=_rows)
-    window: int | None = attrs.field(default=None, converter=_whole)
-    name: str = attrs.field(default="", converter=_text)
+    window: int | None = attrs.field(default=None, converter=as_whole)
+    name: str = attrs.field(default="", converter=as_text)
+    families: tuple[Family, ...] = attrs.field(default=(), converter=_rows)
+    extra: Mapping[str, Any] = attrs.field(default=NO_EXTRA, converter=as_tables)
+    """The tables of plugin rules, as in `{"stores": [{"id": "cold", "room": 90}]}`."""
+    rules: tuple[Rule, ...] = attrs.field(default=(), converter=_rules, eq=False)
+    """Rules to know besides the installed ones, such as one that is still being written."""
 
     def __attrs_post_init__(self) -> None:
         validate(self)
@@ -129,11 +74,22 @@ class Problem:
 
     @property
     def extensions(self) -> frozenset[str]:
-        """The rules beyond the base model that this problem uses.
+        """The names of the rules beyond the base model that this problem uses."""
+        return frozenset(rule.name for rule in self._in_force)
 
-        The model has no such rule yet. A strategy is declined unless it lists all of them.
-        """
-        return frozenset()
+    def rows(self, table: str) -> tuple[Any, ...]:
+        """The records of any table, the core's or a rule's."""
+        return getattr(self, table) if table in RECORDS else self.extra.get(table, ())
+
+    def fault(
+        self, table: str, row: int, field: str, cause: str, period: int | None = None
+    ) -> Fault:
+        """A fault in a field of `rows(table)[row]`, which a reader can turn into a cell."""
+        layout = self._schema.tables[table]
+        keys = map(brief, layout.key(self.rows(table)[row]))
+        place = _PLACES.get(table, layout.noun + " {}").format(*keys)
+        when = "" if period is None else f" in period {period}"
+        return Fault(f"{place}: {field}{when} {cause}", table, row, field, period)
 
     @cached_property
     def data(self) -> Data:
@@ -141,6 +97,19 @@ class Problem:
         from lsframework.model.derived import derive
 
         return derive(self)
+
+    @cached_property
+    def _schema(self) -> Schema:
+        """Installed packages are loaded only for a problem that may need one."""
+        rows = (record for table in RECORDS for record in self.rows(table))
+        needs_plugins = self.extra or any(record.extra for record in rows)
+        if needs_plugins:
+            return rulebook.schema(self.rules)
+        return Schema((*rulebook.CORE.rules.values(), *self.rules)) if self.rules else rulebook.CORE
+
+    @cached_property
+    def _in_force(self) -> tuple[Rule, ...]:
+        return tuple(rule for rule in self._schema.rules.values() if rule.used_by(self))
 
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)

@@ -10,11 +10,14 @@ if TYPE_CHECKING:
 
 
 def parents_of(problem: Problem) -> list[list[int]]:
-    """Each item's parents, by position in `problem.items`."""
+    """Each item's parents, by position in `problem.items`. A further way's is its item."""
     position = {item.id: index for index, item in enumerate(problem.items)}
     parents: list[list[int]] = [[] for _ in problem.items]
     for line in problem.bom:
         parents[position[line.component]].append(position[line.parent])
+    for row, item in enumerate(problem.items):
+        if item.makes not in (None, item.id):
+            parents[row].append(position[item.makes or ""])
     return parents
 
 

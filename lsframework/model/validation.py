@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
+
+import attrs
 
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.basics.limits import MAX_NUMBER, require_size
-from lsframework.model import structure
+from lsframework.model import rulebook, structure
+from lsframework.model.records import Row
+from lsframework.model.rule import blaming
+from lsframework.model.schema import RECORDS, Field, Table
 
 if TYPE_CHECKING:
     from lsframework.model.problem import Problem
@@ -34,10 +40,12 @@ ID_FIELDS = {
     "resources": ("id",),
     "routing": ("item", "resource"),
 }
-_NUMBER_FIELDS = {"items": ("initial_stock",), "bom": ("quantity",)}
-_COUNT_FIELDS = {"items": ("lead_time", "frozen")}
-_OPTIONAL_FIELDS = ("overtime_cost", "overtime_limit")
-_ROW_CLASSES = {"items": "Item", "bom": "BomLine", "resources": "Resource", "routing": "Route"}
+_KEY_REFERENCES = (
+    Field("bom", "parent", "id", "", refers_to="items"),
+    Field("bom", "component", "id", "", refers_to="items"),
+    Field("routing", "item", "id", "", refers_to="items"),
+    Field("routing", "resource", "id", "", refers_to="resources"),
+)
 _MAX_COUNT = 10**9
 # Each suggestion compares against every id, so a file full of bad ids gets only a few.
 _SUGGESTIONS = 10
@@ -46,10 +54,15 @@ _SUGGESTIONS = 10
 def validate(problem: Problem) -> None:
     """Raise `InputError` unless `problem` is an instance of the model."""
     _raise_any(list(_top_level_faults(problem)))
-    require_size(problem.horizon, **{name: len(getattr(problem, name)) for name in ID_FIELDS})
-    faults = list(_value_faults(problem))
-    if not any(fault.field in ID_FIELDS[fault.table or ""] for fault in faults):
+    tables = rulebook.schema_of(problem).tables
+    require_size(problem.horizon, **{name: len(problem.rows(name)) for name in tables})
+    faults = [*_unknown_faults(problem), *_value_faults(problem)]
+    if not any(_is_in_an_id(fault, tables) for fault in faults):
         faults += _reference_faults(problem)
+    _raise_any(faults)
+    for rule in rulebook.in_force(problem):
+        with blaming(rule):
+            faults += rule.faults(problem)
     _raise_any(faults)
     _raise_any(list(_structure_faults(problem)))
 
@@ -94,58 +107,83 @@ def _top_level_faults(problem: Problem) -> Iterator[Fault]:
         yield fault("name", f"must be text, not {brief(problem.name)}")
     if not problem.items:
         yield fault("items", "there must be at least one item")
-    for table, wanted in _ROW_CLASSES.items():
-        for kind in {type(row) for row in getattr(problem, table)}:
-            if wanted not in (base.__name__ for base in kind.__mro__):
-                yield fault(table, f"every entry must be a {wanted} object, not {kind.__name__}")
+    if not isinstance(problem.extra, Mapping):
+        yield fault("extra", f"must map each table's name to its rows, not {brief(problem.extra)}")
+        return
+    for table in (*RECORDS, *problem.extra):
+        wanted, rows = RECORDS.get(table, Row), problem.rows(table)
+        if not isinstance(rows, tuple):
+            yield fault(table, f"must be a list, not {brief(rows)}")
+        elif others := {type(row).__name__ for row in rows if not isinstance(row, wanted)}:
+            yield fault(table, f"every entry must be a {wanted.__name__} object, not {min(others)}")
+        elif not all(isinstance(row.extra, Mapping) for row in rows):
+            yield fault(table, "extra must map each field's name to its value")
 
 
-def _fault(
-    problem: Problem, table: str, row: int, field: str, cause: str, period: int | None = None
-) -> Fault:
-    entry = getattr(problem, table)[row]
-    keys = [brief(getattr(entry, key)) for key in ID_FIELDS[table]]
-    place = {
-        "items": "item {}",
-        "resources": "resource {}",
-        "bom": "bom line {} <- {}",
-        "routing": "routing of {} on {}",
-    }[table].format(*keys)
-    when = "" if period is None else f" in period {period}"
-    return Fault(f"{place}: {field}{when} {cause}", table, row, field, period)
+def _is_in_an_id(fault: Fault, tables: Mapping[str, Table]) -> bool:
+    if fault.table is None:
+        return True
+    field = tables[fault.table].fields.get(fault.field or "")
+    return field is None or field.kind == "id"
+
+
+def _unknown_faults(problem: Problem) -> Iterator[Fault]:
+    tables = rulebook.schema_of(problem).tables
+    for name in problem.extra:
+        if name not in tables or name in RECORDS:
+            known = tables.keys() - RECORDS.keys()
+            yield Fault(f"no installed rule has a table {brief(name)}{suggestion(name, known)}")
+    for table in tables.values():
+        known = table.fields.keys() - attrs.fields_dict(RECORDS.get(table.name, Row)).keys()
+        for row, record in enumerate(problem.rows(table.name)):
+            for name in record.extra:
+                if name not in known:
+                    cause = f"is not a field of any installed plugin rule{suggestion(name, known)}"
+                    yield problem.fault(table.name, row, str(name), cause)
 
 
 def _value_faults(problem: Problem) -> Iterator[Fault]:
-    for table in ID_FIELDS:
-        for row, entry in enumerate(getattr(problem, table)):
-            for field, cause, period in _entry_faults(table, entry, problem.horizon):
-                yield _fault(problem, table, row, field, cause, period)
+    for table in rulebook.schema_of(problem).tables.values():
+        for row, record in enumerate(problem.rows(table.name)):
+            for key, value in zip(table.keys, table.key(record), strict=True):
+                if cause := _id_fault(value):
+                    yield problem.fault(table.name, row, key, cause)
+            for field in table.fields.values():
+                value = field.read(record)
+                if value is field.default and not field.required:
+                    continue
+                for cause, period in _field_faults(field, value, problem.horizon):
+                    yield problem.fault(table.name, row, field.name, cause, period)
 
 
-def _entry_faults(table: str, entry: Any, horizon: int) -> Iterator[tuple[str, str, int | None]]:
-    for field in ID_FIELDS[table]:
-        value = getattr(entry, field)
-        if not _is_text(value) or not value:
-            yield field, f"must be text that is not empty, not {brief(value)}", None
-    for field in _COUNT_FIELDS.get(table, ()):
-        value = getattr(entry, field)
+def _id_fault(value: Any) -> str | None:
+    if _is_text(value) and value:
+        return None
+    return f"must be text that is not empty, not {brief(value)}"
+
+
+def _field_faults(field: Field, value: Any, horizon: int) -> Iterator[tuple[str, int | None]]:
+    cause = None
+    if value is None and field.required:
+        cause = "is missing"
+    elif field.kind == "id":
+        cause = _id_fault(value)
+    elif field.kind == "flag":
+        cause = None if type(value) is bool else f"must be true or false, not {brief(value)}"
+    elif field.kind == "count":
         if type(value) is not int or not 0 <= value <= _MAX_COUNT:
-            yield field, f"must be a whole number of periods, not {brief(value)}", None
-    for field in _NUMBER_FIELDS.get(table, ()):
-        if cause := number_fault(getattr(entry, field)):
-            yield field, cause, None
-    for field in SERIES_FIELDS[table]:
-        value = getattr(entry, field)
-        if not isinstance(value, tuple):
-            left_out = value is None and field in _OPTIONAL_FIELDS
-            if not left_out and (cause := number_fault(value)):
-                yield field, cause, None
-        elif len(value) != horizon:
-            yield field, f"has {len(value)} values, but there are {horizon} periods", None
-        elif not _plainly_right(value):
-            for period, number in enumerate(value, start=1):
-                if cause := number_fault(number):
-                    yield field, cause, period
+            unit = " of periods" if field.name in ("lead_time", "frozen") else ""
+            cause = f"must be a whole number{unit}, not {brief(value)}"
+    elif field.kind != "series" or not isinstance(value, tuple):
+        cause = number_fault(value)
+    elif len(value) != horizon:
+        cause = f"has {len(value)} values, but there are {horizon} periods"
+    elif not _plainly_right(value):
+        for period, number in enumerate(value, start=1):
+            if wrong := number_fault(number):
+                yield wrong, period
+    if cause:
+        yield cause, None
 
 
 def _plainly_right(series: tuple[Any, ...]) -> bool:
@@ -159,53 +197,61 @@ def _plainly_right(series: tuple[Any, ...]) -> bool:
 
 
 def _reference_faults(problem: Problem) -> Iterator[Fault]:
-    for table in ("items", "resources", "routing"):
+    tables = rulebook.schema_of(problem).tables
+    for table in tables.values():
         seen = set()
-        for row, entry in enumerate(getattr(problem, table)):
-            key = tuple(getattr(entry, field) for field in ID_FIELDS[table])
-            if key in seen:
-                yield _fault(problem, table, row, ID_FIELDS[table][-1], "is listed more than once")
+        for row, key in enumerate(map(table.key, problem.rows(table.name))):
+            if key in seen and table.name != "bom":
+                yield problem.fault(table.name, row, table.keys[-1], "is listed more than once")
             seen.add(key)
-    items = dict.fromkeys(item.id for item in problem.items)
-    resources = dict.fromkeys(resource.id for resource in problem.resources)
     unknown = 0
-    for table, field, target, known in (
-        ("bom", "parent", "items", items),
-        ("bom", "component", "items", items),
-        ("routing", "item", "items", items),
-        ("routing", "resource", "resources", resources),
-    ):
-        for row, entry in enumerate(getattr(problem, table)):
-            name = getattr(entry, field)
-            if name not in known:
+    fields = (field for table in tables.values() for field in table.fields.values())
+    for field in (*_KEY_REFERENCES, *fields):
+        if field.refers_to is None:
+            continue
+        known = dict.fromkeys(record.id for record in problem.rows(field.refers_to))
+        if (field.table, field.name) == ("routing", "item"):
+            known |= dict.fromkeys(family.id for family in problem.families)
+        for row, name in enumerate(map(field.read, problem.rows(field.table))):
+            if name is not None and name not in known:
                 unknown += 1
                 hint = suggestion(name, known) if unknown <= _SUGGESTIONS else ""
-                yield _fault(problem, table, row, field, f"{brief(name)} is not in {target}{hint}")
+                cause = f"{brief(name)} is not in {field.refers_to}{hint}"
+                yield problem.fault(field.table, row, field.name, cause)
+
+
+def _cycle_fault(problem: Problem, cycle: list[int]) -> Fault:
+    items = [problem.items[row] for row in cycle]
+    path = brief(items[0].id)
+    lines = {(line.parent, line.component): row for row, line in enumerate(problem.bom)}
+    steps = [(above.id, below.id) for above, below in itertools.pairwise(items)]
+    for step in steps[:29]:
+        path += f" {'needs' if step in lines else 'is made by'} {brief(step[1])}"
+    path += " ..." if len(steps) > 29 else ""
+    closing = next(lines[step] for step in reversed(steps) if step in lines)
+    by_a_way = any(step not in lines for step in steps)
+    cause = "a way needs the item that it makes" if by_a_way else "an item goes into itself"
+    return Fault(f"bom: {cause}: {path}", "bom", closing, "component")
 
 
 def _structure_faults(problem: Problem) -> Iterator[Fault]:
     parents = structure.parents_of(problem)
     order = structure.parents_first(parents)
     if len(order) < len(parents):
-        cycle = [problem.items[item].id for item in structure.find_cycle(parents, order)]
-        closing = [(line.parent, line.component) for line in problem.bom].index(
-            (cycle[-2], cycle[-1])
-        )
-        path = " needs ".join(map(brief, cycle[:30])) + (" ..." if len(cycle) > 30 else "")
-        yield Fault(f"bom: an item goes into itself: {path}", "bom", closing, "component")
+        yield _cycle_fault(problem, structure.find_cycle(parents, order))
         return
     needed = 0
     spans = structure.windows(problem, parents, order)
     for row, (item, (first, last)) in enumerate(zip(problem.items, spans, strict=True)):
         needed = max(needed, last + item.lead_time)
         if item.frozen and problem.window is not None:
-            yield _fault(problem, "items", row, "frozen", "needs a fixed horizon: remove window")
+            yield problem.fault("items", row, "frozen", "needs a fixed horizon: remove window")
         if item.firm:
             firm = item.firm if isinstance(item.firm, tuple) else (item.firm,) * problem.horizon
             late = next((t for t in range(first, problem.horizon + 1) if firm[t - 1]), None)
             if late is not None:
                 cause = f"must come before the item's window, which opens in period {first}"
-                yield _fault(problem, "items", row, "firm", cause, late)
+                yield problem.fault("items", row, "firm", cause, late)
     if needed > problem.horizon:
         yield Fault(
             f"periods: a window of {problem.window} and these lead times need {needed} periods, "

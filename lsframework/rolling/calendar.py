@@ -118,7 +118,7 @@ def _between(
     problem: Problem, items: Sequence[Item], start: int, stop: int, **changes: Any
 ) -> Problem:
     """The periods `range(start, stop)`. They keep their labels, or their numbers as labels."""
-    fields = attrs.asdict(problem, recurse=False) | changes | {"items": items}
+    fields: dict[str, Any] = attrs.asdict(problem, recurse=False) | changes | {"items": items}
     for table, names in SERIES_FIELDS.items():
         fields[table] = [_cut(row, names, slice(start, stop)) for row in fields[table]]
     return Problem(**fields | {"periods": problem.labels[start:stop]})

@@ -197,11 +197,11 @@ def _require_relaxation(trial: Trial, answer: Relaxation, node: Node) -> None:
 
 
 def _require_plan(trial: Trial, proposal: Any) -> None:
-    table = trial.context._incumbent.table(proposal)
-    if table is None:
+    candidate = trial.context._incumbent.read(proposal)
+    if candidate is None:
         trial.fail(f"proposed {proposal!r}, which is not a plan or a table of lots")
-    if trial.context.price(table) == math.inf:
-        verdict = check(trial.problem, trial.context.data.plan(table))
+    if trial.context.price(proposal) == math.inf:
+        verdict = trial.context._incumbent.judge(candidate)
         broken = [found.message for found in (*verdict.violations, *verdict.warnings)]
         trial.fail(f"proposed a plan in which {(broken or ['a rule is just missed'])[0]}")
 

@@ -18,7 +18,6 @@ from lsframework import (
     Observer,
     Plan,
     PluginError,
-    Problem,
     Relaxation,
     Schedule,
     check,
@@ -135,10 +134,6 @@ def test_invalid_plans_are_rejected_and_counted(workshop, workshop_optimum):
     assert result.cost == workshop_optimum
 
 
-class WithBacklog(Problem):
-    extensions = frozenset({"backlog"})
-
-
 def test_a_strategy_that_declines_is_left_out_with_its_reason(workshop, workshop_optimum):
     shy = made(Bound, evaluate=crash, decline=lambda *_: "too many bikes")
     result = solve(workshop, bound=[shy, "lp"])
@@ -147,18 +142,17 @@ def test_a_strategy_that_declines_is_left_out_with_its_reason(workshop, workshop
         solve(workshop, bound=shy)
 
 
-def test_a_later_rule_of_the_model_declines_every_strategy_that_does_not_list_it(workshop):
-    problem = WithBacklog(**attrs.asdict(workshop, recurse=False))
-    with pytest.raises(InputError, match="not written for backlog"):
-        solve(problem)
+def test_a_bound_or_heuristic_runs_only_under_the_rules_that_it_names(workshop):
+    items = [attrs.evolve(item, backlog_cost=1) for item in workshop.items]
+    problem = attrs.evolve(workshop, items=items)
+    silent = made(Bound, evaluate=lambda *_: None)
+    with pytest.raises(InputError, match=r"'mine' declines .* not written for lateness"):
+        solve(problem, bound=silent)
 
-    def updated(kind, name):
-        return made(installed().find(kind, name).target, extensions=problem.extensions)
-
-    roles = {"bound": "lp", "branching": "item-order", "search": "hybrid", "schedule": "in-order"}
-    result = solve(problem, **{kind: updated(kind, name) for kind, name in roles.items()})
+    aware = made(installed().find("bound", "lp").target, extensions=frozenset({"lateness"}))
+    result = solve(problem, bound=aware, heuristic=made(Heuristic, propose=crash))
     assert result.status == "optimal"
-    assert result.declined.keys() == {"lot-for-lot", "backward-forward"}
+    assert result.declined == {"mine": "it was not written for lateness"}
 
 
 @pytest.mark.parametrize("presses", [1, 2])

@@ -7,17 +7,13 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 
-import attrs
-
 from lsframework.files.json_format import TABLES
+from lsframework.model.schema import Schema
 from lsframework.model.validation import ID_FIELDS, SERIES_FIELDS
 
 KEYS = {**ID_FIELDS, "items": ("item",), "resources": ("resource",)}
 """The columns that identify a row of each main table."""
-FIELDS = {
-    table: tuple(name for name in attrs.fields_dict(row) if name not in ID_FIELDS[table])
-    for table, row in TABLES.items()
-}
+FIELDS = {table: tuple(name for name in Schema(()).tables[table].fields) for table in TABLES}
 OWNER = {field: table for table, fields in SERIES_FIELDS.items() for field in fields}
 """The main table of each series."""
 AMOUNTS = ("demand", "receipts", "firm")

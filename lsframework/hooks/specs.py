@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pluggy
 
-from lsframework.extend.strategies import Strategy
+if TYPE_CHECKING:
+    from lsframework.extend.strategies import Strategy
+    from lsframework.model.rule import Rule
 
 PROJECT = "lsframework"
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -16,7 +18,13 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 
 @hookspec
 def lsframework_strategies() -> Iterable[type[Strategy]]:
-    """Return strategy classes. Fires once, when a registry loads the package's entry point."""
+    """Return strategy classes. Fires when the package's entry point is loaded."""
+    raise NotImplementedError
+
+
+@hookspec
+def lsframework_rules() -> Iterable[type[Rule]]:
+    """Return rule classes. Fires with the hook above."""
     raise NotImplementedError
 
 

@@ -1,0 +1,65 @@
+"""Fills in what a plan decides besides its lots, at the least cost that keeps the rules."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from lsframework.arrays import Floats2
+from lsframework.basics.budget import Clock
+from lsframework.linear.adapter import load_backend
+from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
+from lsframework.linear.elastic import elastic
+from lsframework.linear.exact import solve_exactly
+from lsframework.linear.formulation import Formulation, formulate, store
+from lsframework.model.data import Data
+from lsframework.model.tolerances import COST, SMALLEST_GAP
+
+
+def fill_in(
+    data: Data, lots: Floats2, clock: Clock, backend: str = "highs", *, nearest: bool = False
+) -> dict[str, Floats2] | None:
+    """The decisions that go with `lots`, or None if none keep the rules or the time ran out.
+
+    With `nearest`, lots that must break a rule get the decisions that break the rules least.
+    """
+
+    def solve(model: LinearModel) -> Solution:
+        return solve_exactly(load_backend(backend), model, MipRequest(gap=SMALLEST_GAP), clock)
+
+    layout, model = around(data, lots)
+    values = solve(model).values
+    if values is None and nearest:
+        limits = [block.index.ravel() for block in layout.rows.values() if not block.defines]
+        rows, stock = np.concatenate(limits), layout.stock_column.ravel()
+        loose, own = elastic(model, rows[rows >= 0], stock[stock >= 0]), len(model.cost)
+        if (values := solve(loose).values) is not None:
+            upper = np.concatenate([model.upper, np.maximum(values[own:], 0) * (1 + COST)])
+            cost = np.pad(model.cost, (0, len(upper) - own))
+            cheapest = solve(attrs.evolve(loose, cost=cost, upper=upper)).values
+            values = (values if cheapest is None else cheapest)[:own]
+    return None if values is None else layout.decisions(values)
+
+
+def around(data: Data, lots: Floats2) -> tuple[Formulation, LinearModel]:
+    """The programme with exactly these lots. What only limits lots is the checker's to judge."""
+    layout = formulate(
+        attrs.evolve(
+            data,
+            max_lot=lots,
+            may_set_up=(lots > 0) | (data.in_window & data.loose_setup[:, None]),
+            max_total=np.full(data.n_items, np.inf),
+            min_lot=np.zeros(lots.shape),
+            multiple=np.zeros(data.n_items),
+        )
+    )
+    return layout, holding_lots(layout, lots)
+
+
+def holding_lots(layout: Formulation, lots: Floats2) -> LinearModel:
+    """The layout's model with its lots held at `lots`."""
+    lower, upper = layout.model.lower.copy(), layout.model.upper.copy()
+    for bounds in (lower, upper):
+        store(bounds, layout.quantity_column, lots)
+        store(bounds, layout.making_column, lots > 0)
+    return attrs.evolve(layout.model, lower=lower, upper=upper)

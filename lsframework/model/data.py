@@ -1,0 +1,162 @@
+"""The arrays that every strategy shares."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1
+from lsframework.model import netting
+from lsframework.model.plan import Decision, Plan
+from lsframework.model.rule import Rule
+from lsframework.model.tables import Tables
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Data:
+    """Read-only arrays. Periods count from 0, and items are ordered parents first.
+
+    A table is [item, period] unless its note says otherwise. Write X for cumulative new
+    production. A plan keeps its stock rules when, in every checked period p,
+
+        spare[i, p] + X[i, p - lead_time[i]] >= sum of arc_quantity * X[parent, p]
+
+    and it costs `constant_cost` + setups + `folded_cost` * quantities + overtime. Under a
+    rule that does more than restrict, only `context.lp` has the whole model.
+    """
+
+    item_ids: tuple[str, ...]
+    resource_ids: tuple[str, ...]
+    n_periods: int
+    synchronised: bool
+    tables: Tables
+    """Any field as an array, those of rules included."""
+    rules: tuple[Rule, ...]
+    """The rules in force."""
+
+    lead_time: Ints1
+    first: Ints1
+    """The first period of each item's window."""
+    stop: Ints1
+    """One past the window's last period, so that it is `range(first, stop)`."""
+    checked_stop: Ints1
+    """Stock is checked in `range(checked_stop)`. It is 0 for a further way, which has none."""
+    in_window: Flags2
+
+    setup_cost: Floats2
+    unit_cost: Floats2
+    holding_cost: Floats2
+    """Zero in the periods where holding is not paid."""
+    demand: Floats2
+    receipts: Floats2
+    firm: Floats2
+    safety_stock: Floats2
+    """Zero in the periods where it does not apply."""
+    required: Floats2
+    """The level that stock may not go below: safety stock, unless that is only a target."""
+    given: Floats2
+    """What arrives without any new lot: opening stock, receipts and firm lots."""
+
+    makes: Ints1
+    """The item in whose stock each row's lots arrive. An item comes before its further ways."""
+    good: Floats1
+    """The share of a lot that arrives."""
+    min_lot: Floats2
+    """The smallest lot that is allowed, which is at least one multiple."""
+    multiple: Floats1
+    """Lots are whole multiples of this, unless it is 0."""
+    loose_setup: Flags1
+    """Items that may have a lot without a setup, or gain by a setup without a lot."""
+    may_set_up: Flags2
+    """Where there is a setup to decide."""
+
+    arc_parent: Ints1
+    """Arcs are sorted by parent. Repeated lines are added up, with their scrap."""
+    arc_component: Ints1
+    arc_quantity: Floats1
+    arc_start: Ints1
+    """Item i's components are on arcs `range(arc_start[i], arc_start[i + 1])`."""
+    use_arc: Ints1
+    use_start: Ints1
+    """Item i's parents are on arcs `use_arc[use_start[i]:use_start[i + 1]]`."""
+
+    route_item: Ints1
+    route_resource: Ints1
+    route_start: Ints1
+    """Item i has routes `range(route_start[i], route_start[i + 1])`."""
+    setup_time: Floats2
+    """[route, period]"""
+    unit_time: Floats2
+    """[route, period]"""
+    capacity: Floats2
+    """[resource, period], less the load of firm lots, which can make it negative."""
+    capacity_relief: Floats2
+    """[resource, period]: the most that rules can add, as when a firm lot's setup is carried."""
+    overtime_cost: Floats2
+    """[resource, period]"""
+    overtime_limit: Floats2
+    """[resource, period]: 0 without overtime, and `inf` where it is unlimited."""
+
+    spare: Floats2
+    """Stock above the required level with no new lot and nothing late. It may be negative."""
+    net_requirement: Floats2
+    """By start period. No plan is behind it in cumulative production.
+
+    In the base model it is the lot-for-lot plan. Under rules it holds only what no plan can avoid:
+    nothing that may be lost, what may wait at the latest time, and 0 for an item with several ways.
+    """
+    net_arrival: Floats2
+    """The same by period of arrival, in good units, for all of an item's ways together."""
+    shortage: Floats2
+    """What is lacking before a new lot can arrive. Any at all means no plan exists."""
+    max_total: Floats1
+    """The most that each row may start in all."""
+    max_lot: Floats2
+    """The big-M of each lot, and 0 outside the window."""
+    folded_cost: Floats2
+    """The cost of a unit with its effect on holding folded in. It may be negative."""
+    constant_cost: float
+    cost_ceiling: float
+    """No plan costs more, so a bound above it proves that there is none. `inf` under any rule."""
+    unavoidable_cost: float
+    """The net requirements, each at its least unit cost. Every plan pays this."""
+
+    @property
+    def n_items(self) -> int:
+        return len(self.item_ids)
+
+    @property
+    def n_resources(self) -> int:
+        return len(self.resource_ids)
+
+    @cached_property
+    def lot_for_lot(self) -> Floats2:
+        """What a plain MRP run makes, with scrap and lot sizes. It may not be a feasible plan."""
+        lots = netting.lot_for_lot(self)
+        lots.flags.writeable = False
+        return lots
+
+    def plan(self, quantities: Floats2, **decisions: Floats2 | Flags2) -> Plan:
+        """The lots of an [item, period] table, with any tables of the rules' decisions.
+
+        The core's rules decide `backlog`, `lost`, `carried` and `extra_setup`. A table of zeros
+        is ignored, and where all are, the decisions are filled in at the least cost.
+        """
+        owners = {name: table for rule in self.rules for name, table in rule.decisions.items()}
+        decided = [
+            decision
+            for name, values in decisions.items()
+            if values.any()
+            for decision in Decision.from_table(name, self.tables.ids(owners[name]), values)
+        ]
+        return Plan(Plan.from_table(self.item_ids, quantities).lots, decided)
+
+    def quantities(self, plan: Plan) -> Floats2:
+        """The [item, period] table of a plan."""
+        position = {name: index for index, name in enumerate(self.item_ids)}
+        table = np.zeros((self.n_items, self.n_periods))
+        for lot in plan.lots:
+            table[position[lot.item], lot.period - 1] += lot.quantity
+        return table

@@ -1,0 +1,53 @@
+"""Any field of a problem as an array, in the order that the solvers use."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lsframework.arrays import Floats1, Floats2, Ints1
+
+if TYPE_CHECKING:
+    from lsframework.model.schema import Schema
+
+
+class Tables:
+    """Items are ordered parents first, and routes by item, with the lines of families last.
+
+    Other tables have the problem's order. Each call returns a new array, in which a value that
+    is left out and has no default, such as a limit, is `left_out`.
+    """
+
+    def __init__(self, schema: Schema, rows: Mapping[str, Sequence[Any]], n_periods: int) -> None:
+        self._schema, self._rows, self._n_periods = schema, rows, n_periods
+
+    def ids(self, table: str) -> tuple[str, ...]:
+        """Each row's id, or its two keys with a space between."""
+        return tuple(" ".join(self._schema.tables[table].key(row)) for row in self._rows[table])
+
+    def series(self, table: str, field: str, left_out: float = math.inf) -> Floats2:
+        """[row, period]"""
+        stated = self._read(table, field)
+        values = np.empty((len(stated), self._n_periods))
+        for row, value in enumerate(stated):
+            values[row] = left_out if value is None else value
+        return values
+
+    def numbers(self, table: str, field: str, left_out: float = math.inf) -> Floats1:
+        """[row], for a number, share, count or flag."""
+        stated = self._read(table, field)
+        return np.array([left_out if value is None else value for value in stated], dtype=float)
+
+    def references(self, table: str, field: str, into: str) -> Ints1:
+        """[row]: which row of the table `into` an id names, or -1."""
+        position = {row.id: index for index, row in enumerate(self._rows[into])}
+        return np.array([position.get(id, -1) for id in self._read(table, field)], dtype=np.int64)
+
+    def _read(self, table: str, name: str) -> list[Any]:
+        layout = self._schema.tables[table]
+        if name in layout.keys:
+            return [getattr(row, name) for row in self._rows[table]]
+        return list(map(layout.fields[name].read, self._rows[table]))
