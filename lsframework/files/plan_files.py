@@ -18,7 +18,7 @@ from lsframework.files.tables import as_written, csv_source, plans, releases, xl
 from lsframework.files.tables.as_written import Lots, totals
 from lsframework.files.tables.plans import Names
 from lsframework.files.tables.sheet import Log
-from lsframework.model.checker import check
+from lsframework.model.checker import Checker
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
 from lsframework.model.validation import number_fault
@@ -50,7 +50,13 @@ def read_plan(
     else:
         plan = json_format.plan_from_document(_document(content))
         # The checker refuses unknown items and periods. Here its error gets the file's name.
-        check(problem, plan)
+        checker = Checker(problem)
+        checker.table(plan)
+        try:
+            checker.decisions(plan)
+        except InputError:
+            # They were made for other data, and follow from the lots in any case.
+            return Plan(plan.lots)
         return plan
     period = {label: number for number, label in enumerate(problem.labels, start=1)}
     return Plan(Lot(item, period[start], quantity) for item, start, quantity in lots)

@@ -30,7 +30,7 @@ def actions_now(flows: Flows) -> list[Action]:
     found = []
     for way, item in enumerate(problem.items):
         verb: Verb = "buy" if worked_on else "make or buy"
-        if item.id in worked_on or getattr(item, "family", None) in worked_on:
+        if item.id in worked_on or item.family in worked_on:
             verb = "make"
         if firm := float(flows.firm[way, 0]):
             found.append(Action(verb=verb, way=way, start=0, quantity=firm, firm=True))

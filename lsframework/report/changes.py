@@ -10,8 +10,9 @@ from typing import Any, Literal
 import attrs
 
 from lsframework.basics.wording import counted, money
+from lsframework.engine.checking import check
 from lsframework.files.plan_files import Previous
-from lsframework.model.checker import Check, check
+from lsframework.model.checker import Check
 from lsframework.model.plan import Lot, Plan
 from lsframework.report.flows import Flows
 

@@ -8,6 +8,7 @@ import attrs
 
 from lsframework.model.plan import Plan
 from lsframework.report.actions import Action
+from lsframework.report.figures import of_plugin_rules
 from lsframework.report.outcome import Outcome, dated
 from lsframework.report.purposes import share_to_dict
 
@@ -29,7 +30,8 @@ def document(outcome: Outcome) -> dict[str, Any]:
             "format": CHECK_FORMAT,
             "feasible": verdict.feasible,
             "cost": verdict.cost,
-            "costs": attrs.asdict(verdict.costs),
+            "costs": verdict.costs.parts,
+            "decisions": outcome.decisions,
             "violations": [attrs.asdict(violation) for violation in verdict.violations],
             "warnings": [attrs.asdict(warning) for warning in verdict.warnings],
         }
@@ -43,6 +45,9 @@ def document(outcome: Outcome) -> dict[str, Any]:
 
 def _advice(outcome: Outcome) -> dict[str, Any]:
     label = outcome.flows.label
+    figures: dict[str, dict[str, list[float]]] = {}
+    for figure in of_plugin_rules(outcome):
+        figures.setdefault(figure.name, {})[figure.subject] = figure.values.tolist()
     return {
         "actions": [_action(outcome, action) for action in outcome.actions],
         "exceptions": [
@@ -54,6 +59,10 @@ def _advice(outcome: Outcome) -> dict[str, Any]:
             }
             for alert in outcome.alerts
         ],
+        "setups": [
+            attrs.asdict(setup) | {"period": label(setup.period)} for setup in outcome.setups
+        ],
+        "figures": figures,
         "full_resources": [
             {
                 "resource": hour.resource,

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from lsframework.arrays import Floats2
+from lsframework.arrays import Floats1, Floats2
+from lsframework.model.verdict import Figure
 from lsframework.report.flows import Flows
 from lsframework.report.outcome import Outcome
 
 _ALWAYS_SHOWN = ("requirements", "receipts", "lots arriving", "stock", "lots starting")
 _PARTS_OF_REQUIREMENTS = ("demand", "lost", "open", "shipped", "used by parents")
+_SHOWN_ELSEWHERE = {"backlog", "lost", "shipped", "below_safety_stock", "good"}
+_SHOWN_ELSEWHERE |= {"carried", "extra_setup", "family_setup"}
+"""The figures of the core's rules, which have places of their own."""
 
 
 def mrp(flows: Flows) -> dict[str, Floats2]:
@@ -52,6 +58,11 @@ def loads(outcome: Outcome) -> dict[str, Floats2]:
     checker, flows = outcome.checker, outcome.flows
     setups = np.zeros(flows.load.shape)
     np.add.at(setups, checker.routed_to, checker.setup_time * flows.set_up[checker.routed])
+    family = checker.references("routing", "item", "families")
+    if "family_setup" in flows.verdict.figures and (lines := family >= 0).any():
+        taken = flows.verdict.figures["family_setup"].values[family[lines]]
+        resource = checker.references("routing", "resource", "resources")[lines]
+        np.add.at(setups, resource, taken * checker.series("routing", "setup_time")[lines])
     running = flows.load - setups
     return {
         "setup time": setups,
@@ -63,12 +74,47 @@ def loads(outcome: Outcome) -> dict[str, Floats2]:
     }
 
 
-def costs(outcome: Outcome) -> dict[str, tuple[str, Floats2]]:
-    """Each part of the cost by [row, period], with the name of the table whose rows those are."""
-    checker, verdict = outcome.checker, outcome.verdict
+class RuleFigure(NamedTuple):
+    """One row of something that a plugin's rule shows, by period."""
+
+    name: str
+    subject: str
+    values: Floats1
+    limit: Floats1 | None
+
+
+def of_plugin_rules(outcome: Outcome) -> list[RuleFigure]:
+    """The rows that have a value or a limit."""
+    found = []
+    for name, figure in outcome.verdict.figures.items():
+        if name in _SHOWN_ELSEWHERE:
+            continue
+        ids = outcome.checker.ids(figure.table)
+        values = _by_period(figure.values, len(ids), outcome.problem.horizon)
+        limits = np.broadcast_to(np.inf if figure.limit is None else figure.limit, values.shape)
+        for subject, row, limit in zip(ids, values, limits, strict=True):
+            limited = np.isfinite(limit).any()
+            if limited or row.any():
+                found.append(RuleFigure(name, subject, row, limit if limited else None))
+    return found
+
+
+def costs(outcome: Outcome) -> dict[str, Figure]:
+    """Each part of the cost by [row, period]."""
+    problem = outcome.problem
     return {
-        "setup": ("items", checker.setup_cost * (outcome.lots > 0)),
-        "unit": ("items", checker.unit_cost * outcome.lots),
-        "holding": ("items", checker.holding_cost * np.maximum(verdict.stock, 0)),
-        "overtime": ("resources", checker.overtime_cost * verdict.overtime),
+        part: Figure(
+            charge.table,
+            _by_period(charge.values, len(problem.rows(charge.table)), problem.horizon),
+        )
+        for part, charge in outcome.verdict.charges.items()
     }
+
+
+def _by_period(values: Floats2, rows: int, horizon: int) -> Floats2:
+    """A rule may give one number for each row. That then stands in the first period."""
+    table = np.zeros((rows, horizon))
+    if values.size:
+        given = values.reshape(rows if values.ndim else 1, -1)
+        table[: len(given), : given.shape[1]] = given
+    return table

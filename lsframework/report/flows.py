@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -24,46 +22,42 @@ class Flows:
     def __init__(self, checker: Checker, lots: Floats2, verdict: Check) -> None:
         problem = self.problem = checker.problem
         items = problem.items
-        self.row = {item.id: row for row, item in enumerate(items)}
-        self.product = np.array(
-            [self.row[getattr(i, "makes", None) or i.id] for i in items], dtype=int
-        )
-        self.good = np.array([1.0 - getattr(item, "scrap", 0) for item in items])
+        self.verdict, self.row = verdict, checker.row
+        self.product, self.good = checker.makes, checker.good
         self.has_scrap = bool((self.good < 1).any())
         self.has_further_ways = bool((self.product != np.arange(len(items))).any())
         self.lead = np.array([min(item.lead_time, problem.horizon) for item in items], dtype=int)
         self.first, self.stop = checker.first - 1, checker.last
         """Each way's window is `range(first, stop)`."""
         self.checked, self.holding_cost = checker.checked, checker.holding_cost
-        self.floor = checker.floor
-        """Safety stock, in the periods where it applies."""
+        self.floor = checker.safety_stock
+        """Safety stock, as a rule or as a target, in the periods where it applies."""
         self.uses: list[dict[int, float]] = [{} for _ in items]
         """For each item, how much of it a unit of each way takes."""
-        for line in problem.bom:
-            uses, parent = self.uses[self.row[line.component]], self.row[line.parent]
-            uses[parent] = uses.get(parent, 0.0) + line.quantity * (1 + getattr(line, "scrap", 0))
+        for component, lines in checker.uses.items():
+            for parent, each in lines:
+                self.uses[component][parent] = self.uses[component].get(parent, 0.0) + each
 
-        self.opening = np.array([item.initial_stock for item in items], dtype=float)
-        self.demand = self.series(items, "demand")
-        self.receipts = self.series(items, "receipts")
-        self.firm = self.series(items, "firm")
+        self.opening = checker.numbers("items", "initial_stock")
+        self.receipts = checker.series("items", "receipts")
+        self.demand, self.firm = checker.demand, checker.firm
         self.lots = lots
         self.made = lots + self.firm
         self.stock = self.cleaned(verdict.stock)
-        self.backlog = self.lost = np.zeros(lots.shape)
+        self.backlog = self.cleaned(self.figure("backlog"))
+        self.lost = self.cleaned(self.figure("lost"))
         self.shipped = self.cleaned(self.demand - self.lost - np.diff(self.backlog, prepend=0))
-        self.carried = np.zeros(lots.shape, dtype=bool)
-        self.set_up = self.made > 0
+        self.carried = self.figure("carried") > 0
+        self.set_up = self.made > 0 if verdict.set_up is None else verdict.set_up
 
         self.load, self.capacity = verdict.load, checker.capacity
         self.overtime = np.where(verdict.overtime > ROUNDING * self.load, verdict.overtime, 0.0)
         self.overtime_limit, self.overtime_cost = checker.overtime_limit, checker.overtime_cost
 
-    def series(self, records: Sequence[Any], field: str) -> Floats2:
-        table = np.zeros((len(records), self.problem.horizon))
-        for row, record in enumerate(records):
-            table[row] = getattr(record, field) or 0
-        return table
+    def figure(self, name: str) -> Floats2:
+        """One of the verdict's figures by item, which is 0 if its rule is not in force."""
+        found = self.verdict.figures.get(name)
+        return np.zeros(self.lots.shape) if found is None else found.values
 
     @cached_property
     def ways(self) -> list[list[int]]:

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import contextlib
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from lsframework.arrays import Flags2, Floats2
+from lsframework.arrays import Flags2, Floats1, Ints1
 from lsframework.basics.budget import Clock
 from lsframework.basics.errors import PluginError
+from lsframework.model.tolerances import COST
 from lsframework.report.flows import Flows
+
+if TYPE_CHECKING:
+    from lsframework.linear.adapter.model import LinearModel
+    from lsframework.linear.formulation import Formulation
 
 CAVEAT = (
     "This is an estimate: it keeps the plan's setups, and only quantities and overtime change. "
@@ -45,7 +51,9 @@ def worth_of_hours(flows: Flows, seconds: float, backend: str) -> list[Hour]:
     )
     if full.any() and flows.lots.size <= _CELLS_PER_SECOND * seconds:
         with contextlib.suppress(PluginError):
-            _try_each_hour(flows, full, worth, Clock(seconds), backend)
+            savings = _solve_with_each_hour(flows, full, Clock(seconds), backend)
+            if savings is not None:
+                worth[full] = savings
     found = [
         Hour(
             resource=flows.problem.resources[row].id,
@@ -59,49 +67,68 @@ def worth_of_hours(flows: Flows, seconds: float, backend: str) -> list[Hour]:
     return sorted(found, key=lambda hour: (-(hour.worth or 0), hour.period))
 
 
-def _try_each_hour(flows: Flows, full: Flags2, worth: Floats2, clock: Clock, backend: str) -> None:
-    """Fill in `worth`. A dual price only caps the saving, so each hour that has one is tried."""
+def _solve_with_each_hour(flows: Flows, full: Flags2, clock: Clock, backend: str) -> Floats1 | None:
+    """The saving for each place that is `full`."""
     from scipy import sparse
 
     from lsframework.linear.adapter import load_backend
     from lsframework.linear.formulation import formulate
-    from lsframework.model.plan import Plan
 
     # The big-M follows from capacity, so the model gets every hour, and a column takes each back.
     resources = [
         attrs.evolve(resource, capacity=flows.capacity[row] + full[row])
         for row, resource in enumerate(flows.problem.resources)
     ]
-    data = attrs.evolve(flows.problem, resources=resources).data
-    layout = formulate(data)
-    model, count = layout.model, int(full.sum())
-    values = layout.values(data.quantities(Plan.from_table(list(flows.row), flows.lots)))
-    kept = model.integer & (model.upper <= 1)
+    layout = formulate(attrs.evolve(flows.problem, resources=resources).data)
+    model, count = _with_setups_kept(layout, flows), int(full.sum())
     rows = layout.capacity_row[full]
     taken_back = sparse.csr_array(
         (np.ones(count), (rows, np.arange(count))), shape=(len(model.row_lower), count)
     )
-    ones = np.ones(count)
+    own, ones = len(model.cost), np.ones(count)
     model = attrs.evolve(
         model,
         cost=np.concatenate([model.cost, 0 * ones]),
-        lower=np.concatenate([np.where(kept, values, model.lower), ones]),
-        upper=np.concatenate([np.where(kept, values, model.upper), ones]),
-        integer=np.zeros(len(values) + count, dtype=bool),
+        lower=np.concatenate([model.lower, ones]),
+        upper=np.concatenate([model.upper, ones]),
+        integer=np.zeros(own + count, dtype=bool),
         matrix=sparse.hstack([model.matrix, taken_back], format="csr"),
         magnitude=None if model.magnitude is None else np.concatenate([model.magnitude, ones]),
     )
     session = load_backend(backend).Session(model, clock)
+    try:
+        return _savings(session, model.cost, rows, clock)
+    finally:
+        session.release()
+
+
+def _with_setups_kept(layout: Formulation, flows: Flows) -> LinearModel:
+    from lsframework.linear.formulation import store
+
+    model, order = layout.model, [flows.row[item] for item in layout.data.item_ids]
+    kept = np.full(len(model.cost), np.nan)
+    for name, columns in layout.decision_column.items():
+        figure = flows.verdict.figures[name]
+        store(kept, columns, figure.values[order] if figure.table == "items" else figure.values)
+    store(kept, layout.making_column, flows.lots[order] > 0)
+    store(kept, layout.setup_column, flows.set_up[order])
+    free = np.isnan(kept) | ~model.integer
+    lower, upper = np.where(free, model.lower, kept), np.where(free, model.upper, kept)
+    return attrs.evolve(model, lower=lower, upper=upper)
+
+
+def _savings(session: Any, cost: Floats1, rows: Ints1, clock: Clock) -> Floats1 | None:
+    """A dual price only caps the saving, so each hour that has one is tried while time lasts."""
     base = session.solve(clock.remaining)
     if base.values is None or base.duals is None:
-        return
+        return None
     savings = np.maximum(-base.duals[rows], 0)
     for index in np.argsort(-savings)[: np.count_nonzero(savings)].tolist():
         if clock.remaining <= 0:
             break
-        column = np.array([len(values) + index])
+        column = np.array([len(cost) - len(rows) + index])
         session.set_bounds(column, np.zeros(1), np.ones(1))
         if (freed := session.solve(clock.remaining)).values is not None:
-            savings[index] = model.cost @ (base.values - freed.values)
+            savings[index] = cost @ (base.values - freed.values)
         session.set_bounds(column, np.ones(1), np.ones(1))
-    worth[full] = np.where(savings > 1e-10 * abs(model.cost @ base.values), savings, 0.0)
+    return np.where(savings > COST * abs(cost @ base.values), savings, 0.0)

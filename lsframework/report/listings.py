@@ -92,6 +92,12 @@ def exceptions(outcome: Outcome) -> list[Row]:
     return _without_empty([header, *rows], "order", "until")
 
 
+def setups(outcome: Outcome) -> list[Row]:
+    label = outcome.flows.label
+    rows = [(s.kind, s.subject, label(s.period), s.detail) for s in outcome.setups]
+    return [("setup", "item or family", "period", "what happens"), *rows]
+
+
 def changes(outcome: Outcome) -> list[Row]:
     assert outcome.changes
     rows = [

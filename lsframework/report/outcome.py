@@ -7,9 +7,11 @@ from functools import cached_property
 from typing import Any
 
 import attrs
+import numpy as np
 
 from lsframework.basics.wording import at_most, counted, money, percent
 from lsframework.diagnosis import Diagnosis
+from lsframework.engine.checking import filled_in
 from lsframework.engine.result import Result
 from lsframework.files.oddities import oddities
 from lsframework.files.plan_files import Previous
@@ -24,6 +26,7 @@ from lsframework.report.flows import Flows
 from lsframework.report.hours import MOST_SECONDS, Hour, worth_of_hours
 from lsframework.report.orders import OrderBook
 from lsframework.report.pegging import Pegging
+from lsframework.report.setups import Setup, setups
 
 _GRACE_SECONDS = 0.5
 """What the estimates may still take when the search has used all of its time."""
@@ -64,7 +67,17 @@ class Outcome:
 
     @cached_property
     def verdict(self) -> Check:
-        return self.checker.check(self.lots)
+        """A solver's plan is complete. For any other, what it leaves open is filled in."""
+        decisions = self.checker.decisions(self.plan or Plan())
+        if self.result is not None:
+            return self.checker.check(self.lots, decisions)
+        return filled_in(self.checker, self.lots, decisions)
+
+    @property
+    def decisions(self) -> list[dict[str, Any]]:
+        """What is late, lost or carried over, as JSON has it."""
+        plan = self.checker.plan(np.zeros(self.lots.shape), self.verdict)
+        return [attrs.asdict(decision) for decision in plan.decisions]
 
     @cached_property
     def flows(self) -> Flows:
@@ -81,6 +94,10 @@ class Outcome:
     @cached_property
     def alerts(self) -> list[Alert]:
         return alerts(self.flows, self.reading, lambda: self.pegging)
+
+    @cached_property
+    def setups(self) -> list[Setup]:
+        return setups(self.flows)
 
     @cached_property
     def changes(self) -> Changes | None:
@@ -102,7 +119,7 @@ class Outcome:
         if self.result is not None:
             return self.result.lot_for_lot_cost
         data = self.problem.data
-        verdict = self.checker.check(self.checker.table(data.plan(data.net_requirement)))
+        verdict = filled_in(self.checker, self.checker.table(data.plan(data.lot_for_lot)))
         return verdict.cost if verdict.feasible else None
 
     @property
@@ -134,6 +151,19 @@ class Outcome:
         return (
             f"No plan can be more than {at_most(result.gap)} cheaper: it is proved that every "
             f"plan costs at least {money(result.bound)}."
+        )
+
+    @property
+    def avoidable(self) -> str:
+        """The gap on the avoidable cost, where that says more than the gap does."""
+        result = self.result
+        if result is None or result.cost is None or not result.avoidable_gap:
+            return ""
+        if at_most(result.avoidable_gap) == at_most(result.gap or 0):
+            return ""
+        return (
+            f"Every plan pays {money(result.unavoidable_cost)} for its units. Of the rest, the "
+            f"avoidable cost, no plan can save more than {at_most(result.avoidable_gap)}."
         )
 
     @property
@@ -181,17 +211,25 @@ class Outcome:
 def dated(problem: Problem, plan: Plan) -> list[dict[str, Any]]:
     """The lots with their periods' labels. `arrival` is None past the end of the calendar."""
     labels = dict(enumerate(problem.labels, start=1))
-    lead_time = {item.id: item.lead_time for item in problem.items}
-    return [
-        {
+    items = {item.id: item for item in problem.items}
+    has_scrap = any(item.scrap for item in problem.items)
+    has_further_ways = any(item.makes is not None for item in problem.items)
+    lots = []
+    for lot in plan.lots:
+        item = items[lot.item]
+        row = {
             "item": lot.item,
             "period": int(lot.period),
             "quantity": float(lot.quantity),
             "start": labels[lot.period],
-            "arrival": labels.get(lot.period + lead_time[lot.item]),
+            "arrival": labels.get(lot.period + item.lead_time),
         }
-        for lot in plan.lots
-    ]
+        if has_scrap:
+            row["good"] = float(lot.quantity) * (1 - item.scrap)
+        if has_further_ways:
+            row["makes"] = item.makes or item.id
+        lots.append(row)
+    return lots
 
 
 def lot_rows(problem: Problem, plan: Plan) -> list[tuple[Any, ...]]:

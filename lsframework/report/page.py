@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 from typing import Any
 
-import attrs
 import jinja2
 import numpy as np
 
@@ -49,10 +49,11 @@ def render(outcome: Outcome) -> str:
             **_actions(outcome),
             "exceptions": _listing(listings.exceptions(outcome)),
             "changes": outcome.changes and _listing(listings.changes(outcome)),
+            "setups": _listing(listings.setups(outcome)),
             "hours": _listing(listings.hours(outcome)),
             "caveat": hours.CAVEAT,
-            "parts": attrs.asdict(outcome.verdict.costs),
-            "plan": {"format": PLAN_FORMAT, **stated, "lots": lots},
+            "parts": outcome.verdict.costs.parts,
+            "plan": {"format": PLAN_FORMAT, **stated, "lots": lots, "decisions": outcome.decisions},
             "charts": _charts(outcome),
         }
     return environment.get_template("page.html").render(values)
@@ -121,9 +122,16 @@ def _charts(outcome: Outcome) -> dict[str, Any]:
         "resources": [resource.id for resource in problem.resources],
         "loads": {line: _short(table) for line, table in figures.loads(outcome).items()},
         "costs": {
-            part: _short(table.sum(axis=0, keepdims=True))[0]
-            for part, (_, table) in figures.costs(outcome).items()
+            part: _short(charge.values.sum(axis=0, keepdims=True))[0]
+            for part, charge in figures.costs(outcome).items()
         },
+        "figures": [
+            [
+                f"{name.replace('_', ' ')} of {subject}",
+                *_short(np.array([values, *([] if limit is None else [limit])])),
+            ]
+            for name, subject, values, limit in figures.of_plugin_rules(outcome)
+        ],
         "trace": [[point.seconds, point.cost, point.bound] for point in trace],
     }
 
@@ -137,7 +145,7 @@ def _short(table: Floats2) -> list[list[float | None]]:
 
 
 def _number(value: float) -> float | None:
-    if value == np.inf:
+    if not math.isfinite(value):
         return None
     rounded = round(value, 3) if abs(value) >= 0.01 else float(f"{value:.3g}")
     return int(rounded) if rounded.is_integer() else rounded

@@ -9,7 +9,7 @@ from lsframework.report.flows import Flows
 from lsframework.report.pegging import DEMAND, LEFT_OVER, SAFETY_STOCK, Need, Pegs, Share
 
 _NAMED = 3
-"""How many users a sentence names before it counts the rest."""
+"""How many names a sentence gives before it counts the rest."""
 _OWN_USERS = {DEMAND: "demand", SAFETY_STOCK: "safety stock"}
 
 
@@ -25,12 +25,17 @@ def why(flows: Flows, pegs: Pegs) -> str:
         taken[user] = taken.get(user, 0.0) + amount
     users = sorted(taken, key=lambda user: -taken[user])
     names = [_OWN_USERS.get(user) or flows.problem.items[user].id for user in users]
-    if len(names) > _NAMED + 1:
-        names[_NAMED:] = [f"{len(names) - _NAMED} more"]
-    listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
     when = span(flows, pegs.used[needed].min(), pegs.used[needed].max())
     spare = pegs.quantity[~needed].sum()
-    return f"For {listed} in {when}" + (f", with {quantity(spare)} left over." if spare else ".")
+    return f"For {listed(names)} in {when}" + (
+        f", with {quantity(spare)} left over." if spare else "."
+    )
+
+
+def listed(names: list[str]) -> str:
+    if len(names) > _NAMED + 1:
+        names = [*names[:_NAMED], f"{len(names) - _NAMED} more"]
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 def span(flows: Flows, first: int, last: int) -> str:

@@ -6,8 +6,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import attrs
-
 from lsframework.basics.errors import InputError
 from lsframework.model.checker import Costs
 from lsframework.report.listings import Row, holds_numbers
@@ -43,7 +41,7 @@ class Sheets:
         for row, sentence in enumerate(sentences, start=2):
             sheet.merge_range(row, 0, row, 2, sentence, self._style(text_wrap=True))
             sheet.set_row(row, _height(sentence, sum(_SUMMARY_WIDTHS)))
-        parts = [("cost", costs.total), *attrs.asdict(costs).items()] if costs else []
+        parts = [("cost", costs.total), *costs.parts.items()] if costs else []
         for row, (name, value) in enumerate([*parts, *facts], start=len(sentences) + 3):
             is_part = 0 < row - len(sentences) - 3 < len(parts)
             sheet.write(row, 0, name.replace("_", " "), self._style(bold=not is_part))

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
+from typing import Any
 
-import attrs
+import numpy as np
 
+from lsframework.arrays import Floats2
 from lsframework.basics.wording import at_most, counted, money, quantity
 from lsframework.model.checker import Costs
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
-from lsframework.report import listings
+from lsframework.report import figures, listings
+from lsframework.report.flows import Flows
 from lsframework.report.hours import Hour
 from lsframework.report.outcome import STOPS, Outcome, dated
 
 SHORTAGES_SHOWN = 10
 _LOTS_SHOWN = 20
-_EXCEPTIONS_SHOWN = 12
+_LINES_SHOWN = 12
 _RESOURCES_SHOWN = 5
 
 
@@ -25,6 +28,7 @@ def summary(outcome: Outcome) -> str:
     """A solve's result, or the verdict on a plan."""
     result = outcome.result
     lines = [f"{outcome.title}: {outcome.size}", "", outcome.standing]
+    lines += filter(None, [outcome.avoidable])
     if outcome.diagnosis:
         lines += [f"  {line}" for line in outcome.diagnosis.lines(SHORTAGES_SHOWN)]
     facts: list[tuple[str, str]] = [] if result is None else [("Status", result.status)]
@@ -36,37 +40,92 @@ def summary(outcome: Outcome) -> str:
     if result is not None:
         facts += [] if result.bound is None else [("Bound", money(result.bound))]
         facts += [] if result.gap is None else [("Gap", at_most(result.gap))]
+        if result.avoidable_gap is not None:
+            facts.append(("  on avoidable cost", at_most(result.avoidable_gap)))
         effort = f"after {result.seconds:.2f} s and {counted(result.nodes, 'node')}"
         facts.append(("Stopped", f"{STOPS[result.reason]}, {effort}"))
     blocks = [lines, aligned(facts)]
     if outcome.plan is not None and outcome.verdict.feasible:
-        blocks += [_actions(outcome), _exceptions(outcome), _hours(outcome)]
+        blocks += [_actions(outcome), _later_lots(outcome), _exceptions(outcome)]
+        blocks += [_setups(outcome), _rule_figures(outcome), _hours(outcome)]
     return paragraphs([*blocks, _changes(outcome), outcome.remarks])
 
 
 def _actions(outcome: Outcome) -> list[str]:
-    flows, lots = outcome.flows, outcome.plan.lots if outcome.plan else ()
-    heading = f"The plan has {counted(len(lots), 'lot')}"
-    if not outcome.actions:
-        earliest = min((lot.period for lot in lots), default=0)
-        first = lot_lines(outcome.problem, [lot for lot in lots if lot.period == earliest])
-        return [f"{heading}, and none to release now. The first are:", *first] if first else []
-    columns = ["action", "item", *["makes"] * flows.has_further_ways, "start", "arrival"]
+    flows = outcome.flows
+    heading = f"The plan has {counted(int(np.count_nonzero(flows.lots)), 'lot')}"
+    if outcome.actions:
+        lots = [(a.way, a.start, a.quantity, a.verb + " (firm)" * a.firm) for a in outcome.actions]
+        return _lot_table(f"{heading}. To release now:", flows, lots, _LOTS_SHOWN)
+    earliest = np.arange(flows.problem.horizon) == flows.lots.any(axis=0).argmax()
+    heading += ", and none to release now. The first are:"
+    return _lot_table(heading, flows, _lots_in(flows.lots * earliest), _LOTS_SHOWN)
+
+
+def _later_lots(outcome: Outcome) -> list[str]:
+    """Those whose way or yield is worth knowing of before they are due."""
+    flows = outcome.flows
+    special = (flows.good < 1) | (flows.product != np.arange(len(flows.product)))
+    later = np.arange(flows.problem.horizon) > flows.first[:, None]
+    lots = _lots_in(flows.lots * (special[:, None] & later))
+    return _lot_table("Later lots with scrap, or by a further way:", flows, lots, _LINES_SHOWN)
+
+
+def _lots_in(table: Floats2) -> list[tuple[int, int, float, str]]:
+    return [(way, t, float(table[way, t]), "") for t, way in np.argwhere(table.T).tolist()]
+
+
+def _lot_table(
+    heading: str, flows: Flows, lots: Sequence[tuple[int, int, float, str]], most: int
+) -> list[str]:
+    """Each lot is a way, a start, a quantity and what to do, if anything."""
+    if not lots:
+        return []
+    columns = ["action"] * bool(lots[0][3]) + ["item", *["makes"] * flows.has_further_ways]
+    columns += ["start", "arrival"]
     numbers = ["quantity", *["good"] * flows.has_scrap]
     rows = [[*columns, *numbers]]
-    for action in outcome.actions[:_LOTS_SHOWN]:
-        lot = listings.lot_facts(flows, action.way, action.start, action.quantity)
-        lot["action"] = action.verb + " (firm)" * action.firm
+    for way, start, amount, verb in lots[:most]:
+        lot = listings.lot_facts(flows, way, start, amount) | {"action": verb}
         rows.append([*(lot[key] for key in columns), *(quantity(lot[key]) for key in numbers)])
-    table = aligned(rows, right=range(len(columns), len(rows[0])))
-    return _cut(f"{heading}. To release now:", table, len(outcome.actions) - _LOTS_SHOWN)
+    return _cut(heading, aligned(rows, right=range(len(columns), len(rows[0]))), len(lots) - most)
+
+
+def _setups(outcome: Outcome) -> list[str]:
+    shown = _some_of_each(outcome.setups)
+    rows = [
+        (s.kind, s.subject, f"in period {outcome.flows.label(s.period)}", s.detail) for s in shown
+    ]
+    return _cut("Setups:", aligned(rows), len(outcome.setups) - len(shown))
+
+
+def _rule_figures(outcome: Outcome) -> list[str]:
+    """The peak of each figure that a plugin's rule shows."""
+    found, lines = figures.of_plugin_rules(outcome), []
+    for name, subject, values, limit in found[:_LINES_SHOWN]:
+        peak = int(values.argmax())
+        most = "" if limit is None or np.isinf(limit[peak]) else f" of {quantity(limit[peak])}"
+        when = f"in period {outcome.flows.label(peak)}"
+        lines.append(
+            f"{name.replace('_', ' ')} of {subject}: {quantity(values[peak])}{most} {when}"
+        )
+    return _cut("Peaks:", lines, len(found) - _LINES_SHOWN)
+
+
+def _some_of_each(entries: Sequence[Any]) -> list[Any]:
+    """The first few of each kind, however many the commonest kind has."""
+    each = max(_LINES_SHOWN // max(len({entry.kind for entry in entries}), 1), 2)
+    seen: Counter[str] = Counter()
+    shown = []
+    for entry in entries:
+        seen[entry.kind] += 1
+        if seen[entry.kind] <= each:
+            shown.append(entry)
+    return shown
 
 
 def _exceptions(outcome: Outcome) -> list[str]:
-    """Every kind gets some lines, however many the most pressing kind has."""
-    groups = [list(group) for _, group in groupby(outcome.alerts, key=lambda alert: alert.kind)]
-    each = max(_EXCEPTIONS_SHOWN // max(len(groups), 1), 2)
-    shown = [f"{alert.kind}: {alert.message}" for group in groups for alert in group[:each]]
+    shown = [f"{alert.kind}: {alert.message}" for alert in _some_of_each(outcome.alerts)]
     return _cut("Exceptions:", shown, len(outcome.alerts) - len(shown))
 
 
@@ -108,7 +167,7 @@ def _cut(heading: str, lines: Sequence[str], left_out: int) -> list[str]:
 
 def cost_facts(costs: Costs) -> list[tuple[str, str]]:
     total = money(costs.total)
-    parts = attrs.asdict(costs).items()
+    parts = ((name.replace("_", " "), part) for name, part in costs.parts.items())
     return [
         ("Cost", total),
         *((f"  {name}", money(part).rjust(len(total))) for name, part in parts),

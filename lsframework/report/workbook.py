@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lsframework.arrays import Floats1
 from lsframework.files import cells
 from lsframework.files.tables import as_written, releases
 from lsframework.report import figures, hours, listings
@@ -63,16 +64,20 @@ def _add_details(sheets: Sheets, outcome: Outcome) -> None:
     if len(shares) > _MOST_SHARES:
         shares[-1] = ("The list ends here. The sheet 'lots' says in short what each lot serves.",)
     sheets.table("serves", shares, keys=2)
+    if outcome.setups:
+        sheets.table("setups", listings.setups(outcome), keys=2)
     sheets.table("mrp", list(_mrp_rows(outcome)), keys=2, grid=True)
     if outcome.problem.resources:
         sheets.table("load", list(_load_rows(outcome)), keys=2, grid=True)
+    if rows := list(_figure_rows(outcome)):
+        sheets.table("figures", [("id", "figure", *outcome.problem.labels), *rows], 2, grid=True)
     if outcome.hours:
         sheets.table("full resources", listings.hours(outcome))
     sheets.table("costs", list(_cost_rows(outcome)))
 
 
 def _sentences(outcome: Outcome) -> list[str]:
-    sentences = [outcome.size, outcome.standing]
+    sentences = [outcome.size, outcome.standing, *filter(None, [outcome.avoidable])]
     if outcome.diagnosis:
         sentences += outcome.diagnosis.lines(_FINDINGS_SHOWN)
     if outcome.plan is not None:
@@ -100,6 +105,7 @@ def _facts(outcome: Outcome) -> list[Row]:
         "status": result.status,
         "bound": result.bound,
         "gap in %": None if result.gap is None else 100 * result.gap,
+        "avoidable gap in %": None if result.avoidable_gap is None else 100 * result.avoidable_gap,
         "stopped because": STOPS[result.reason],
         "seconds": result.seconds,
     }
@@ -151,17 +157,27 @@ def _load_rows(outcome: Outcome) -> Iterator[Row]:
     grid = figures.loads(outcome)
     for row, resource in enumerate(outcome.problem.resources):
         for line, table in grid.items():
-            values = ["no limit" if value == math.inf else value for value in table[row].tolist()]
-            yield resource.id, line, *values
+            yield resource.id, line, *_limited(table[row])
+
+
+def _figure_rows(outcome: Outcome) -> Iterator[Row]:
+    for name, subject, values, limit in figures.of_plugin_rules(outcome):
+        yield subject, name.replace("_", " "), *_limited(values)
+        if limit is not None:
+            yield subject, "its limit", *_limited(limit)
+
+
+def _limited(values: Floats1) -> list[float | str]:
+    return [value if math.isfinite(value) else "no limit" for value in values.tolist()]
 
 
 def _cost_rows(outcome: Outcome) -> Iterator[Row]:
     """A row for each thing that bears a cost, and a column for each part."""
     parts = figures.costs(outcome)
-    sums = [(owner, table.sum(axis=1).tolist()) for owner, table in parts.values()]
-    yield "item or resource", *parts, "total"
+    sums = [(part.table, part.values.sum(axis=1).tolist()) for part in parts.values()]
+    yield "item or resource", *(part.replace("_", " ") for part in parts), "total"
     for table in dict.fromkeys(owner for owner, _ in sums):
-        for row, record in enumerate(getattr(outcome.problem, table)):
+        for row, name in enumerate(outcome.checker.ids(table)):
             amounts = [column[row] if owner == table else None for owner, column in sums]
-            yield record.id, *amounts, float(sum(filter(None, amounts)))
+            yield name, *amounts, float(sum(filter(None, amounts)))
     yield "Total", *(float(sum(column)) for _, column in sums), outcome.verdict.cost

@@ -48,8 +48,10 @@ function scheduleChart(rows, room) {
   return [legend(kinds), html("div", { class: "scroll" }, chart)];
 }
 
+const halved = (charts, room) => (charts.length > 1 && room >= 854 ? (room - 14) / 2 : room);
+
 function loadCharts(rows, room) {
-  const width = rows.length > 1 && room >= 854 ? (room - 14) / 2 : room;
+  const width = halved(rows, room);
   return [html("div", { class: "pair" }, rows.map((row) => {
     const line = (name, colour) => ({ name, colour, values: full(data.loads[name][row]) });
     const capacity = line("capacity", "red"), extra = line("overtime limit").values;
@@ -68,6 +70,16 @@ function loadCharts(rows, room) {
   }))];
 }
 
+// What a plugin's rule shows: a title, its values and perhaps their limit.
+function figureCharts(rows, room) {
+  return [html("div", { class: "pair" }, rows.map((row) => {
+    const [title, values, limit] = data.figures[row];
+    const lines = limit && !limit.includes(null) ? [{ name: "limit", colour: "red", values: full(limit) }] : [];
+    return html("div", {}, html("h3", {}, title),
+      periodChart(halved(rows, room), title, periods, [{ name: title, colour: "blue", values: full(values) }], lines));
+  }))];
+}
+
 function usage(row) {
   const capacity = full(data.loads.capacity[row]);
   return largest(data.loads.load[row].map((load, t) => (load ? load / capacity[t] : 0)));
@@ -79,7 +91,8 @@ function stockView(row, room) {
   const chart = periodChart(room, `Stock of ${items[row]}`, periods.slice(0, end),
     [{ name: `stock at the end of the period, from ${exact(data.opening[row])}`, colour: "green",
        values: line("stock") }],
-    anyOf({ name: "safety stock", colour: "amber", values: floor.slice(0, end) }));
+    anyOf({ name: "safety stock", colour: "amber", values: floor.slice(0, end) },
+      { name: "demand still open", colour: "red", values: line("open").slice(0, end) }));
   const names = data.lines[row];
   const cell = (name) => (value, t) => {
     if (name !== "stock") return html("td", {}, value ? exact(value) : "");
@@ -153,6 +166,10 @@ if (data.resources.length) {
   const peaks = range(data.resources.length).map((row) => Math.min(usage(row), 1e9));
   const busiest = range(peaks.length).sort((a, b) => peaks[b] - peaks[a]);
   ofPlan.push(paged(byId("load"), busiest, data.resources, 4, loadCharts));
+}
+if (data.figures.length) {
+  const titles = data.figures.map(([title]) => title);
+  ofPlan.push(paged(byId("figures"), range(titles.length), titles, 4, figureCharts));
 }
 
 function choose(row) {
