@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from lsframework.extend.strategies import Bound, Scheduling
+from lsframework.model.tolerances import VIOLATION
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
 
 _MIN_VIOLATION = 1e-9
 """A cut is added only if it is missed by this share of the size of its terms."""
-_MIN_GAIN = 1e-7
-"""The share by which the bound must rise before slack cuts are dropped again."""
 _SECONDS_PER_ITERATION_AND_ROW = 3e-8
 """Turns simplex iterations into counted seconds."""
 
@@ -87,7 +86,7 @@ class CutFamily(Bound):
                 break
             # Dropping only after a gain means that the same cuts cannot come and go for ever.
             crowded = lp.n_cuts > np.count_nonzero(context.data.max_lot)
-            if crowded and solution.bound > bound_at_last_drop + _MIN_GAIN * abs(solution.bound):
+            if crowded and solution.bound > bound_at_last_drop + VIOLATION * abs(solution.bound):
                 lp.drop_slack_cuts()
                 bound_at_last_drop = solution.bound
             lp.add_cuts(*cuts)

@@ -35,6 +35,8 @@ class CapacityCuts(CutFamily):
     """The LP with cuts for periods where whole setups and lots cannot all fit. Use it after v1."""
 
     name = "capacity"
+    # A carried lot takes no setup time, which the knapsack cannot say.
+    extensions = frozenset({"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families"})
 
     def __init__(self, root_rounds: int = 10, node_rounds: int = 0, fixing: bool = False) -> None:
         super().__init__(node_rounds, fixing)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
+from lsframework import ANY_RULE, Bound, Budget, Context, Node, Relaxation, Scheduling
 
 
 class LinearRelaxation(Bound):
@@ -10,6 +10,7 @@ class LinearRelaxation(Bound):
 
     name = "lp"
     scheduling = Scheduling("cuts")
+    extensions = ANY_RULE
 
     def __init__(self, fixing: bool = False) -> None:
         self.fixing = fixing

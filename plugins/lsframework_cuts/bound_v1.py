@@ -3,22 +3,22 @@
 For item i, period q and a set S of periods up to q, with n the net requirements:
 
     sum over S of x(t)  +  sum over the other t <= q of n(t..q) y(t)  >=  n(first..q)
+
+`under_rules` has their form for problems with rules.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from lsframework import Context, CutFamily, Cuts, Data, Problem
+from lsframework import ANY_RULE, Context, CutFamily, Cuts, Data, Problem, tolerances
 from lsframework.arrays import Floats1, Floats2, Ints1
 
-MIN_VIOLATION = 1e-7
-"""The share of its right side by which a cut must be missed."""
-_TIE = 1e-11
-"""Where a lot and its setup count the same, to this share, the cut takes the lot."""
+if TYPE_CHECKING:
+    from lsframework_cuts.under_rules import Separator
 
 
 def spans(cumulative: Floats2, items: Ints1, ends: Ints1) -> Floats2:
@@ -43,6 +43,7 @@ class V1(CutFamily):
     """The LP with the single-item V1 cuts, separated exactly."""
 
     name = "v1"
+    extensions = ANY_RULE
 
     def __init__(
         self,
@@ -57,16 +58,28 @@ class V1(CutFamily):
     def decline(self, problem: Problem) -> str | None:
         if self.form == "gross" and problem.data.receipts.any():
             return "the gross form is not valid where there are receipts; use form = 'net'"
+        if (self.form, self.pace) != ("net", "many") and _changes_the_model(problem.data):
+            return "only form = 'net' and pace = 'many' are written for these rules"
         return None
 
     def start(self, context: Context) -> None:
         data = context.data
         self._needed = np.cumsum(data.net_requirement, axis=1)
         self._demand = self._needed
+        self._under_rules: Separator | None = None
         if self.form == "gross":
             self._demand = np.cumsum(_gross_demand(data), axis=1)
 
     def separate(self, context: Context, values: Floats1) -> Iterator[Cuts]:
+        if not _changes_the_model(context.data):
+            return self._separate_plain(context, values)
+        if self._under_rules is None:
+            from lsframework_cuts.under_rules import Separator
+
+            self._under_rules = Separator(context.lp.formulation)
+        return self._under_rules.separate(values)
+
+    def _separate_plain(self, context: Context, values: Floats1) -> Iterator[Cuts]:
         data, layout, needed = context.data, context.lp.formulation, self._needed
         quantities, setups = layout.quantities(values), layout.setups(values)
         short = needed - least_left_sides(self._demand, quantities, setups)
@@ -77,11 +90,11 @@ class V1(CutFamily):
         else:
             # Cuts for neighbouring periods are much alike, so only the peaks are taken.
             violation[:, 1:] *= (short[:, 1:] > short[:, :-1]) | (
-                violation[:, :-1] <= MIN_VIOLATION
+                violation[:, :-1] <= tolerances.VIOLATION
             )
-        items, ends = np.nonzero(violation > MIN_VIOLATION)
+        items, ends = np.nonzero(violation > tolerances.VIOLATION)
         covered = spans(self._demand, items, ends)
-        in_set = (quantities[items] < covered * (setups[items] + _TIE)) & (covered > 0)
+        in_set = (quantities[items] < covered * (setups[items] + tolerances.DUST)) & (covered > 0)
         cut = np.arange(len(items))[:, None]
         # An end item's production up to q is its stock, less its spare: a much shorter row.
         is_end = (np.diff(data.use_start)[items] == 0)[:, None]
@@ -92,6 +105,10 @@ class V1(CutFamily):
             (cut, layout.setup_column[items], covered * ~in_set),
         ]
         yield Cuts(terms, needed[items, ends] + is_end[:, 0] * data.spare[items, arrivals])
+
+
+def _changes_the_model(data: Data) -> bool:
+    return not all(rule.restricts for rule in data.rules)
 
 
 def _gross_demand(data: Data) -> Floats2:

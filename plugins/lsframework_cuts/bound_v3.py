@@ -7,15 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from lsframework import Context, CutFamily, Cuts
+from lsframework import ANY_RULE, Context, CutFamily, Cuts, tolerances
 from lsframework.arrays import Floats1
-from lsframework_cuts.bound_v1 import MIN_VIOLATION, spans
+from lsframework_cuts.bound_v1 import spans
 
 
 class V3(CutFamily):
     """The LP with the two-level V3 cuts. With `sets = "shared"` they are the V2 cuts."""
 
     name = "v3"
+    extensions = ANY_RULE
 
     def __init__(
         self,
@@ -51,7 +52,8 @@ class V3(CutFamily):
         covered = spans(self._needed, parents, self._ends)
         within = np.arange(context.data.n_periods) <= self._ends[:, None]
         by_quantity = weights * layout.quantities(values)[parents] * within
-        by_setup = weights * covered * layout.setups(values)[parents]
+        making = layout.making_column[parents]
+        by_setup = weights * covered * np.where(making >= 0, values[making], 0)
         in_set = by_quantity < by_setup
         if self.sets == "shared":
             # One choice for all parents at each position of their windows.
@@ -62,7 +64,7 @@ class V3(CutFamily):
         stock = layout.stock_column.ravel()[self._stock_cells]
         left = np.bincount(cut_of, np.where(in_set, by_quantity, by_setup).sum(axis=1), count)
         right = np.bincount(cut_of, self._weights * self._needed[parents, self._ends], count)
-        violated = right - left - values[stock] > MIN_VIOLATION * right
+        violated = right - left - values[stock] > tolerances.VIOLATION * right
         violated &= right > 0
         number = np.cumsum(violated) - 1
         parts = violated[cut_of]
@@ -70,6 +72,6 @@ class V3(CutFamily):
         terms = [
             (number[violated], stock[violated], 1.0),
             (cut, layout.quantity_column[parents[parts]], (weights * in_set)[parts]),
-            (cut, layout.setup_column[parents[parts]], (weights * covered * ~in_set)[parts]),
+            (cut, making[parts], (weights * covered * ~in_set)[parts]),
         ]
         yield Cuts(terms, right[violated])

@@ -66,7 +66,7 @@ class Turns:
             yield self.step(part, seconds / len(parts))
 
     def take(self, part: Part, seconds: float) -> Generator[Turn, None, float]:
-        """One part's turn, with a search for plans on every other thread. Returns the gap closed."""
+        """One part's turn, with searches for plans on the other threads. Returns the gap closed."""
         before = self.gap
         if seconds > 0:
             searches = [search for search in self.parts.heuristics("search") if search.parallel]

@@ -6,7 +6,18 @@ import math
 
 import numpy as np
 
-from lsframework import CLOSED, FREE, OPEN, Bound, Budget, Context, Node, Relaxation, Scheduling
+from lsframework import (
+    ANY_RULE,
+    CLOSED,
+    FREE,
+    OPEN,
+    Bound,
+    Budget,
+    Context,
+    Node,
+    Relaxation,
+    Scheduling,
+)
 
 _NODES_PER_SECOND = 200
 
@@ -16,18 +27,19 @@ class Native(Bound):
 
     name = "native"
     scheduling = Scheduling("exact")
+    extensions = ANY_RULE
 
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
         from lsframework.lp import MipRequest
 
-        lp, settings, best = context.lp, context.settings, context.best
-        fixings, start = node.fixings, None
-        if best is not None and node.depth == 0:
+        lp, settings, fixings = context.lp, context.settings, node.fixings
+        start = context.best_values if node.depth == 0 else None
+        if start is not None:
             # Fixings may exclude the best plan, which would then be no use as a start.
-            fixings = np.where((fixings == CLOSED) & (best > 0), FREE, fixings)
-            unused = (fixings == OPEN) & (best == 0) & (context.data.setup_cost > 0)
-            fixings = np.where(unused, FREE, fixings).astype(np.int8)
-            start = lp.formulation.values(best)
+            used = lp.formulation.setups(start) > 0.5
+            costly = (context.data.setup_cost > 0) | bool(context.data.rules)
+            in_the_way = np.where(used, fixings == CLOSED, (fixings == OPEN) & costly)
+            fixings = np.where(in_the_way, FREE, fixings).astype(np.int8)
         lp.drop_slack_cuts()
         model = lp.model(fixings)
         node_limit = settings.node_limit
@@ -36,7 +48,7 @@ class Native(Bound):
             node_limit = 1 + int(min(budget.seconds * _NODES_PER_SECOND, node_limit or math.inf))
         request = MipRequest(
             seconds=budget.hard_limit,
-            gap=0.99 * max(settings.gap, 1e-8),
+            gap=0.99 * context.gap,
             node_limit=node_limit,
             seed=settings.seed,
             start=None if start is None else np.clip(start, model.lower, model.upper),
@@ -47,6 +59,8 @@ class Native(Bound):
         solution = lp.solve_mip(model, request)
         if solution.values is not None:
             context.offer_solution(solution.values)
+        if solution.doubt:
+            context.note(solution.doubt)
         if node.depth == 0:
             outcome = "finished" if solution.finished else "continued"
             context.note(

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from lsframework import FREE, Budget, Context, Heuristic, Node, Scheduling
+from lsframework import ANY_RULE, Budget, Context, Heuristic, Node, Plan, Scheduling, tolerances
 from lsframework.arrays import Flags2, Floats2
-from lsframework_submip import neighbourhoods
+from lsframework_submip import neighbourhoods, subproblem
+from lsframework_submip.choices import as_plan, implied
 from lsframework_submip.work import seconds_counted
 
 _KINDS = (
@@ -18,10 +19,16 @@ _KINDS = (
     neighbourhoods.span_of_periods,
     neighbourhoods.disputed,
 )
-_LEAST_GAIN = 1e-9
-"""A smaller share of the cost is rounding."""
 _MOST_SPANS = 6
-_ALL_QUANTITIES_UP_TO = 2_000
+"""Of the differences from one rival plan."""
+_RIVALS_SHARE = 0.8
+"""The most of a budget that goes to rival plans."""
+_MEMORY, _WIN, _LOSS = 0.8, 1.0, 0.1
+"""A kind is drawn by its merit, which keeps this part of itself and adds one for each outcome."""
+_QUICK_SECONDS, _GROWTH, _SHRINKAGE = 0.4, 1.1, 0.85
+"""After a failure a kind grows if its MIP ended within these counted seconds, or else shrinks."""
+_FEWEST_SETUPS = 10
+_SUBPROBLEM_GAP = 1e-5
 
 
 class FixAndOptimize(Heuristic):
@@ -29,6 +36,7 @@ class FixAndOptimize(Heuristic):
 
     name = "fix-and-optimize"
     scheduling = Scheduling("improve", max_setups=100_000)
+    extensions = ANY_RULE
 
     def __init__(self, setups: int = 60, seconds: float = 2.0, node_limit: int = 200) -> None:
         if setups < 1 or node_limit < 1 or not 0 < seconds < math.inf:
@@ -41,7 +49,7 @@ class FixAndOptimize(Heuristic):
         self._cost_when_left = math.inf
         self._seen: Sequence[Floats2] = ()
 
-    def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2]:
+    def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2 | Plan]:
         unscheduled = budget.seconds == math.inf
         if context.best is None or (unscheduled and context.best_cost >= self._cost_when_left):
             return
@@ -50,68 +58,57 @@ class FixAndOptimize(Heuristic):
         rivals = [
             plan for plan in context.recent_plans if not any(plan is old for old in self._seen)
         ]
-        for plan in sorted(rivals, key=context.price):
+        # Pricing bare lots takes a solve where rules have decisions, so the latest go first there.
+        decided = any(rule.decisions for rule in context.data.rules)
+        for plan in rivals[::-1] if decided else sorted(rivals, key=context.price):
             for freed in neighbourhoods.differences(context, plan, self.setups)[:_MOST_SPANS]:
-                if budget.progress(work, self.seconds) < 0.8:
-                    quantities, spent, finished = self._solve(context, freed, budget)
+                if budget.progress(work, self.seconds) < _RIVALS_SHARE:
+                    spent, _ = yield from self._solve(context, freed, budget)
                     work += spent
-                    yield from () if quantities is None else (quantities,)
         # A small problem has few neighbourhoods, and they are soon all tried.
         patience = 3 + context.root.free.sum() // 4
         while budget.progress(work, self.seconds) < 1 and failures < patience:
             kind = context.rng.choice(len(_KINDS), p=self._merits / self._merits.sum())
-            freed = _KINDS[kind](context, int(self._sizes[kind])) & (context.data.max_lot > 0)
+            freed = _KINDS[kind](context, int(self._sizes[kind]))
             before = context.best_cost
-            quantities, spent, finished = self._solve(context, freed, budget)
-            if quantities is not None:
-                yield quantities
-            gained = context.best_cost < before * (1 - 1e-7)
+            spent, finished = yield from self._solve(context, freed, budget)
+            gained = context.best_cost < before * (1 - tolerances.SMALLEST_GAP)
             work, failures = work + spent, 0 if gained else failures + 1
-            self._merits[kind] = 0.8 * self._merits[kind] + (1.0 if gained else 0.1)
+            self._merits[kind] = _MEMORY * self._merits[kind] + (_WIN if gained else _LOSS)
             if not gained:
-                self._sizes[kind] *= 1.1 if finished and spent < 0.4 else 0.85
-                self._sizes[kind] = np.clip(self._sizes[kind], 10, freed.size + 10)
+                quick = finished and spent < _QUICK_SECONDS
+                size = self._sizes[kind] * (_GROWTH if quick else _SHRINKAGE)
+                self._sizes[kind] = np.clip(size, _FEWEST_SETUPS, freed.size + _FEWEST_SETUPS)
         self._cost_when_left, self._seen = context.best_cost, context.recent_plans
 
     def _solve(
         self, context: Context, freed: Flags2, budget: Budget
-    ) -> tuple[Floats2 | None, float, bool]:
-        """A better plan if there is one, the work that it took, and whether the search ended."""
+    ) -> Generator[Floats2 | Plan, None, tuple[float, bool]]:
+        """Yields any better plan. Returns the work that it took, and whether the search ended."""
         from lsframework.lp import MipRequest
 
-        data, lp, best = context.data, context.lp, context.best
-        assert best is not None
-        layout, values = lp.formulation, lp.formulation.values(best)
-        # What the root has fixed cannot be otherwise in any better plan.
-        freed = freed & (context.root.fixings != (best > 0))
-        model = lp.model(np.where(freed, FREE, best > 0).astype(np.int8))
-        moving = freed.any(axis=1) | (best.size <= _ALL_QUANTITIES_UP_TO)
-        stocked = moving.copy()
-        stocked[data.arc_component[moving[data.arc_parent]]] = True
-        used = np.isin(np.arange(data.n_resources), data.route_resource[moving[data.route_item]])
-        keep = np.zeros(len(values) + 1, dtype=bool)  # the last entry takes column -1
-        keep[layout.setup_column[freed]] = keep[layout.stock_column[stocked]] = True
-        keep[layout.quantity_column[moving[:, None] & (freed | (best > 0))]] = True
-        keep[layout.overtime_column[used]] = True
-        keep = keep[:-1]
-        small = model.restricted(keep, values)
-        if not freed.any():
-            return None, 0.001, True
+        lp, values = context.lp, context.best_values
+        if values is not None:
+            # What the root has fixed cannot be otherwise in any better plan.
+            settled = context.root.fixings == (lp.formulation.setups(values) > 0.5)
+            freed = freed & context.data.may_set_up & ~settled
+        if values is None or not freed.any():
+            return 0.001, True
+        relaxed = implied(lp.formulation)
+        small, kept = subproblem.around(context, values, freed, relaxed)
         request = MipRequest(
             seconds=budget.hard_limit,
-            gap=1e-5,
+            gap=_SUBPROBLEM_GAP,
             node_limit=self.node_limit,
             seed=context.settings.seed,
-            start=values[keep],
+            start=values[kept],
             effort="quick",
         )
         solution = lp.solve_mip(small, request)
-        quantities = None
-        least_gain = _LEAST_GAIN * context.best_cost
-        if (
-            solution.values is not None
-            and small.cost @ (values[keep] - solution.values) > least_gain
-        ):
-            values[keep] = solution.values
-            quantities = lp.settle(values, lambda table: context.price(table) < math.inf)
-        return quantities, seconds_counted(small, solution), solution.finished
+        if solution.values is not None:
+            saving = small.cost @ (values[kept] - solution.values)
+            values[kept] = solution.values
+            if saving > tolerances.COST * context.best_cost:
+                plan = as_plan(context, values, relaxed)
+                yield from () if plan is None else (plan,)
+        return seconds_counted(small, solution), solution.finished

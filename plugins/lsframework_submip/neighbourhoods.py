@@ -61,16 +61,21 @@ def _block(context: Context, items: list[int], span: Ints1) -> Flags2:
 
 
 def _grow(context: Context, count: int, by_resource: float) -> list[int]:
-    """Items reached by a random walk along arcs and across shared resources."""
+    """Items reached by a random walk along arcs, and across resources, families and ways."""
     data, rng = context.data, context.rng
     if count >= data.n_items:
         return list(range(data.n_items))
+    family = data.tables.references("items", "family", "families")
     chosen = [int(rng.integers(data.n_items))]
     for attempt in range(20 * count):
         item = chosen[rng.integers(len(chosen))]
         uses = data.use_arc[data.use_start[item] : data.use_start[item + 1]]
         components = data.arc_component[data.arc_start[item] : data.arc_start[item + 1]]
         near = np.concatenate([data.arc_parent[uses], components])
+        if data.rules:
+            kin = (data.makes == data.makes[item]) | ((family == family[item]) & (family >= 0))
+            kin[item] = False
+            near = np.concatenate([near, rng.permutation(np.flatnonzero(kin))[: len(near) + 1]])
         resources = data.route_resource[data.route_start[item] : data.route_start[item + 1]]
         if len(resources) and (not len(near) or rng.random() < by_resource):
             near = data.route_item[data.route_resource == rng.choice(resources)]

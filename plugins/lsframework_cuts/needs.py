@@ -1,0 +1,116 @@
+"""Each item's echelon requirement under the rules, and the columns that can excuse it.
+
+With A(p) the good output of an item's new lots that has arrived by period p, every plan has
+
+    A(p) + late(p) + otherwise(p)  >=  needed(p)
+
+`late` is what is behind for now: backlog and stock below its target, here or at any parent.
+`otherwise` never falls: lost sales, and what parents make in ways that do not use the item.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+from scipy import sparse
+
+from lsframework import tolerances
+from lsframework.arrays import Floats1, Floats2, Ints1, Ints2
+
+if TYPE_CHECKING:
+    from lsframework.lp import Formulation
+
+_KNOWN_RULES = {"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"}
+_DUST = 100 * tolerances.DUST
+"""A requirement below this share of the item's flow is dropped, or it would force a whole setup."""
+
+
+@attrs.frozen(eq=False)
+class Needs:
+    """`needed` is [item, period]. The matrices have a row for each of its cells, in order."""
+
+    needed: Floats2
+    late: sparse.csr_array
+    otherwise: sparse.csr_array
+
+
+def needs_of(layout: Formulation) -> list[Needs]:
+    """One account of the needs, and a second with safety stock where that is only a target."""
+    data = layout.data
+    if not all(rule.restricts or rule.name in _KNOWN_RULES for rule in data.rules):
+        # Another rule may supply stock in its own way, which only the core's netting allows for.
+        nothing = sparse.csr_array((data.spare.size, len(layout.model.cost)))
+        return [Needs(np.cumsum(data.net_arrival, axis=1), nothing, nothing)]
+    targets = [False, True] if (data.safety_stock > data.required).any() else [False]
+    return [_Netting(layout, with_target).needs() for with_target in targets]
+
+
+def columns_of(layout: Formulation, name: str) -> Ints2:
+    """The [item, period] columns of one kind, which are all -1 if its rule is not in force."""
+    block = layout.columns.get(name)
+    return np.full(layout.data.spare.shape, -1) if block is None else block.index
+
+
+class _Netting:
+    """Passes requirements and excuses down the bill, parents first."""
+
+    def __init__(self, layout: Formulation, with_target: bool) -> None:
+        self._layout, self._data = layout, layout.data
+        self._periods = np.arange(self._data.n_periods)
+        self._target = (self._data.safety_stock - self._data.required) * with_target
+        self._backlog, self._lost = columns_of(layout, "backlog"), columns_of(layout, "lost")
+        self._below = np.where(self._target > 0, columns_of(layout, "below_safety_stock"), -1)
+        self._needed = np.zeros(self._data.spare.shape)
+        self._late: list[sparse.csr_array] = []
+        self._otherwise: list[sparse.csr_array] = []
+
+    def needs(self) -> Needs:
+        for item in range(self._data.n_items):
+            self._net(item)
+        late, otherwise = (sparse.vstack(rows, "csr") for rows in (self._late, self._otherwise))
+        return Needs(self._needed, late, otherwise)
+
+    def _net(self, item: int) -> None:
+        data, periods = self._data, self._periods
+        drawn = np.zeros(data.n_periods)
+        late = self._rows(np.column_stack([self._backlog[item], self._below[item]]))
+        otherwise = self._rows_so_far(self._lost[item], periods)
+        uses = data.use_arc[data.use_start[item] : data.use_start[item + 1]]
+        for product in np.unique(data.makes[data.arc_parent[uses]]).tolist():
+            arcs = uses[data.makes[data.arc_parent[uses]] == product]
+            ways = data.arc_parent[arcs]
+            rate = float((data.arc_quantity[arcs] / data.good[ways]).min())
+            # What arrives by then, in any of these ways, has drawn its components by now.
+            then = np.minimum(periods + data.lead_time[ways].min(), data.n_periods - 1)
+            drawn += rate * self._needed[product, then]
+            late = late + rate * self._late[product][then]
+            otherwise = otherwise + rate * self._otherwise[product][then]
+            for way in np.setdiff1d(np.flatnonzero(data.makes == product), ways).tolist():
+                lots = self._layout.quantity_column[way]
+                made = self._rows_so_far(lots, then - data.lead_time[way])
+                otherwise = otherwise + rate * data.good[way] * made
+        short = (drawn + self._target[item] - data.spare[item]) * (
+            periods < data.checked_stop[item]
+        )
+        most = np.maximum.accumulate(np.maximum(short, 0))
+        flow = drawn + np.cumsum(data.demand[item] + data.given[item]) + np.abs(data.spare[item])
+        self._needed[item] = _without_dust(most, _DUST * (flow + data.safety_stock[item]))
+        # A requirement that stands from an earlier period has that period's excuse.
+        self._late.append(late[np.maximum.accumulate(np.where(short >= most, periods, 0))])
+        self._otherwise.append(otherwise)
+
+    def _rows(self, columns: Ints2) -> sparse.csr_array:
+        """For each period, the sum of its row of `columns`."""
+        period, place = np.nonzero(columns >= 0)
+        shape = len(columns), len(self._layout.model.cost)
+        return sparse.csr_array((np.ones(len(period)), (period, columns[period, place])), shape)
+
+    def _rows_so_far(self, columns: Ints1, ends: Ints1) -> sparse.csr_array:
+        return self._rows(np.where(self._periods <= ends[:, None], columns, -1))
+
+
+def _without_dust(cumulative: Floats1, dust: Floats1) -> Floats1:
+    steps = np.diff(cumulative, prepend=0)
+    return np.cumsum(steps * (steps > dust))
