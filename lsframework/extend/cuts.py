@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 
 _MIN_VIOLATION = 1e-9
 """A cut is added only if it is missed by this share of the size of its terms."""
+_IDLE_ROUNDS, _IDLE_GAIN = 3, 1e-4
+"""On a budget, cutting stops after this many rounds in a row that each gain less than this share."""
+_CANCELLED = 1e-14
+"""A sum of coefficients below this share of their size is 0."""
 _SECONDS_PER_ITERATION_AND_ROW = 3e-8
 """Turns simplex iterations into counted seconds."""
 
@@ -72,14 +76,15 @@ class CutFamily(Bound):
         at_root = node.depth == 0
         iterations_before = lp.iterations
         solution = lp.solve(node.fixings, budget.hard_limit)
-        bound_at_last_drop = -math.inf
+        bound_at_last_drop, idle_rounds = -math.inf, 0
         for _ in range(self.root_rounds if at_root else self.node_rounds):
             if solution.values is None or solution.bound >= context.cutoff:
                 break
             context.report_bound(node, solution.bound)
             rows = len(lp.formulation.model.row_lower) + lp.n_cuts
             work = (lp.iterations - iterations_before) * rows * _SECONDS_PER_ITERATION_AND_ROW
-            if budget.progress(work) >= 1:
+            tailing_off = idle_rounds >= _IDLE_ROUNDS and budget.seconds < math.inf
+            if tailing_off or budget.progress(work) >= 1:
                 break
             cuts = _violated(self.separate(context, solution.values), solution.values)
             if cuts is None:
@@ -94,7 +99,8 @@ class CutFamily(Bound):
             stuck = tighter.values is not None and np.array_equal(tighter.values, solution.values)
             if not tighter.finished or stuck:
                 break
-            solution = tighter
+            idle = tighter.bound < solution.bound + _IDLE_GAIN * abs(solution.bound)
+            solution, idle_rounds = tighter, (idle_rounds + 1) * idle
         answer = lp.relaxation(solution, node.fixings, fixing=self.fixing)
         if at_root and self.node_rounds:
             lp.drop_slack_cuts()
@@ -121,7 +127,12 @@ def _violated(found: Iterable[Cuts], values: Floats1) -> tuple[csr_array, Floats
     cut, column, coefficient = map(np.concatenate, zip((empty,) * 3, *entries, strict=True))
     if not (np.isfinite(coefficient).all() and np.isfinite(sides).all()):
         raise ValueError("a cut holds a number that is not finite")
-    matrix = csr_array((coefficient.astype(float), (cut, column)), shape=(len(sides), len(values)))
+    matrix, gross = (
+        csr_array((numbers.astype(float), (cut, column)), shape=(len(sides), len(values)))
+        for numbers in (coefficient, np.abs(coefficient))
+    )
+    # Terms that cancel must leave a 0, and not a speck that would spoil the scaling.
+    matrix.data[np.abs(matrix.data) < _CANCELLED * gross.data] = 0
     matrix.eliminate_zeros()
     size = abs(matrix) @ np.abs(values) + np.abs(sides)
     missed = sides - matrix @ values > _MIN_VIOLATION * size

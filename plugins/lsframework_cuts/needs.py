@@ -34,6 +34,9 @@ class Needs:
     needed: Floats2
     late: sparse.csr_array
     otherwise: sparse.csr_array
+    arrived: sparse.csr_array | None = None
+    """A(p), less `arrived_offset`, by the stocks of the item and all above it: often few terms."""
+    arrived_offset: Floats2 | None = None
 
 
 def needs_of(layout: Formulation) -> list[Needs]:
@@ -44,7 +47,8 @@ def needs_of(layout: Formulation) -> list[Needs]:
         nothing = sparse.csr_array((data.spare.size, len(layout.model.cost)))
         return [Needs(np.cumsum(data.net_arrival, axis=1), nothing, nothing)]
     targets = [False, True] if (data.safety_stock > data.required).any() else [False]
-    return [_Netting(layout, with_target).needs() for with_target in targets]
+    by_stock = _arrived(layout)
+    return [Needs(*_Netting(layout, with_target).needs(), *by_stock) for with_target in targets]
 
 
 def columns_of(layout: Formulation, name: str) -> Ints2:
@@ -66,17 +70,17 @@ class _Netting:
         self._late: list[sparse.csr_array] = []
         self._otherwise: list[sparse.csr_array] = []
 
-    def needs(self) -> Needs:
+    def needs(self) -> tuple[Floats2, sparse.csr_array, sparse.csr_array]:
         for item in range(self._data.n_items):
             self._net(item)
         late, otherwise = (sparse.vstack(rows, "csr") for rows in (self._late, self._otherwise))
-        return Needs(self._needed, late, otherwise)
+        return self._needed, late, otherwise
 
     def _net(self, item: int) -> None:
         data, periods = self._data, self._periods
         drawn = np.zeros(data.n_periods)
-        late = self._rows(np.column_stack([self._backlog[item], self._below[item]]))
-        otherwise = self._rows_so_far(self._lost[item], periods)
+        late = _rows(self._layout, np.column_stack([self._backlog[item], self._below[item]]))
+        otherwise = _rows_so_far(self._layout, self._lost[item], periods)
         uses = data.use_arc[data.use_start[item] : data.use_start[item + 1]]
         for product in np.unique(data.makes[data.arc_parent[uses]]).tolist():
             arcs = uses[data.makes[data.arc_parent[uses]] == product]
@@ -89,7 +93,7 @@ class _Netting:
             otherwise = otherwise + rate * self._otherwise[product][then]
             for way in np.setdiff1d(np.flatnonzero(data.makes == product), ways).tolist():
                 lots = self._layout.quantity_column[way]
-                made = self._rows_so_far(lots, then - data.lead_time[way])
+                made = _rows_so_far(self._layout, lots, then - data.lead_time[way])
                 otherwise = otherwise + rate * data.good[way] * made
         short = (drawn + self._target[item] - data.spare[item]) * (
             periods < data.checked_stop[item]
@@ -101,14 +105,38 @@ class _Netting:
         self._late.append(late[np.maximum.accumulate(np.where(short >= most, periods, 0))])
         self._otherwise.append(otherwise)
 
-    def _rows(self, columns: Ints2) -> sparse.csr_array:
-        """For each period, the sum of its row of `columns`."""
-        period, place = np.nonzero(columns >= 0)
-        shape = len(columns), len(self._layout.model.cost)
-        return sparse.csr_array((np.ones(len(period)), (period, columns[period, place])), shape)
 
-    def _rows_so_far(self, columns: Ints1, ends: Ints1) -> sparse.csr_array:
-        return self._rows(np.where(self._periods <= ends[:, None], columns, -1))
+def _arrived(layout: Formulation) -> tuple[sparse.csr_array, Floats2]:
+    """What has arrived is what is in stock, has been shipped, or has been drawn by parents."""
+    data, periods = layout.data, np.arange(layout.data.n_periods)
+    backlog, lost = columns_of(layout, "backlog"), columns_of(layout, "lost")
+    only_way = np.bincount(data.makes, minlength=data.n_items) == 1
+    rows: list[sparse.csr_array] = []
+    offset = -data.spare
+    for item in range(data.n_items):
+        row = _rows(layout, layout.stock_column[item, :, None])
+        row -= _rows(layout, backlog[item, :, None]) + _rows_so_far(layout, lost[item], periods)
+        for arc in data.use_arc[data.use_start[item] : data.use_start[item + 1]].tolist():
+            way, quantity = data.arc_parent[arc], data.arc_quantity[arc]
+            if only_way[way] and data.first[way] < data.stop[way]:
+                then = np.minimum(periods + data.lead_time[way], data.checked_stop[way] - 1)
+                row = row + quantity / data.good[way] * rows[way][then]
+                offset[item] += quantity / data.good[way] * offset[way, then]
+            else:
+                row = row + quantity * _rows_so_far(layout, layout.quantity_column[way], periods)
+        rows.append(row)
+    return sparse.vstack(rows, "csr"), offset
+
+
+def _rows(layout: Formulation, columns: Ints2) -> sparse.csr_array:
+    """For each period, the sum of its row of `columns`."""
+    period, place = np.nonzero(columns >= 0)
+    shape = len(columns), len(layout.model.cost)
+    return sparse.csr_array((np.ones(len(period)), (period, columns[period, place])), shape)
+
+
+def _rows_so_far(layout: Formulation, columns: Ints1, ends: Ints1) -> sparse.csr_array:
+    return _rows(layout, np.where(np.arange(len(columns)) <= ends[:, None], columns, -1))
 
 
 def _without_dust(cumulative: Floats1, dust: Floats1) -> Floats1:

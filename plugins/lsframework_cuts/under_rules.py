@@ -13,6 +13,7 @@ is carried into its first period, in place of `making`.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +30,8 @@ _CELLS_AT_ONCE = 500_000
 """Limits the memory of a round."""
 _MIN_VIOLATION = 1e-4
 """The share of an item's mean requirement in a period by which a cut must be missed."""
+_FIRST_SPANS = (1, 2, 4)
+"""The first round also cuts by setups over each span of these lengths. That saves many rounds."""
 
 
 class Separator:
@@ -37,6 +40,7 @@ class Separator:
     def __init__(self, layout: Formulation) -> None:
         data = layout.data
         self._needs = needs_of(layout)
+        self._spans: tuple[int, ...] = _FIRST_SPANS
         self._periods = periods = np.arange(data.n_periods)
         order = np.argsort(data.makes, kind="stable")
         rank = np.empty_like(order)
@@ -61,20 +65,29 @@ class Separator:
     def separate(self, values: Floats1) -> Iterator[Cuts]:
         padded = np.append(values, 0.0)  # column -1 is 0
         at_once = max(1, _CELLS_AT_ONCE // self._quantity[0].size)
+        spans, self._spans = self._spans, ()
         for needs in self._needs:
             late = np.maximum(needs.late @ values, 0).reshape(needs.needed.shape)
             otherwise = (needs.otherwise @ values).reshape(needs.needed.shape)
             rising = np.nonzero(np.diff(needs.needed, axis=1, prepend=0) > 0)
             sized = np.nonzero(self._least.any(axis=1))
-            for find, (items, ends) in ((self._covers, rising), (self._minimum_lots, sized)):
+            finders = [(functools.partial(self._covers, span=span), rising) for span in (0, *spans)]
+            for find, (items, ends) in (*finders, (self._minimum_lots, sized)):
                 for begin in range(0, len(items), at_once):
                     cells = items[begin : begin + at_once], ends[begin : begin + at_once]
                     yield find(needs, *cells, padded, late[cells[0]], otherwise[cells])
 
     def _covers(
-        self, needs: Needs, items: Ints1, ends: Ints1, values: Floats1, late: Floats2, rest: Floats1
+        self,
+        needs: Needs,
+        items: Ints1,
+        ends: Ints1,
+        values: Floats1,
+        late: Floats2,
+        rest: Floats1,
+        span: int,
     ) -> Cuts:
-        """The cuts of the module's docstring, for each (item, q)."""
+        """The strongest cut for each (item, q), or with `span`, one by that many last setups."""
         within = self._periods <= ends[:, None]
         # ahead[:, t] is what is needed from t to q.
         before = np.pad(needs.needed[items, :-1], ((0, 0), (1, 0)))
@@ -83,7 +96,7 @@ class Separator:
         making = values[self._making[items]]
         counted = within.copy()
         behind = (late * within).any(axis=1)
-        if behind.any():
+        if behind.any() and not span:
             counted[behind] = _late_periods(
                 *(a[behind] for a in (output, making, ahead, late, ends))
             )
@@ -91,13 +104,23 @@ class Separator:
         reach = np.take_along_axis(ahead, np.pad(since[:, :-1], ((0, 0), (1, 0))), axis=1)
         reach = (reach * within)[:, None]
         by_output = (output < reach * (making + tolerances.DUST)) & within[:, None]
-        each = np.minimum(output, reach * making)
+        if span:
+            by_output[:] = (self._periods <= ends[:, None] - span)[:, None]
+        each = np.where(by_output, output, reach * making)
         in_run = run_begins = np.zeros(each.shape, dtype=bool)
         if self._may_run.any():
             setups, carried = (reach * values[c[items]] for c in (self._setup, self._carried))
             in_run = _runs(each, np.where(self._may_run[items], setups, np.inf), carried)
+            if span > 1:
+                in_run = self._may_run[items] & within[:, None] & ~by_output
             run_begins = in_run & ~np.pad(in_run[..., :-1], ((0, 0), (0, 0), (1, 0)))
             each = np.where(in_run, setups + carried * run_begins, each)
+        # Periods of R matter only from the one before the first lot that counts by its setup.
+        by_setup = (in_run | (~by_output & (self._making[items] >= 0))).any(axis=1) & within
+        first = np.where(by_setup.any(axis=1), by_setup.argmax(axis=1), ends + 1)
+        counted &= (
+            self._periods >= (since[np.arange(len(ends)), first - 1] * (first > 0) - 1)[:, None]
+        )
         left = each.sum(axis=(1, 2)) + (late * counted).sum(axis=1) + rest
         terms = [
             (self._quantity, self._good[items] * (by_output & ~in_run)),
@@ -105,7 +128,7 @@ class Separator:
             (self._setup, reach * in_run),
             (self._carried, reach * run_begins),
         ]
-        return self._cuts(needs, items, ends, left, terms, counted)
+        return self._cuts(needs, items, ends, left, terms, counted, thin=not span)
 
     def _minimum_lots(
         self, needs: Needs, items: Ints1, ends: Ints1, values: Floats1, late: Floats2, rest: Floats1
@@ -136,6 +159,7 @@ class Separator:
         left: Floats1,
         terms: list[tuple[Any, Any]],
         counted: Flags2,
+        thin: bool = True,
     ) -> Cuts:
         """Those of the rows that are missed, with their excuses added."""
         n_periods, needed = len(self._periods), needs.needed[items, ends]
@@ -143,15 +167,32 @@ class Separator:
         typical = needs.needed[items, -1] / n_periods + self._least[items].max(axis=(1, 2))
         missed = short > _MIN_VIOLATION * typical
         # Cuts for neighbouring periods are much alike, so one is taken only if it is the stronger.
-        missed[1:] &= (short[1:] > short[:-1]) | (items[1:] != items[:-1])
+        missed[1:] &= (short[1:] > short[:-1]) | (items[1:] != items[:-1]) | (not thin)
         items, ends = items[missed], ends[missed]
         cut = np.arange(len(items))[:, None, None]
         rows = [(cut, columns[items], weights[missed]) for columns, weights in terms]
+        needed = needed[missed]
+        if needs.arrived is not None and needs.arrived_offset is not None:
+            # The first lots, which count by their output, are A(p), and that may have fewer terms.
+            _, lots, weights = rows[0]
+            whole = np.logical_and.accumulate(((weights > 0) | (lots < 0)).all(axis=1), axis=1)
+            whole &= self._periods <= ends[:, None]
+            upto = whole.sum(axis=1) - 1
+            stocks = needs.arrived[items * n_periods + upto]
+            cancelling = np.diff(needs.otherwise.indptr)[items * n_periods + upto]
+            shorter = (upto >= 0) & (
+                np.diff(stocks.indptr) - 2 * cancelling
+                < ((lots >= 0) & whole[:, None]).sum(axis=(1, 2))
+            )
+            weights *= ~(whole & shorter[:, None])[:, None]
+            stocks = stocks.tocoo()
+            rows.append((stocks.row, stocks.col, stocks.data * shorter[stocks.row]))
+            needed = needed - needs.arrived_offset[items, upto] * shorter
         owner, period = np.nonzero(counted[missed])
         late = needs.late[items[owner] * n_periods + period].tocoo()
         rest = needs.otherwise[items * n_periods + ends].tocoo()
         excuses = [(owner[late.row], late.col, late.data), (rest.row, rest.col, rest.data)]
-        return Cuts([*rows, *excuses], needed[missed])
+        return Cuts([*rows, *excuses], needed)
 
 
 def _late_periods(output: Any, making: Any, ahead: Floats2, late: Floats2, ends: Ints1) -> Flags2:
