@@ -1,12 +1,13 @@
-"""General MIP solvers on the textbook model, to compare against."""
+"""General MIP solvers on the textbook model, or on a stronger one, to compare against."""
 
 from typing import Any
 
 from lsframework import Strategy, hookimpl
+from lsframework_peers.expert import HighsExpert
 from lsframework_peers.scip import Scip
 from lsframework_peers.through_mip import Cbc, Highs
 
-_PEERS: list[type[Strategy]] = [Highs, Cbc, Scip]
+_PEERS: list[type[Strategy]] = [Highs, HighsExpert, Cbc, Scip]
 
 
 @hookimpl
