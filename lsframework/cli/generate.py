@@ -26,6 +26,12 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "window": {"metavar": "N", "type": int, "help": "planning periods for each item (default 12)"},
     "spare_periods": {"metavar": "N", "type": int, "help": "more calendar, for roll (default 0)"},
+    "rules": {
+        "metavar": "NAME",
+        "action": "append",
+        "help": "min-lot, max-lot, multiple, scrap, backlog, lost-sales, safety-target, ways, "
+        "families, carry-over or all; may be repeated",
+    },
     "feasible": {"action": "store_true", "help": "draw again until a plan is found"},
     "seed": {"metavar": "N", "type": int, "help": "default 0"},
 }
@@ -34,7 +40,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("output", metavar="OUTPUT", help="the instance to write, such as a.json")
     for name, details in _FLAGS.items():
-        parser.add_argument("--" + name.replace("_", "-"), **details)
+        spellings = ["--" + name.replace("_", "-"), *["--rule"] * (name == "rules")]
+        parser.add_argument(*spellings, **details)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -48,6 +55,6 @@ def run(arguments: argparse.Namespace) -> int:
         f"Wrote {problem.name} to {arguments.output}: {len(problem.items):,} items, "
         f"{problem.horizon} periods, {len(problem.resources)} resources."
     )
-    if problem.resources and not arguments.feasible:
+    if chosen.get("capacity", "none") != "none" and not arguments.feasible:
         say("It may have no plan. --feasible draws until one is found.")
     return 0

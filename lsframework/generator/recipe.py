@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import random
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -15,6 +16,16 @@ from lsframework.basics.limits import require_size
 STRUCTURES = ("flat", "general", "serial", "assembly", "random")
 SETUP_COSTS = {"low": (5, 95), "medium": (50, 250), "high": (50, 950)}
 CAPACITIES = {"none": 0.0, "loose": 1.5, "tight": 1.0}
+RULES = (
+    *("min-lot", "max-lot", "multiple", "scrap", "backlog", "lost-sales"),
+    *("safety-target", "ways", "families", "carry-over"),
+)
+_RULE_GROUPS = {
+    "none": (),
+    "lot-sizes": ("min-lot", "max-lot", "multiple"),
+    "lateness": ("backlog", "lost-sales"),
+    "all": RULES,
+}
 _LEAST = {"items": 1, "window": 1, "spare_periods": 0, "seed": 0}
 
 
@@ -37,6 +48,17 @@ def _plain(value: Any) -> Any:
     return int(value) if whole else value
 
 
+def _rules(stated: Any) -> tuple[str, ...]:
+    """Names in a list, or in one text joined by + or a comma, in the order of `RULES`."""
+    chosen: set[str] = set()
+    for entry in stated if isinstance(stated, list | tuple | set | frozenset) else [stated]:
+        for word in re.split(r"\s*[+,]\s*", entry) if isinstance(entry, str) else [entry]:
+            name = word.replace("_", "-") if isinstance(word, str) else word
+            _require_word("rules", name, (*RULES, *_RULE_GROUPS))
+            chosen.update(_RULE_GROUPS.get(name, (name,)))
+    return tuple(rule for rule in RULES if rule in chosen)
+
+
 @attrs.frozen
 class Recipe:
     """The keywords of `generate`, checked."""
@@ -49,6 +71,7 @@ class Recipe:
     spare_periods: int = attrs.field(default=0, converter=_plain)
     feasible: bool = False
     seed: int = attrs.field(default=0, converter=_plain)
+    rules: tuple[str, ...] = attrs.field(default=(), converter=_rules)
 
     def __attrs_post_init__(self) -> None:
         for field, least in _LEAST.items():
@@ -80,6 +103,7 @@ class Recipe:
         parts.append("uncap" if capacity == "none" else capacity)
         parts += [f"window{self.window}"] * (self.window != 12)
         parts += [f"spare{self.spare_periods}"] * (self.spare_periods > 0)
+        parts += ["all" if self.rules == RULES else "+".join(self.rules)] * bool(self.rules)
         return "-".join(parts)
 
 
