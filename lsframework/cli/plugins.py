@@ -1,11 +1,17 @@
-"""List every strategy and preset, with its package and options."""
+"""List every strategy, rule and preset, with its package and its options or fields."""
 
 from __future__ import annotations
 
 import argparse
 import json
+from typing import TYPE_CHECKING, Any
 
 from lsframework.basics.terminal import say
+
+if TYPE_CHECKING:
+    from lsframework.extend.registry import Entry, Registry
+
+_INDENT = " " * 21
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,37 +19,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from lsframework.extend import options
     from lsframework.extend.registry import installed
     from lsframework.extend.strategies import KINDS
 
     registry = installed()
     for package, cause in registry.broken.items():
         say(f"warning: the package {package} failed to load: {cause}", error=True)
-    entries = sorted(registry.entries.values(), key=lambda entry: entry.name)
+    entries = sorted([*registry.entries.values(), *_core_rules(registry)], key=lambda e: e.name)
+    listing = [
+        _described(entry) for kind in (*KINDS, "rule") for entry in entries if entry.kind == kind
+    ]
     if arguments.json:
-        listing = [
-            {
-                "kind": entry.kind,
-                "name": entry.name,
-                "package": entry.package,
-                "module": entry.module,
-                "version": entry.version,
-                "summary": entry.summary,
-                "options": options.defaults(entry.target),
-            }
-            for kind in KINDS
-            for entry in entries
-            if entry.kind == kind
-        ]
         say(json.dumps(listing, indent=1))
         return 0
-    for kind in KINDS:
-        for index, entry in enumerate(entry for entry in entries if entry.kind == kind):
-            if index == 0:
-                say(kind)
-            say(f"  {entry.name:<18} {entry.summary} [{entry.package}]")
-            if stated := options.defaults(entry.target):
-                say(" " * 21 + ", ".join(f"{key} = {json.dumps(stated[key])}" for key in stated))
+    heading = None
+    for plugin in listing:
+        if plugin["kind"] != heading:
+            say(heading := plugin["kind"])
+        say(f"  {plugin['name']:<18} {plugin['summary']} [{plugin['package']}]")
+        if stated := plugin["options"]:
+            say(_INDENT + ", ".join(f"{key} = {json.dumps(stated[key])}" for key in stated))
+        for field in plugin.get("fields", ()):
+            say(f"{_INDENT}{field['table']}.{field['name']} ({field['kind']}): {field['help']}")
     say("preset\n  " + ", ".join(entry.name for entry in entries if entry.kind == "preset"))
     return 0
+
+
+def _core_rules(registry: Registry) -> list[Entry]:
+    import lsframework
+    from lsframework.extend.registry import Entry
+    from lsframework.model import rulebook
+
+    return [
+        Entry(
+            kind="rule",
+            name=name,
+            target=type(rule),
+            package="lsframework",
+            version=lsframework.__version__,
+            module="lsframework",
+        )
+        for name, rule in rulebook.CORE.rules.items()
+        if ("rule", name) not in registry.entries
+    ]
+
+
+def _described(entry: Entry) -> dict[str, Any]:
+    import attrs
+
+    from lsframework.extend import options
+
+    facts = ("kind", "name", "package", "module", "version", "summary")
+    described = {fact: getattr(entry, fact) for fact in facts}
+    if entry.kind != "rule":
+        return described | {"options": options.defaults(entry.target)}
+    fields = [attrs.asdict(field) for field in entry.target.fields]
+    return described | {"options": {}, "restricts": entry.target.restricts, "fields": fields}

@@ -72,7 +72,8 @@ def require_fit_for_cells(texts: Iterable[str], path: Path) -> None:
 def names_in(problem: Problem) -> Iterator[str]:
     """The ids and labels that a plan's workbook must hold whole."""
     yield from problem.labels
-    yield from (record.id for record in (*problem.items, *problem.resources))
+    for table in ("items", "resources", "families", *problem.extra):
+        yield from (record.id for record in problem.rows(table))
 
 
 class _Exact(float):

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-import cloudpickle
 
 from lsframework.basics.errors import InputError, brief
 from lsframework.basics.text import read_toml
@@ -21,7 +20,7 @@ from lsframework.study import grids, provenance
 from lsframework.study.best_known import Known, read_best_known
 from lsframework.study.fields import listed, require_few, table
 from lsframework.study.instances import Instance, Source, named_apart
-from lsframework.study.job import Job
+from lsframework.study.job import Job, pickled
 
 FORMAT = "lsframework-study/1"
 ALL = "all"
@@ -198,7 +197,12 @@ def _runs(
                     strategy=name,
                     seed=seed,
                     description=description,
-                    job=attrs.evolve(job, problem=instance.packed),
+                    job=attrs.evolve(
+                        job,
+                        problem=instance.packed,
+                        pickled_problem=instance.pickled,
+                        rules=instance.rules,
+                    ),
                     key=_key(instance, name, [description, *identity]),
                     earlier_key=_key(instance, name, [earlier, *identity]),
                 )
@@ -206,6 +210,7 @@ def _runs(
 
 def _key(instance: Instance, strategy: str, identity: list[Any]) -> str:
     whole = [instance.name, instance.hash, strategy, json.dumps(identity, sort_keys=True)]
+    whole += sorted(map(" ".join, instance.rules.items()))
     return hashlib.sha256(json.dumps(whole).encode()).hexdigest()[:16]
 
 
@@ -214,13 +219,9 @@ def _template(
 ) -> tuple[Job, Mapping[str, Any], list[Any]]:
     """A job that lacks only its problem, with its description and all else that tells it apart."""
     config = resolve(settings)
-    try:
-        pickled = cloudpickle.dumps(settings)
-    except Exception as error:
-        raise InputError(f"it cannot be sent to another process: {error}") from None
     limit, versions = config.settings.time_limit, provenance.plugin_versions(config)
     job = Job(
-        settings=pickled,
+        settings=pickled(settings),
         versions=versions,
         kill_after=limit + guards.get("grace", max(5.0, 0.2 * limit)),
         memory_limit=guards.get("memory_limit"),

@@ -18,7 +18,9 @@ from lsframework.basics.errors import InputError, brief
 from lsframework.files import json_format, naming
 from lsframework.generator.recipe import Recipe
 from lsframework.model.problem import Problem
+from lsframework.study import provenance
 from lsframework.study.fields import combinations, listed, table
+from lsframework.study.job import pickled
 from lsframework.study.variants import Axes, axes_of, variants
 
 
@@ -33,6 +35,10 @@ class Instance:
     hash: str
     packed: bytes = attrs.field(repr=False)
     """Its JSON, compressed."""
+    rules: Mapping[str, str] = attrs.field(factory=dict)
+    """Where each plugin rule that it uses comes from."""
+    pickled: bytes | None = attrs.field(default=None, repr=False)
+    """The problem itself, if it brings rules that are not installed and so not known by name."""
     path: Path | None = None
     generated: bool = False
     altered: bool = False
@@ -106,6 +112,8 @@ class Source:
                 limits=self.limits,
                 hash=hashlib.sha256(content).hexdigest(),
                 packed=zlib.compress(content, 1),
+                rules=provenance.rule_origins(problem),
+                pickled=pickled(problem) if problem.rules else None,
                 altered=problem != stated,
                 **origin,
             )

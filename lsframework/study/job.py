@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 import pickle
 import traceback
 import zlib
@@ -9,6 +11,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
+import cloudpickle
 
 from lsframework.basics.errors import InputError, PluginError
 
@@ -32,6 +35,18 @@ class Job:
     """In MiB."""
     problem: bytes | None = None
     """Compressed JSON. Without it the strategy is only loaded and compiled."""
+    pickled_problem: bytes | None = None
+    """Taken in place of the JSON where the problem brings rules that are not installed."""
+    rules: Mapping[str, str] = attrs.field(factory=dict)
+    """Where each of the problem's plugin rules came from when the study was checked."""
+
+
+def pickled(value: Any) -> bytes:
+    """`value` in a form that another process can load, even if a notebook defined its class."""
+    try:
+        return cloudpickle.dumps(value)
+    except Exception as error:
+        raise InputError(f"it cannot be sent to another process: {error}") from None
 
 
 def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
@@ -39,7 +54,7 @@ def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
     from lsframework.engine import solver
     from lsframework.extend.config import resolve
     from lsframework.files import json_format
-    from lsframework.study.provenance import plugin_versions
+    from lsframework.study.provenance import plugin_versions, rule_origins
 
     started = False
     try:
@@ -49,8 +64,19 @@ def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
         config.prepare()
         if job.problem is None:
             return {"status": "prepared"}
-        document = json_format.parse(zlib.decompress(job.problem).decode())
-        problem = json_format.problem_from_document(document)
+        if job.pickled_problem:
+            problem = pickle.loads(job.pickled_problem)
+        else:
+            document = json_format.parse(zlib.decompress(job.problem).decode())
+            problem = json_format.problem_from_document(document)
+        # The hash of a class's code changes as it crosses, so only its name is compared.
+        if (here := _packaged(rule_origins(problem))) != _packaged(job.rules):
+            raise InputError(f"it has the rules {here}, but the study has {_packaged(job.rules)}")
+        for strategy in itertools.chain(*config.strategies.values()):
+            if not solver.unknown_rules(problem, strategy):
+                # The solve calls this again, and then reports any failure in its own words.
+                with contextlib.suppress(Exception):
+                    strategy.prepare_for(problem)
         started = True
         on_start()
         return solver.run(problem, config).to_dict()
@@ -64,3 +90,9 @@ def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
             return {"status": "crashed", "error": f"{type(error).__name__}: {error}"}
         so_far = error.result.to_dict() if error.result else {}
         return so_far | {"status": "failed", "error": str(error)}
+
+
+def _packaged(origins: Mapping[str, str]) -> dict[str, str]:
+    return {
+        name: "code" if origin.startswith("code ") else origin for name, origin in origins.items()
+    }

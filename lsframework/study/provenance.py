@@ -15,6 +15,9 @@ import psutil
 from lsframework.extend.config import Config
 from lsframework.extend.registry import installed
 from lsframework.extend.strategies import Strategy
+from lsframework.model import rulebook
+from lsframework.model.problem import Problem
+from lsframework.model.rule import Rule
 
 _LIBRARIES = ("numpy", "scipy", "numba", "mip", "highsbox", "cbcbox", "pyscipopt")
 
@@ -41,11 +44,23 @@ def source_hashes(config: Config) -> dict[str, str]:
     }
 
 
-def _code_hash(strategy: Strategy) -> str:
+def rule_origins(problem: Problem) -> dict[str, str]:
+    """The package and version of each plugin rule in force, or else a hash of its code."""
+    origins = {}
+    for rule in rulebook.in_force(problem):
+        entry = installed().entries.get(("rule", rule.name))
+        if entry and entry.target is type(rule):
+            origins[rule.name] = f"{entry.package} {entry.version}"
+        elif type(rule) is not type(rulebook.CORE.rules.get(rule.name)):
+            origins[rule.name] = f"code {_code_hash(rule, Rule)}"
+    return origins
+
+
+def _code_hash(plugin: object, base: type = Strategy) -> str:
     digest = hashlib.sha256()
-    classes = type(strategy).__mro__
+    classes = type(plugin).__mro__
     # The object counts too, as it may keep an option under a name of its own.
-    for owner in (strategy, *classes[: classes.index(Strategy)]):
+    for owner in (plugin, *classes[: classes.index(base)]):
         for name, member in vars(owner).items():
             if inspect.isfunction(member):
                 try:
@@ -56,6 +71,8 @@ def _code_hash(strategy: Strategy) -> str:
                     digest.update(code.co_code + ascii((code.co_names, constants)).encode())
             elif isinstance(member, int | float | str) and not name.startswith("__"):
                 digest.update(ascii((name, member)).encode())
+    if isinstance(plugin, Rule):
+        digest.update(ascii((list(plugin.fields), plugin.tables, plugin.decisions)).encode())
     return digest.hexdigest()[:16]
 
 

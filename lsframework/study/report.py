@@ -107,6 +107,8 @@ def _strategy(scores: list[Score]) -> dict[str, Any]:
     for key in first.description:
         values = (json.dumps(score.run.description[key], ensure_ascii=False) for score in scores)
         settings[key] = " or ".join(dict.fromkeys(values))
+    if rules := {name: origin for one in scores for name, origin in one.run.job.rules.items()}:
+        settings["rules"] = ", ".join(f"{name} ({origin})" for name, origin in rules.items())
     return settings | {"packages": _versions(first.job.versions)}
 
 

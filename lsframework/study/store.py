@@ -125,6 +125,7 @@ class Store:
             "seed": run.seed,
             "strategy": run.description,
             "packages": run.job.versions,
+            "rules": run.job.rules,
         }
         record |= {key: value for key, value in outcome.items() if key not in record}
         write_text(self.path(run), json.dumps(record, default=float) + "\n")

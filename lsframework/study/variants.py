@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from lsframework.basics.errors import InputError, brief
-from lsframework.files import json_format, naming
+import attrs
+
+from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.files import naming
+from lsframework.model import rulebook
 from lsframework.model.problem import Problem
+from lsframework.model.schema import Schema
 from lsframework.study.fields import combinations, listed, table
 
 UNSET = "none"
@@ -17,7 +21,7 @@ Axes = dict[str, list[Any]]
 
 def axes_of(stated: Any) -> Axes:
     """The values of each `table.field`. TOML reads such a key as a table within a table."""
-    axes = {}
+    axes: Axes = {}
     for key, value in table(stated).items():
         if isinstance(value, Mapping):
             axes |= {f"{key}.{field}": listed(values) for field, values in value.items()}
@@ -33,17 +37,29 @@ def variants(problem: Problem, axes: Axes) -> Iterator[tuple[str, Problem]]:
     if not axes:
         yield "", problem
         return
+    schema = rulebook.schema(problem.rules)
     for choice in combinations(axes):
-        document = json_format.problem_to_document(problem)
-        for key, value in choice.items():
-            name, _, field = key.partition(".")
-            if not isinstance(document.get(name), list) or not document[name] or name == "periods":
-                raise InputError(f"set: {key}: {brief(problem.name)} has no rows of {brief(name)}")
-            for row in document[name]:
-                row.pop(field, None)
-                row |= {} if value == UNSET else {field: value}
-        varied = (key for key in choice if len(axes[key]) > 1)
-        label = "".join(f" {key.partition('.')[2]}={choice[key]}" for key in varied)
+        rows = {name: problem.rows(name) for name in schema.tables}
         with naming("set"):
-            changed = json_format.problem_from_document(document)
-        yield label, changed
+            for key, value in choice.items():
+                name, _, field = key.partition(".")
+                rows[name] = _with_value(schema, rows, name, field, value)
+            changed = attrs.evolve(problem, **schema.arguments(rows))
+        varied = (key for key in choice if len(axes[key]) > 1)
+        yield "".join(f" {key.partition('.')[2]}={choice[key]}" for key in varied), changed
+
+
+def _with_value(
+    schema: Schema, rows: Mapping[str, Sequence[Any]], name: str, field: str, value: Any
+) -> tuple[Any, ...]:
+    if name not in schema.tables:
+        raise InputError(f"there is no table {brief(name)}{suggestion(name, schema.tables)}")
+    layout = schema.tables[name]
+    if field not in layout.fields:
+        raise InputError(f"{name} has no field {brief(field)}{suggestion(field, layout.fields)}")
+    if not rows[name]:
+        raise InputError(f"{name}.{field}: the instance has no {name}")
+    value = layout.fields[field].default if value == UNSET else value
+    return tuple(
+        layout.record(layout.key(row), layout.stated(row) | {field: value}) for row in rows[name]
+    )
