@@ -9,8 +9,9 @@ import numpy as np
 import lsframework as ls
 from lsframework_commodity.bound import Commodity
 from lsframework_lagrangian.bound import Lagrangian
-from lsframework_localsearch.anneal import adopt, anneal
-from lsframework_localsearch.state import MOVES, Plant, Walk
+from lsframework_localsearch.base.anneal import adopt, anneal
+from lsframework_localsearch.base.state import Walk, describe
+from lsframework_localsearch.books import MOVES, Climate
 
 STEPS = 500
 
@@ -53,11 +54,11 @@ def bound_steps(bound):
 
 
 def annealing_moves(problem):
-    plant = Plant.of(problem.data)
-    walk = Walk.empty(plant, seed=1)
+    plant, shop = describe(problem.data)
+    walk = Walk.empty(plant, shop, seed=1)
     adopt(plant, walk, np.array(problem.data.net_requirement))
     began = time.perf_counter()
-    anneal(plant, walk, 0.05, 1.0, 5e7)
+    anneal(plant, walk, Climate(0.05, 1.0, False), 5e7)
     return (time.perf_counter() - began) / walk.counts[MOVES]
 
 

@@ -9,16 +9,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from lsframework import Budget, Context, Heuristic, Node, Scheduling
+from lsframework import ANY_RULE, Budget, Context, Heuristic, Node, Scheduling
 from lsframework.arrays import Floats2
 
 _MOVES_PER_CALL = 200
 
 
 class LotForLot(Heuristic):
-    """Makes each net requirement just in time, as a plain MRP run does."""
+    """Makes each requirement just in time, in allowed lot sizes, as a plain MRP run does."""
 
     name = "lot-for-lot"
+    extensions = ANY_RULE
     scheduling = Scheduling("construct")
 
     def start(self, context: Context) -> None:
@@ -26,8 +27,8 @@ class LotForLot(Heuristic):
 
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2]:
         tried, self._tried = self._tried, True
-        if not tried and context.price(context.data.net_requirement) < math.inf:
-            yield context.data.net_requirement
+        if not tried and context.price(context.data.lot_for_lot) < math.inf:
+            yield context.data.lot_for_lot
 
 
 class SequentialWagnerWhitin(Heuristic):
@@ -56,23 +57,23 @@ class SequentialWagnerWhitin(Heuristic):
         if not size_lots(plant, draft, *np.zeros((3, context.data.n_periods + 1))):
             return
         # Where overtime is allowed, the plan before a pass may be the cheaper one.
-        yield from self._if_it_fits(context, draft.lots)
+        yield from self._if_it_fits(context, draft.lots, draft.load_dust)
         for direction in self.passes:
             from lsframework_heuristics.shifting import relieve
 
-            if not (draft.load > plant.capacity + 1e-9).any():
+            if not (draft.load > plant.capacity + draft.load_dust).any():
                 return
             for period in range(context.data.n_periods)[::direction]:
                 while budget.hard_limit > 0:
                     if relieve(plant, draft, period, direction, _MOVES_PER_CALL):
                         break
-            yield from self._if_it_fits(context, draft.lots)
+            yield from self._if_it_fits(context, draft.lots, draft.load_dust)
 
     @staticmethod
-    def _if_it_fits(context: Context, lots: Floats2) -> Iterator[Floats2]:
+    def _if_it_fits(context: Context, lots: Floats2, dust: Floats2) -> Iterator[Floats2]:
         data = context.data
         routed = lots[data.route_item]
-        room = data.capacity + data.overtime_limit + 1e-7
+        room = data.capacity + data.overtime_limit + dust
         load = data.setup_time * (routed > 0) + data.unit_time * routed
         np.subtract.at(room, data.route_resource, load)
         if (room >= 0).all():

@@ -5,9 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from lsframework.tolerances import DUST
 
 from lsframework import OPEN, Data
 from lsframework.arrays import Fixings, Floats1, Floats2, Ints1
+
+_DUST = DUST / 100
+"""Each of many moves may round a lot by this share, and the plan must stay within `DUST`."""
 
 
 class Plant(NamedTuple):
@@ -44,11 +48,17 @@ class Draft(NamedTuple):
     load: Floats2
     dust: Floats1
     """For each item, the quantity below which a difference is rounding error."""
+    load_dust: Floats2
+    """The same for each resource and period."""
 
     @classmethod
     def empty(cls, data: Data, fixings: Fixings) -> Draft:
         """No lots yet. A setup that is fixed open already takes its time."""
         load = np.zeros(data.capacity.shape)
         np.add.at(load, data.route_resource, data.setup_time * (fixings == OPEN)[data.route_item])
-        dust = 1e-9 + 1e-13 * (data.max_total + np.abs(data.spare).max(axis=1))
-        return cls(fixings.copy(), np.zeros(fixings.shape), np.array(data.spare), load, dust)
+        dust = _DUST * (data.max_total + np.abs(data.spare).max(axis=1))
+        # A period without capacity is judged by the resource's smallest that has some.
+        size = np.abs(data.capacity)
+        least = np.where(size > 0, size, size.max(axis=1, keepdims=True)).min(axis=1, keepdims=True)
+        lots, stock = np.zeros(fixings.shape), np.array(data.spare)
+        return cls(fixings.copy(), lots, stock, load, dust, DUST * np.maximum(size, least))

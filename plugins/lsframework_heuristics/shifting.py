@@ -7,8 +7,6 @@ from lsframework.kernels import helper, kernel
 from lsframework_heuristics.plant import Draft, Plant
 from lsframework_heuristics.sequential import change_lot
 
-_SLACK = 1e-9
-
 
 @helper
 def _movable(plant: Plant, draft: Draft, item: int, period: int, target: int) -> float:
@@ -31,11 +29,11 @@ def _relief(plant: Plant, draft: Draft, item: int, period: int, amount: float) -
     for route in range(plant.route_start[item], plant.route_start[item + 1]):
         resource = plant.route_resource[route]
         overload = draft.load[resource, period] - plant.capacity[resource, period]
-        if overload > _SLACK:
+        if overload > draft.load_dust[resource, period]:
             freed = plant.unit_time[route, period] * amount
             freed += plant.setup_time[route, period] if empties else 0.0
             scale = plant.capacity[resource, period]
-            relief += min(freed, overload) / (scale if scale > 0 else 1.0)
+            relief += min(freed, overload) / (scale if scale > 0 else overload)
     return relief
 
 
@@ -71,7 +69,8 @@ def _best_move(plant: Plant, draft: Draft, period: int, direction: int) -> tuple
                 if route < routes[1]:
                     resource = plant.route_resource[route]
                     overload = draft.load[resource, period] - plant.capacity[resource, period]
-                    if overload <= _SLACK or overload >= most * plant.unit_time[route, period]:
+                    freed = most * plant.unit_time[route, period]
+                    if not draft.load_dust[resource, period] < overload < freed:
                         continue
                     amount = max(overload / plant.unit_time[route, period], 2 * draft.dust[item])
                 relief = _relief(plant, draft, item, period, amount)

@@ -1,81 +1,121 @@
 """What every move needs: random numbers, the log of changes, and the queue of items to redo."""
 
 import numpy as np
+from lsframework.tolerances import COST as SAME_COST
 
+from lsframework.arrays import Floats1, Ints1
 from lsframework.kernels import helper
-from lsframework_localsearch.state import HIGH, LOGGED, LOW, NONE, QUEUED, RANDOM, Walk
+from lsframework_localsearch.books import (
+    BEFORE,
+    BEST,
+    BROKEN,
+    COST,
+    HIGH,
+    LOW,
+    MOVES,
+    NONE,
+    OVERTIME,
+    RESTORED,
+    SAVED_AT,
+    Log,
+    Queue,
+)
 
 
 @helper
-def uniform(walk: Walk) -> float:
+def uniform(dice: Ints1) -> float:
     """From 0 up to 1, by Knuth's linear congruential generator."""
-    state = np.uint64(walk.counts[RANDOM]) * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
-    walk.counts[RANDOM] = np.int64(state)
+    state = np.uint64(dice[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    dice[0] = np.int64(state)
     return np.int64(state >> np.uint64(11)) * 2.0**-53
 
 
 @helper
-def between(walk: Walk, low: int, stop: int) -> int:
-    return low + int(uniform(walk) * (stop - low))
+def between(dice: Ints1, low: int, stop: int) -> int:
+    return low + int(uniform(dice) * (stop - low))
 
 
 @helper
-def write(walk: Walk, place: int, value: float) -> None:
-    entry = walk.counts[LOGGED]
-    walk.log_place[entry], walk.log_value[entry] = place, walk.cells[place]
-    walk.cells[place], walk.counts[LOGGED] = value, entry + 1
+def either_way(dice: Ints1) -> int:
+    return 2 * between(dice, 0, 2) - 1
 
 
 @helper
-def has_lot(walk: Walk, item: int, period: int) -> bool:
-    return walk.cells[item * walk.width + period + 1] > walk.cells[item * walk.width + period]
+def is_full(log: Log) -> bool:
+    return log.place[0] + 1 == len(log.place)
 
 
 @helper
-def enqueue(walk: Walk, item: int, low: int, high: int) -> None:
+def write(log: Log, place: int, value: float) -> None:
+    """Change a cell. Once the log is full nothing changes, and the move must be taken back."""
+    entry = log.place[0] + 1
+    if entry < len(log.place):
+        log.place[entry], log.value[entry] = place, log.cells[place]
+        log.cells[place], log.place[0] = value, entry
+
+
+@helper
+def enqueue(queue: Queue, item: int, low: int, high: int) -> None:
     """Mark periods of an item to be redone. The queue is a heap, so that parents come first."""
-    if walk.pending[item, HIGH] != NONE:
-        walk.pending[item, LOW] = min(walk.pending[item, LOW], low)
-        walk.pending[item, HIGH] = max(walk.pending[item, HIGH], high)
+    heap, pending = queue.heap, queue.pending
+    if pending[item, HIGH] != NONE:
+        pending[item, LOW] = min(pending[item, LOW], low)
+        pending[item, HIGH] = max(pending[item, HIGH], high)
         return
-    walk.pending[item, LOW], walk.pending[item, HIGH] = low, high
-    place = walk.counts[QUEUED]
-    walk.counts[QUEUED] += 1
-    while place > 0 and walk.queue[(place - 1) >> 1] > item:
-        walk.queue[place] = walk.queue[(place - 1) >> 1]
-        place = (place - 1) >> 1
-    walk.queue[place] = item
+    pending[item, LOW], pending[item, HIGH] = low, high
+    place = heap[0] = heap[0] + 1
+    while place > 1 and heap[place >> 1] > item:
+        heap[place] = heap[place >> 1]
+        place >>= 1
+    heap[place] = item
 
 
 @helper
-def dequeue(walk: Walk) -> int:
-    top = walk.queue[0]
-    size = walk.counts[QUEUED] = walk.counts[QUEUED] - 1
-    last, place = walk.queue[size], 0
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        if child + 1 < size and walk.queue[child + 1] < walk.queue[child]:
+def dequeue(queue: Queue) -> int:
+    heap = queue.heap
+    top, last, size = heap[1], heap[heap[0]], heap[0] - 1
+    heap[0], place = size, 1
+    while 2 * place <= size:
+        child = 2 * place
+        if child < size and heap[child + 1] < heap[child]:
             child += 1
-        if walk.queue[child] >= last:
+        if heap[child] >= last:
             break
-        walk.queue[place], place = walk.queue[child], child
-    walk.queue[place] = last
+        heap[place], place = heap[child], child
+    heap[place] = last
     return top
 
 
 @helper
-def forget(walk: Walk, item: int) -> None:
-    for column in range(6):
-        walk.pending[item, column] = NONE
+def forget(queue: Queue, item: int) -> None:
+    for column in range(queue.pending.shape[1]):
+        queue.pending[item, column] = NONE
 
 
 @helper
-def take_back(walk: Walk) -> None:
-    """Restore the tables to how they were before the move."""
-    for place in range(walk.counts[QUEUED]):
-        forget(walk, walk.queue[place])
-    for entry in range(walk.counts[LOGGED] - 1, -1, -1):
-        walk.cells[walk.log_place[entry]] = walk.log_value[entry]
-    walk.counts[QUEUED] = walk.counts[LOGGED] = 0
+def begin_move(log: Log, totals: Floats1) -> None:
+    """Make the plan as it stands the one that `take_back` returns to."""
+    log.place[0] = 0
+    for entry in range(RESTORED):
+        totals[BEFORE + entry] = totals[entry]
+
+
+@helper
+def take_back(log: Log, queue: Queue, totals: Floats1) -> None:
+    for place in range(1, queue.heap[0] + 1):
+        forget(queue, queue.heap[place])
+    for entry in range(log.place[0], 0, -1):
+        log.cells[log.place[entry]] = log.value[entry]
+    queue.heap[0] = log.place[0] = 0
+    for entry in range(RESTORED):
+        totals[entry] = totals[BEFORE + entry]
+
+
+@helper
+def keep_if_best(cells: Floats1, best: Floats1, totals: Floats1, counts: Ints1) -> None:
+    """Copy the first cells to `best`, if their plan breaks no rule and is the cheapest so far."""
+    cost = totals[COST] + totals[OVERTIME]
+    if totals[BROKEN] == 0 and cost < totals[BEST] - SAME_COST * abs(cost):
+        totals[BEST], counts[SAVED_AT] = cost, counts[MOVES]
+        for place in range(len(best)):
+            best[place] = cells[place]

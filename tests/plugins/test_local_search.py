@@ -8,24 +8,25 @@ from hypothesis import assume, given, settings
 
 import lsframework as ls
 from lsframework import Item, Problem, Resource, Route, testing
-from lsframework_localsearch.anneal import adopt, anneal
-from lsframework_localsearch.state import BEST, COST, OVERLOAD, OVERTIME, Plant, Walk
+from lsframework_localsearch.base.anneal import adopt, anneal
+from lsframework_localsearch.base.state import Walk, describe
+from lsframework_localsearch.books import BEST, BROKEN, COST, OVERTIME, Climate
 
 
 @settings(max_examples=150)
 @given(testing.problems(max_items=5, max_periods=8))
 def test_a_hot_walk_keeps_the_stock_rules_and_knows_its_cost(problem):
     data = problem.data
-    plant = Plant.of(data)
+    plant, shop = describe(data)
     assume(len(plant.movable) and not data.shortage.any())
-    walk = Walk.empty(plant, seed=1)
+    walk = Walk.empty(plant, shop, seed=1)
     adopt(plant, walk, np.array(data.net_requirement))
     for _ in range(5):
-        anneal(plant, walk, 2.0, 0.1, 2e4)
+        anneal(plant, walk, Climate(2.0, 0.1, False), 2e4)
         verdict = ls.check(problem, data.plan(walk.lots(walk.cells)))
         assert {violation.rule for violation in verdict.violations} <= {"capacity"}
         assert not verdict.warnings
-        assert len(verdict.violations) == round(walk.totals[OVERLOAD])
+        assert len(verdict.violations) == round(walk.totals[BROKEN])
         books = data.constant_cost + walk.totals[COST] + walk.totals[OVERTIME]
         assert books == pytest.approx(verdict.cost, abs=1e-5)
     if walk.totals[BEST] < math.inf:

@@ -1,9 +1,9 @@
 """Carries one item's new lots over to the cost, the loads and its components."""
 
 from lsframework.kernels import helper
+from lsframework_localsearch.base.state import Plant, Walk
 from lsframework_localsearch.bookkeeping import enqueue, uniform, write
-from lsframework_localsearch.loads import charge
-from lsframework_localsearch.state import (
+from lsframework_localsearch.books import (
     ALLOWED,
     CLOSE,
     COST,
@@ -12,13 +12,12 @@ from lsframework_localsearch.state import (
     OPEN_AT,
     ORDERED,
     PENALTY,
+    RECONSIDER,
     SQUEEZED,
-    STIRRED,
     WORK,
     WORST_RISE,
-    Plant,
-    Walk,
 )
+from lsframework_localsearch.overload import add_load
 
 
 @helper
@@ -27,7 +26,7 @@ def commit(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> bool:
 
     False means that the move is plainly too dear to be worth telling so many.
     """
-    pulled = 0.0
+    pulled, shop = 0.0, walk.shop
     cells, made, width, row = walk.cells, walk.made, walk.width, item * walk.width
     closed, opened, low, high = NONE, NONE, end + 1, begin - 1
     for period in range(begin, end):
@@ -46,19 +45,18 @@ def commit(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> bool:
         walk.totals[COST] += plant.setup_cost[item, period] * setups
         for route in range(plant.route_start[item], plant.route_start[item + 1]):
             resource = plant.route_resource[route]
-            at = walk.load_at + resource * width + period
             change = plant.unit_time[route, period] * (after - before)
             change += plant.setup_time[route, period] * setups
-            if change < 0 and cells[at] > plant.capacity[resource, period] - 1e-6:
+            free = shop.capacity[resource, period] - shop.load[resource, period]
+            if change < 0 and free <= shop.dust[resource, period]:
                 walk.counts[FREED] = resource * width + period
-            rise = charge(plant, walk, resource, period, cells[at], -1.0)
-            rise += charge(plant, walk, resource, period, cells[at] + change, 1.0)
+            rise = add_load(shop, walk.log, walk.totals, resource, period, change)
             if rise > walk.totals[WORST_RISE]:
                 walk.totals[WORST_RISE], walk.counts[SQUEEZED] = rise, resource * width + period
-            write(walk, at, cells[at] + change)
     if high < low:
         return True
-    if walk.totals[COST] + walk.totals[PENALTY] + pulled > walk.totals[ALLOWED] + plant.doubt[item]:
+    charged = walk.totals[COST] + walk.totals[PENALTY] + pulled
+    if charged > walk.totals[ALLOWED] + plant.possible_saving[item]:
         return False
     for arc in range(plant.arc_start[item], plant.arc_start[item + 1]):
         component, quantity = plant.arc_component[arc], plant.arc_quantity[arc]
@@ -67,16 +65,16 @@ def commit(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> bool:
             continue
         for period in range(low, last + 1):
             at = walk.lack_at + component * width + period
-            write(walk, at, cells[at] + quantity * (made[period + 1] - cells[row + period + 1]))
+            write(walk.log, at, cells[at] + quantity * (made[period + 1] - cells[row + period + 1]))
         lead = plant.lead_time[component]
-        enqueue(walk, component, max(low - lead, 0), max(last + 1 - lead, 0))
-        walk.totals[WORK] += 2
-        if plant.sway[arc] < 1 and uniform(walk) > plant.sway[arc]:
+        enqueue(walk.queue, component, max(low - lead, 0), max(last + 1 - lead, 0))
+        walk.totals[WORK] += plant.tuning.work_per_arc
+        if plant.influence[arc] < 1 and uniform(walk.dice) > plant.influence[arc]:
             continue
-        walk.pending[component, STIRRED] = 1
-        if walk.pending[component, ORDERED] == NONE and max(closed, opened) != NONE:
-            walk.pending[component, CLOSE] = max(closed - lead, NONE)
-            walk.pending[component, OPEN_AT] = max(opened - lead, NONE)
+        walk.queue.pending[component, RECONSIDER] = 1
+        if walk.queue.pending[component, ORDERED] == NONE and max(closed, opened) != NONE:
+            walk.queue.pending[component, CLOSE] = max(closed - lead, NONE)
+            walk.queue.pending[component, OPEN_AT] = max(opened - lead, NONE)
     for period in range(low, high + 1):
-        write(walk, row + period + 1, made[period + 1])
+        write(walk.log, row + period + 1, made[period + 1])
     return True

@@ -7,23 +7,22 @@ pass the rest to earlier lots. Only the periods that change are touched.
 import math
 
 from lsframework.kernels import helper
-from lsframework_localsearch.bookkeeping import forget, has_lot, uniform
-from lsframework_localsearch.commit import commit
-from lsframework_localsearch.loads import free_time, penalty, spill
-from lsframework_localsearch.state import (
+from lsframework_localsearch.base.commit import commit
+from lsframework_localsearch.base.loads import free_time, has_lot, spill
+from lsframework_localsearch.base.state import Plant, Style, Walk
+from lsframework_localsearch.bookkeeping import forget, is_full, uniform
+from lsframework_localsearch.books import (
     CLOSE,
     HIGH,
-    LOGGED,
     LOW,
     NONE,
     OPEN_AT,
     ORDERED,
-    STIRRED,
+    RECONSIDER,
+    STAYS,
     WORK,
-    Plant,
-    Style,
-    Walk,
 )
+from lsframework_localsearch.overload import penalty
 
 
 @helper
@@ -45,7 +44,7 @@ def _replan(plant: Plant, walk: Walk, item: int, begin: int, end: int, pulled: b
             for route in range(plant.route_start[item], plant.route_start[item + 1]):
                 free = free_time(plant, walk, item, route, start)
                 excess = plant.unit_time[route, start] * amount - free
-                cost += penalty(plant, walk, plant.route_resource[route], start, excess)
+                cost += penalty(walk.shop, plant.route_resource[route], start, excess)
             if cost < least[stop]:
                 least[stop], source[stop] = cost, start
             walk.totals[WORK] += 1
@@ -76,7 +75,9 @@ def _read_needs(plant: Plant, walk: Walk, item: int, high: int) -> int:
     for period in range(first, end):
         running = walk.need[period + 1] = max(running, walk.cells[lack + period])
         walk.wanted[period] = has_lot(walk, item, period)
-    walk.totals[WORK] += 12 + 0.4 * (end - first)
+    walk.totals[WORK] += plant.tuning.work_per_item + plant.tuning.work_per_period_read * (
+        end - first
+    )
     return end
 
 
@@ -84,16 +85,16 @@ def _read_needs(plant: Plant, walk: Walk, item: int, high: int) -> int:
 def _choose_setups(plant: Plant, walk: Walk, item: int, end: int, style: Style) -> int:
     """Change `wanted` as the move asks, and return the first period whose lot may change."""
     first, stop, wanted = plant.first[item], plant.stop[item], walk.wanted
-    low = min(max(walk.pending[item, LOW], first), stop - 1)
-    close, open_at = walk.pending[item, CLOSE], walk.pending[item, OPEN_AT]
-    ordered = walk.pending[item, ORDERED] != NONE
-    if ordered or (max(close, open_at) != NONE and uniform(walk) < style.follow):
+    low = min(max(walk.queue.pending[item, LOW], first), stop - 1)
+    close, open_at = walk.queue.pending[item, CLOSE], walk.queue.pending[item, OPEN_AT]
+    ordered = walk.queue.pending[item, ORDERED] != NONE
+    if ordered or (max(close, open_at) != NONE and uniform(walk.dice) < style.follow):
         can_close = first <= close < end and wanted[close]
         if first <= open_at < end and (ordered or can_close or close == NONE):
             wanted[open_at], low = 1, min(low, open_at)
         if can_close:
             wanted[close], low = 0, min(low, close)
-    elif style.replan and walk.pending[item, STIRRED] != NONE:
+    elif style.replan and walk.queue.pending[item, RECONSIDER] != NONE:
         low = max(low - 1, first)
         while low > first and not wanted[low]:
             low -= 1
@@ -123,29 +124,26 @@ def _size_lots(plant: Plant, walk: Walk, item: int, low: int, end: int, style: S
         period -= 1
         if walk.wanted[period] and level > need[period] + dust:
             earlier = need[period]
-            if style.spill and plant.route_start[item] < plant.route_start[item + 1]:
+            if style.spill != STAYS and plant.route_start[item] < plant.route_start[item + 1]:
                 earlier += spill(plant, walk, item, period, level - earlier, style)
             if abs(earlier - cells[row + period]) <= dust:
                 earlier = cells[row + period]
             level = level if level <= earlier + dust else earlier if earlier > dust else 0.0
         made[period] = level
-    walk.totals[WORK] += 2 * (end - period)
+    walk.totals[WORK] += plant.tuning.work_per_period_sized * (end - period)
     return (period > first or level == 0) and commit(plant, walk, item, period, end)
 
 
 @helper
 def redo(plant: Plant, walk: Walk, item: int, style: Style) -> bool:
     """Size a queued item's lots again. False means that the move must be taken back."""
-    first = plant.first[item]
-    links = plant.arc_start[item + 1] - plant.arc_start[item]
-    links += plant.route_start[item + 1] - plant.route_start[item]
-    valid = walk.counts[LOGGED] + (links + 1) * walk.width <= len(walk.log_place)
-    if walk.pending[item, LOW] <= first:
+    first, valid = plant.first[item], True
+    if walk.queue.pending[item, LOW] <= first:
         for period in range(min(first + plant.lead_time[item], plant.checked_stop[item])):
             valid &= walk.cells[walk.lack_at + item * walk.width + period] <= plant.dust[item]
     if valid and first < plant.stop[item]:
-        end = _read_needs(plant, walk, item, walk.pending[item, HIGH])
+        end = _read_needs(plant, walk, item, walk.queue.pending[item, HIGH])
         low = _choose_setups(plant, walk, item, end, style)
         valid = _size_lots(plant, walk, item, low, end, style)
-    forget(walk, item)
-    return valid
+    forget(walk.queue, item)
+    return valid and not is_full(walk.log)

@@ -1,0 +1,57 @@
+"""One walk from its first temperature to its last, within its part of the budget."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lsframework import Budget, Plan
+from lsframework.arrays import Floats2
+from lsframework_localsearch.books import FITTING, Climate
+from lsframework_localsearch.tuning import Tuning
+from lsframework_localsearch.walker import Walker
+
+
+class Pace:
+    """Divides one budget among the walks of a call, and each walk's part among kernel calls."""
+
+    def __init__(self, budget: Budget, planned: float, tuning: Tuning) -> None:
+        self._budget, self._planned, self._tuning = budget, planned, tuning
+        self._work = 0.0
+
+    def between(self, begin: float, end: float, walker: Walker) -> Iterator[tuple[float, float]]:
+        """The walk's own progress from 0 to 1, and the work for its next call."""
+        tuning, before = self._tuning, self._work
+        seconds = min(self._planned * (end - begin) / tuning.stages, tuning.longest_call)
+        while (
+            done := self._budget.progress(self._work * tuning.seconds_per_work, self._planned)
+        ) < end:
+            yield max(done - begin, 0) / (end - begin), seconds / tuning.seconds_per_work
+            self._work = before + walker.work
+
+
+def cool(
+    walker: Walker, calls: Iterator[tuple[float, float]], temperature: float, weight: float
+) -> Iterator[Floats2 | Plan]:
+    """Cool the walk, showing its best plan now and then if it is a long one."""
+    context, tuning, counts = walker.context, walker.tuning, walker.walk.counts
+    interval = tuning.show_seconds + tuning.show_seconds_per_cell * context.data.spare.size
+    stage, strictness, shown_at, warmth = 0, 1.0, 0.0, walker.warmth()
+    for progress, work in calls if len(walker.plant.draws) else ():
+        strict = progress > tuning.lenient_share
+        if progress * tuning.stages >= stage + 1:
+            stage, warmth = int(progress * tuning.stages), walker.warmth()
+            if strict:
+                # Overload is made dearer until the walk spends some of its time on plans that fit.
+                change = 1 / tuning.strictness_fall if counts[FITTING] else tuning.strictness_rise
+                strictness = min(max(strictness * change, 1.0), tuning.greatest_strictness)
+            counts[FITTING] = 0
+        waited = (walker.work - shown_at) * tuning.seconds_per_work > interval
+        if walker.best_cost < context.best_cost and (waited or context.best is None):
+            shown_at = walker.work
+            yield walker.best_plan()
+        climate = Climate(
+            temperature * warmth ** (1 - progress) * tuning.cooling**progress,
+            weight * tuning.weight_growth**progress * strictness,
+            strict and not walker.has_plan,
+        )
+        walker.anneal(climate, work)

@@ -1,0 +1,166 @@
+"""Drives the kernels for the rules."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from lsframework import Budget, Context, Plan
+from lsframework.arrays import Flags2, Floats1, Floats2, Ints1
+from lsframework_localsearch.books import COST, NONE, PASSES_IF_ROOM, STAYS, STRANDED, Climate, Shop
+from lsframework_localsearch.rules import opening
+from lsframework_localsearch.rules.anneal import anneal, price_components
+from lsframework_localsearch.rules.plant import describe
+from lsframework_localsearch.rules.state import Plant, Walk
+from lsframework_localsearch.tuning import Tuning
+from lsframework_localsearch.walker import Walker
+
+
+class RulesWalker(Walker):
+    plant: Plant
+    walk: Walk
+
+    def __init__(self, context: Context, plant: Plant, shop: Shop, budget: Budget) -> None:
+        super().__init__(context, plant.tuning, budget)
+        self.plant, self.walk = plant, Walk.empty(plant, shop, self.seed)
+        self._items = np.flatnonzero(plant.checked_stop)
+        self._initial = context.data.tables.references("resources", "initial_setup", "items")
+
+    @classmethod
+    def maker(cls, context: Context, tuning: Tuning) -> Callable[[Budget], Walker]:
+        return functools.partial(cls, context, *describe(context.data, tuning))
+
+    def first_plans(self) -> Iterator[Plan]:
+        """Lot-for-lot within capacity. Failing that the least plan, then all that can be added.
+
+        Where all demand may be lost the least plan makes nothing, so there is always one.
+        """
+        self._lot_for_lot(PASSES_IF_ROOM, served=True)
+        if not self.has_plan and self.plant.any_soft:
+            self._lot_for_lot(PASSES_IF_ROOM, served=False)
+            if not self.has_plan:
+                return
+            yield self.best_plan()
+            self._serve(PASSES_IF_ROOM)
+        if self.has_plan:
+            yield self.best_plan()
+
+    def set_out(self, setups: Flags2 | None) -> None:
+        plant, walk = self.plant, self.walk
+        self._lot_for_lot(STAYS, served=True, linked=False)
+        if self.lacks_stock and plant.any_soft:
+            self._lot_for_lot(STAYS, served=False, linked=False)
+            self._serve(STAYS)
+        price_components(plant, walk)
+        for items in self.in_batches(self._items[~plant.costless[self._items]]):
+            self._build(opening.IMPOSE, items, setups=setups)
+        self._link()
+
+    def resume(self) -> None:
+        lots, carried = self.context.best, self.context.best_decisions.get("carried")
+        self._adopt(lots, carried)
+        if self.walk.totals[STRANDED]:
+            # Another thread improved the plan between the two readings.
+            self._adopt(lots, None)
+
+    def refresh(self) -> None:
+        opening.adopt(self.plant, self.walk, self._current())
+
+    def move(self, climate: Climate, work: float) -> None:
+        anneal(self.plant, self.walk, climate, work)
+
+    def warmth(self) -> float:
+        data, heat = self.context.data, self.plant.heat
+        avoidable = self.walk.totals[COST] + data.constant_cost - data.unavoidable_cost
+        in_lots = heat @ np.count_nonzero(self.walk.cells[: len(heat)], axis=1)
+        return max(1.0, avoidable / (self.tuning.usual_cost_per_heat * max(in_lots, heat.sum())))
+
+    def best_plan(self) -> Plan:
+        lots, decisions, _ = self._tables(self.walk.best.copy())
+        return self.context.data.plan(lots, **decisions)
+
+    def polished(self) -> Iterator[Plan]:
+        context, plant = self.context, self.plant
+        if self.has_plan and plant.multiple.any():
+            return  # whole packs make it a MIP, which gains too little for its time
+        _, _, setups = self._tables(self.walk.best.copy() if self.has_plan else self._current())
+        ways = len(plant.product)
+        family_open = np.where(plant.family[:, None] == NONE, True, setups[plant.family])
+        free = plant.costless[:, None] & family_open & context.data.may_set_up
+        values = context.lp.good_values(setups[:ways] | free, self.budget.hard_limit)
+        if values is not None:
+            decisions = context.lp.formulation.decisions(values)
+            yield context.data.plan(context.lp.lots(values), **decisions)
+
+    def _current(self) -> Floats1:
+        return self.walk.log.cells[: len(self.walk.best)].copy()
+
+    def _adopt(self, lots: Floats2 | None, carried: Floats2 | None) -> None:
+        plan = np.zeros((self.walk.busy, self.walk.cells.shape[1]))
+        if lots is not None:
+            plan[: len(lots), :-1] = lots
+        plan[self.walk.carried :] = NONE
+        if carried is None:
+            plan[self.walk.carried :, 0] = self._initial
+        else:
+            rows, periods = carried.nonzero()
+            plan[self.walk.carried + self.plant.carrier[rows], periods] = rows
+        opening.adopt(self.plant, self.walk, plan.reshape(-1))
+
+    def _build(
+        self,
+        step: int,
+        items: Ints1,
+        spill: int = STAYS,
+        period: int = 0,
+        setups: Flags2 | None = None,
+    ) -> None:
+        table = np.zeros((0, 0), np.bool_) if setups is None else np.ascontiguousarray(setups)
+        opening.build(self.plant, self.walk, step, items, spill, period, table)
+
+    def _lot_for_lot(self, spill: int, *, served: bool, linked: bool = True) -> None:
+        self._adopt(None, None)
+        self._build(opening.LOT_FOR_LOT if served else opening.LEAST_PLAN, self._items, spill)
+        if linked:
+            self._link()
+
+    def _serve(self, spill: int) -> None:
+        """Serve whole items first, which is quick, and then what is left, period by period."""
+        plant, walk, needed = (
+            self.plant,
+            self.walk,
+            self.context.best_cost == np.inf or spill != STAYS,
+        )
+        soft = np.flatnonzero(plant.service.soft)
+        for items in self.in_batches(soft, needed=needed):
+            self._build(opening.SERVE_ITEMS, items, spill)
+        for period in range(self.context.data.n_periods):
+            short = soft[walk.cells[walk.short + soft, period] > 0]
+            for items in self.in_batches(short, needed=needed):
+                self._build(opening.SERVE_PERIOD, items, spill, period)
+        if spill != STAYS:
+            self._link()
+
+    def _link(self) -> None:
+        if (self.plant.carrier != NONE).any():
+            self._build(opening.LINK, self._items)
+        self.refresh()
+
+    def _tables(self, plan: Floats1) -> tuple[Floats2, dict[str, Floats2], Flags2]:
+        """A plan's lots, its decisions, and the setups of its ways and families."""
+        walk, ways, current = self.walk, len(self.plant.product), self._current()
+        opening.adopt(self.plant, walk, plan)
+        lots, lines = walk.cells[:ways, :-1].copy(), walk.cells[walk.carried : walk.busy, :-1]
+        setups = walk.cells[walk.setups : walk.stock, :-1] > 0
+        carried = np.zeros(lots.shape)
+        carried[lines[lines != NONE].astype(np.int64), (lines != NONE).nonzero()[1]] = 1
+        decisions = {
+            "backlog": walk.backlog.copy(),
+            "lost": walk.lost.copy(),
+            "carried": carried,
+            "extra_setup": 1.0 * (setups[:ways] & ((lots == 0) | (carried > 0))),
+        }
+        opening.adopt(self.plant, walk, current)
+        return lots, decisions, setups

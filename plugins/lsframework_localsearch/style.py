@@ -1,0 +1,110 @@
+"""The random choices that both kinds of walk make in the same way."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from lsframework.arrays import Floats1, Ints1
+from lsframework.kernels import helper
+from lsframework_localsearch.bookkeeping import between, either_way, uniform
+from lsframework_localsearch.books import (
+    BROKEN,
+    NONE,
+    OVERTIME,
+    PASSES_ANYWAY,
+    PASSES_IF_ROOM,
+    PENALTY,
+    STAYS,
+    Climate,
+    Shop,
+)
+from lsframework_localsearch.overload import any_overload, any_user
+from lsframework_localsearch.tuning import Tuning
+
+if TYPE_CHECKING:
+    from lsframework_localsearch.base.state import Plant as BasePlant
+    from lsframework_localsearch.rules.state import Plant as RulesPlant
+
+_SAME_PENALTY = 1e-6
+
+
+@helper
+def draw_target(
+    plant: BasePlant | RulesPlant, shop: Shop, dice: Ints1, climate: Climate
+) -> tuple[int, int]:
+    """The item that a move begins at, and a period of its window."""
+    tuning = plant.tuning
+    if climate.focused and shop.overloaded[0] and uniform(dice) < tuning.focus_chance:
+        resource, period = divmod(any_overload(shop, dice), shop.load.shape[1])
+        item = any_user(shop, dice, resource)
+        if 0 <= item < len(plant.first):
+            while (
+                plant.use_start[item] < plant.use_start[item + 1]
+                and uniform(dice) < tuning.focus_climb_chance
+            ):
+                use = between(dice, plant.use_start[item], plant.use_start[item + 1])
+                item, period = plant.arc_parent[plant.use_arc[use]], period + plant.lead_time[item]
+            period += between(dice, -tuning.focus_reach, tuning.focus_reach + 1)
+            if plant.first[item] < plant.stop[item]:
+                return item, min(max(period, plant.first[item]), plant.stop[item] - 1)
+    item = plant.draws[between(dice, 0, len(plant.draws))]
+    return item, between(dice, plant.first[item], plant.stop[item])
+
+
+@helper
+def draw_spread(tuning: Tuning, dice: Ints1) -> tuple[float, bool, bool, int]:
+    """A style's `follow`, `replan`, `pulled` and `spill`."""
+    spread, fit = uniform(dice), uniform(dice)
+    follow, spill = 0.0, PASSES_IF_ROOM
+    if spread < tuning.all_follow_chance + tuning.some_follow_chance:
+        follow = 1.0 if spread < tuning.all_follow_chance else tuning.follower_chance
+    if fit < tuning.whole_lot_chance + tuning.push_chance:
+        spill = STAYS if fit < tuning.whole_lot_chance else PASSES_ANYWAY
+    return follow, uniform(dice) < tuning.replan_chance, spread > tuning.unpulled_chance, spill
+
+
+@helper
+def draw_change(tuning: Tuning, dice: Ints1, period: int) -> tuple[int, int]:
+    """The periods to close and to open, so as to resize, close or shift the lot of `period`."""
+    chance = uniform(dice) - tuning.resize_chance
+    if chance < 0:
+        return NONE, period
+    if chance < tuning.close_chance:
+        return period, NONE
+    near = chance < tuning.close_chance + tuning.step_chance
+    distance = 1 if near else between(dice, 2, tuning.longest_shift + 1)
+    return period, max(period + distance * either_way(dice), NONE)
+
+
+@helper
+def draw_giving_way(tuning: Tuning, dice: Ints1, period: int) -> tuple[int, int]:
+    """The periods to close and to open, so that the lot of `period` takes less time there."""
+    chance = uniform(dice) - tuning.give_resize_chance
+    if chance < 0:
+        return NONE, period
+    if chance < tuning.give_next_chance + tuning.give_previous_chance:
+        return NONE, period + (1 if chance < tuning.give_next_chance else -1)
+    if chance < tuning.give_next_chance + tuning.give_previous_chance + tuning.give_close_chance:
+        return period, NONE
+    return period, period + either_way(dice)
+
+
+@helper
+def draw_leeway(dice: Ints1, temperature: float) -> float:
+    """How much dearer a move may make the plan, by the rule of Metropolis."""
+    return -temperature * math.log(1 - uniform(dice))
+
+
+@helper
+def fits(totals: Floats1, heat: float) -> bool:
+    """Whether the plan breaks no rule, and is charged in full for its overtime."""
+    return totals[BROKEN] == 0 and totals[OVERTIME] <= totals[PENALTY] + _SAME_PENALTY * heat
+
+
+@helper
+def sweep_length(tuning: Tuning, shop: Shop, climate: Climate, cells: int) -> int:
+    """The moves until the weights are next adapted."""
+    if not climate.focused:
+        return cells
+    return min(cells, int(tuning.focus_sweep * shop.overloaded[0]) + len(shop.load) + 1)

@@ -1,0 +1,104 @@
+"""What the cooling needs of a walk, whichever kernels make its moves."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from lsframework import Budget, Context, Plan, tolerances
+from lsframework.arrays import Flags2, Floats2, Ints1
+from lsframework_localsearch.books import BEST, UNMET, WORK, Climate
+from lsframework_localsearch.shortfall import Overload
+from lsframework_localsearch.tuning import Tuning
+
+if TYPE_CHECKING:
+    from lsframework_localsearch.base import state as base
+    from lsframework_localsearch.rules import state as rules
+
+
+class Walker(ABC):
+    """One walk. Each has tables of its own, so that several can run side by side."""
+
+    plant: base.Plant | rules.Plant
+    walk: base.Walk | rules.Walk
+
+    def __init__(self, context: Context, tuning: Tuning, budget: Budget) -> None:
+        self.context, self.tuning, self.budget = context, tuning, budget
+        self.seed = int(context.rng.integers(2**62))
+        self.least_overload: Overload | None = None
+        """Kept only while the solve has no plan."""
+        self._refreshed_at = 0.0
+
+    @classmethod
+    @abstractmethod
+    def maker(cls, context: Context, tuning: Tuning) -> Callable[[Budget], Walker]:
+        """Build the arrays that the walks of a solve share, and return what makes one."""
+
+    @property
+    def work(self) -> float:
+        return float(self.walk.totals[WORK])
+
+    @property
+    def best_cost(self) -> float:
+        """`inf` until the walk has met a plan that breaks no rule."""
+        return float(self.walk.totals[BEST]) + self.context.data.constant_cost
+
+    @property
+    def has_plan(self) -> bool:
+        return self.best_cost < math.inf
+
+    @property
+    def lacks_stock(self) -> bool:
+        """Whether some item is short of what it must have, as the plan stands."""
+        return bool(self.walk.totals[UNMET] > tolerances.COST)
+
+    def anneal(self, climate: Climate, work: float) -> None:
+        if self.work - self._refreshed_at > self.tuning.refresh_after * len(self.walk.best):
+            self._refreshed_at = self.work
+            self.refresh()
+        self.move(climate, work)
+        if self.context.best is None and not self.lacks_stock:
+            overload = Overload.of(self.walk.shop)
+            if self.least_overload is None or overload.share < self.least_overload.share:
+                self.least_overload = overload
+
+    def in_batches(self, items: Ints1, *, needed: bool = False) -> Iterator[Ints1]:
+        """A few items at a time, until the budget is over or, if they are `needed`, the solve."""
+        for begin in range(0, len(items), self.tuning.items_per_call):
+            if (self.context.clock.remaining if needed else self.budget.hard_limit) <= 0:
+                return
+            yield items[begin : begin + self.tuning.items_per_call]
+
+    def first_plans(self) -> Iterator[Floats2 | Plan]:
+        """Plans that take no search."""
+        return iter(())
+
+    def warmth(self) -> float:
+        """How much hotter than usual the plan as it stands should be searched."""
+        return 1.0
+
+    @abstractmethod
+    def set_out(self, setups: Flags2 | None) -> None:
+        """Start from lot-for-lot, brought as near to `setups` as it can be."""
+
+    @abstractmethod
+    def resume(self) -> None:
+        """Start from the best plan of the solve."""
+
+    @abstractmethod
+    def refresh(self) -> None:
+        """Compute all that follows from the lots afresh."""
+
+    @abstractmethod
+    def move(self, climate: Climate, work: float) -> None:
+        """Call the kernel."""
+
+    @abstractmethod
+    def best_plan(self) -> Floats2 | Plan:
+        """The best plan met, with all its decisions."""
+
+    @abstractmethod
+    def polished(self) -> Iterator[Floats2 | Plan]:
+        """The LP's quantities for the setups of the best plan, or with none those of the last."""
