@@ -22,6 +22,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "type": float,
         "help": "stop at this gap (default 0.0001, and 1%% of the avoidable cost)",
     },
+    "allow_late": {
+        "action": "store_true",
+        "default": None,
+        "help": "where no plan meets all demand, give the one that misses least",
+    },
     "threads": {"metavar": "N", "type": int, "help": "cores to use (default 1)"},
     "seed": {"metavar": "N", "type": int, "help": "default 0"},
     "backend": {"metavar": "NAME", "help": "the LP solver: highs (default) or cbc"},

@@ -40,6 +40,8 @@ class Settings:
     seed: int = 0
     backend: str = "highs"
     """The solver that python-mip drives."""
+    allow_late: bool = False
+    """Where the rules leave no plan, look for the one that misses the least demand."""
 
 
 KEYS = ("format", "preset", *KINDS, *_EDITS, *attrs.fields_dict(Settings))
@@ -169,6 +171,10 @@ def _setting(key: str, value: Any) -> Any:
     if key == "backend":
         if value not in _BACKENDS:
             raise InputError(f"backend: must be {' or '.join(_BACKENDS)}, not {brief(value)}")
+        return value
+    if key == "allow_late":
+        if not isinstance(value, bool):
+            raise InputError(f"allow_late: must be true or false, not {brief(value)}")
         return value
     value = math.inf if value == "inf" else value
     number: Any = value if isinstance(value, numbers.Real) and type(value) is not bool else math.nan

@@ -25,7 +25,7 @@ from lsframework.study.job import Job, pickled
 FORMAT = "lsframework-study/1"
 ALL = "all"
 """The group that holds every instance."""
-_LIMITS = ("time_limit", "node_limit", "gap", "avoidable_gap", "threads", "backend")
+_LIMITS = ("time_limit", "node_limit", "gap", "avoidable_gap", "threads", "backend", "allow_late")
 _GUARDS = ("grace", "memory_limit")
 _SOURCES = ("instances", "generate", "set")
 _TOP_KEYS = ("format", "name", "folder", "groups", "strategies", "seeds", "best_known")
@@ -45,7 +45,7 @@ class Run:
     key: str
     """A hash of all that decides the outcome. A run is stored under it."""
     earlier_key: str
-    """The key under which a version without `avoidable_gap` stored the same run."""
+    """The key under which the first release stored the same run."""
 
 
 @attrs.frozen(kw_only=True)
@@ -191,7 +191,6 @@ def _runs(
                         settings = {**limits, **instance.limits, **stated, "seed": seed}
                         made[slot] = _template(settings, guards)
                 job, description, identity = made[slot]
-                earlier = {key: description[key] for key in description if key != "avoidable_gap"}
                 yield Run(
                     instance=instance,
                     strategy=name,
@@ -204,8 +203,14 @@ def _runs(
                         rules=instance.rules,
                     ),
                     key=_key(instance, name, [description, *identity]),
-                    earlier_key=_key(instance, name, [earlier, *identity]),
+                    earlier_key=_key(instance, name, [_as_first_released(description), *identity]),
                 )
+
+
+def _as_first_released(description: Mapping[str, Any]) -> dict[str, Any]:
+    """Less the settings that came later, unless they ask for what that version could not do."""
+    later = ["avoidable_gap", *["allow_late"] * (not description["allow_late"])]
+    return {key: value for key, value in description.items() if key not in later}
 
 
 def _key(instance: Instance, strategy: str, identity: list[Any]) -> str:

@@ -123,6 +123,7 @@ class NeedsAnOption(Bound):
         ({"search": ["hybrid", "best-bound"]}, "exactly one"),
         ({"time_limit": -1}, "time_limit"),
         ({"time_limit": math.nan}, "time_limit"),
+        ({"allow_late": "no"}, "true or false"),
         ({"gap": 1}, "gap"),
         ({"node_limit": 0}, "node_limit"),
         ({"threads": True}, "threads"),

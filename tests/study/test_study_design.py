@@ -9,6 +9,7 @@ from lsframework.cli import main
 from lsframework.extend import registry
 from lsframework.files.json_format import problem_from_document
 from lsframework.study.design import read_study
+from lsframework.study.store import Store
 
 STUDIES = Path(__file__).parents[2] / "studies"
 LP = {"lp": {"bound": "lp"}}
@@ -223,3 +224,10 @@ def test_a_grid_sets_an_option_beside_add_and_drop():
     v1, lagrangian = run.description["bound"]
     assert (v1["form"], v1["node_rounds"], lagrangian["root_steps"]) == ("gross", 3, 9)
     assert len(run.description["heuristic"]) == 3
+
+
+def test_the_runs_that_the_release_stored_are_found(shared):
+    release = shared / "released" / "13d1fbc"
+    store = Store(release / "results")
+    runs = read_study(release / "study.toml").runs
+    assert [store.load(run)["strategy_name"] for run in runs] == ["cuts", "priced"]
