@@ -11,8 +11,8 @@ from lsframework_peers import expert
 from lsframework_peers.facility_location import FacilityLocation, count_shares
 
 
-def test_its_relaxation_is_the_closure_of_the_v1_cuts(edge_cases):
-    known = [case for case in edge_cases if case.v1_bound is not None]
+def test_its_relaxation_is_the_closure_of_the_v1_cuts(shared_cases):
+    known = [case for case in shared_cases("mixed/") if case.v1_bound is not None]
     assert known
     for case in known:
         layout = Context(case.problem).lp.formulation
