@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from lsframework.study.best_known import Known
@@ -9,6 +10,19 @@ from lsframework.study.design import Run
 from lsframework.study.store import Record
 
 _TOLERANCE = 1e-6
+MISSES = ("lost", "late", "below_safety_stock")
+"""What `allow_late` lets a plan miss, the gravest first."""
+
+
+def missed(record: Record) -> tuple[float, ...]:
+    return tuple((record.get("missed") or {}).get(kind) or 0.0 for kind in MISSES)
+
+
+def misses_more(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    for own, rival in zip(one, other, strict=True):
+        if not math.isclose(own, rival, rel_tol=_TOLERANCE):
+            return own > rival
+    return False
 
 
 def find_faults(records: Mapping[Run, Record], best_known: Mapping[str, Known]) -> dict[Run, str]:
@@ -17,7 +31,7 @@ def find_faults(records: Mapping[Run, Record], best_known: Mapping[str, Known]) 
     ceilings: dict[str, tuple[float, str]] = {}
     for run, record in records.items():
         evidence = []
-        if (cost := record.get("cost")) is not None:
+        if (cost := record.get("cost")) is not None and not any(missed(record)):
             source = f"{run.strategy!r} (seed {run.seed}) has a checked plan that costs"
             evidence.append((cost, f"{source} {cost:.10g}"))
         if known := best_known.get(run.instance.name):
@@ -32,7 +46,11 @@ def find_faults(records: Mapping[Run, Record], best_known: Mapping[str, Known]) 
         cost, witness = ceilings[run.instance.hash]
         bound = max(record.get("bound") or 0, record.get("root_bound") or 0)
         who = f"{run.instance.name}: {run.strategy!r} (seed {run.seed})"
-        if record["status"] == "infeasible":
+        if any(missed(record)):
+            # Its bound is for plans that miss as much, so only its proof can be wrong.
+            if record["status"] == "optimal":
+                faults[run] = f"{who} claims that every plan misses something, but {witness}"
+        elif record["status"] == "infeasible":
             faults[run] = f"{who} claims that no plan exists, but {witness}"
         elif bound > cost + _TOLERANCE * max(1.0, cost):
             faults[run] = f"{who} claims a bound of {bound:.10g}, but {witness}"

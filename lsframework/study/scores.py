@@ -11,7 +11,7 @@ import attrs
 
 from lsframework.study.best_known import Known
 from lsframework.study.design import Run
-from lsframework.study.faults import find_faults
+from lsframework.study.faults import MISSES, find_faults, missed, misses_more
 from lsframework.study.job import FAILURES
 from lsframework.study.store import Record
 
@@ -49,14 +49,16 @@ class Score:
     """The least cost of any run with this seed."""
     horizon: float
     """The instance's longest time limit, where a run with none gives its own time."""
+    outranked: bool = False
+    """Another run's plan misses less demand, so this one's cost says nothing."""
 
     @property
     def failed(self) -> bool:
         return self.record["status"] in FAILURES or self.fault is not None
 
     def value(self, field: str) -> Any:
-        """A field of the result, of which a failed run has none."""
-        return None if self.failed else self.record.get(field)
+        """A field of the result, of which a failed or outranked run has none."""
+        return None if self.failed or self.outranked else self.record.get(field)
 
     @property
     def infeasible(self) -> bool:
@@ -146,6 +148,7 @@ class Score:
             "host": record["machine"]["host"],
             "instance_hash": run.instance.hash,
             "key": run.key,
+            **{kind: (reported.get("missed") or {}).get(kind) for kind in MISSES},
         }
 
     def _above(self, cost: float | None) -> float:
@@ -162,12 +165,13 @@ class Score:
 def score(records: Mapping[Run, Record], best_known: Mapping[str, Known]) -> list[Score]:
     faults = find_faults(records, best_known)
     best = {name: known.cost for name, known in best_known.items()}
+    outranked = _outranked(records)
     by_seed: dict[tuple[str, int], float] = {}
     horizons: defaultdict[str, float] = defaultdict(float)
     for run, record in records.items():
         name = run.instance.name
         horizons[name] = max(horizons[name], _span(run, record["seconds"]))
-        if record.get("cost") is not None:
+        if record.get("cost") is not None and run not in outranked:
             cost = float(record["cost"])
             best[name] = min(cost, best.get(name, cost))
             if record["status"] not in FAILURES and run not in faults:
@@ -180,9 +184,20 @@ def score(records: Mapping[Run, Record], best_known: Mapping[str, Known]) -> lis
             best=best.get(run.instance.name),
             cheapest_rival=by_seed.get((run.instance.name, run.seed)),
             horizon=horizons[run.instance.name],
+            outranked=run in outranked,
         )
         for run, record in records.items()
     ]
+
+
+def _outranked(records: Mapping[Run, Record]) -> set[Run]:
+    """The runs whose plans miss more than another's, and may be cheaper only for that."""
+    plans = {run: missed(one) for run, one in records.items() if one.get("cost") is not None}
+    least: dict[str, tuple[float, ...]] = {}
+    for run, misses in plans.items():
+        if misses_more(least.setdefault(run.instance.name, misses), misses):
+            least[run.instance.name] = misses
+    return {run for run, misses in plans.items() if misses_more(misses, least[run.instance.name])}
 
 
 def _span(run: Run, without_limit: float) -> float:

@@ -97,3 +97,17 @@ def test_names_stay_text_in_markdown_and_latex():
     table = tables.Table("T", [{"Name": "a|b <i>\n\\input{x}_&", "Gap": "5%"}], labels=1)
     assert r"| a\|b \<i\> \\input{x}\_\& | 5% |" in table.markdown()
     assert r"\textbackslash{}input\{x\}\_\& & 5\% \\" in table.latex()
+
+
+def test_a_plan_that_misses_demand_is_no_evidence_and_no_bargain():
+    def late(status, cost, lost, open_units):
+        missed = {"lost": lost, "late": open_units, "below_safety_stock": 0}
+        return result(status, cost, cost, 1) | {"missed": missed}
+
+    scores = scored(
+        *(result("infeasible", None, None, 1), late("optimal", 50, 0, 3)),
+        *(late("feasible", 10, 1, 0), late("optimal", 90, 0, 7)),
+        *(late("optimal", 10, 1, 0), result("optimal", 90, 90, 1)),
+    )
+    assert [bool(one.fault) for one in scores] == [False] * 4 + [True, False]
+    assert [(one.best, one.cheapest) for one in scores[2:4]] == [(90, False), (90, True)]
