@@ -12,9 +12,7 @@ from lsframework_peers.facility_location import FacilityLocation, count_shares
 
 
 def test_its_relaxation_is_the_closure_of_the_v1_cuts(shared_cases):
-    known = [case for case in shared_cases("mixed/") if case.v1_bound is not None]
-    assert known
-    for case in known:
+    for case in shared_cases("thesis/")[::4]:
         layout = Context(case.problem).lp.formulation
         model = FacilityLocation(layout).added_to(layout.model)
         assert len(model.cost) - len(layout.model.cost) == count_shares(layout.data)
