@@ -5,18 +5,23 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+import threading
 
 from lsframework.model.node import Node
 
 
 class Frontier:
-    """The bounds of the nodes still to search, and of all that was set aside."""
+    """The bounds of the nodes still to search, and of all that was set aside.
+
+    Any thread may read `bound`, and gets a valid one.
+    """
 
     def __init__(self, root: Node) -> None:
         self.root = root
-        self.current: Node | None = root
         self.set_aside = math.inf
         """The least bound of any pruned node, or of the far side of any fixing."""
+        self._entered = {root}
+        self._lock = threading.Lock()
         self._waiting: dict[Node, int] = {}
         self._tickets: set[int] = set()
         self._heap: list[tuple[float, int]] = []
@@ -29,21 +34,36 @@ class Frontier:
         return isinstance(node, Node) and node in self._waiting
 
     def add(self, node: Node) -> None:
-        ticket = self._waiting[node] = next(self._numbers)
-        self._tickets.add(ticket)
-        heapq.heappush(self._heap, (node.bound, ticket))
+        with self._lock:
+            ticket = self._waiting[node] = next(self._numbers)
+            self._tickets.add(ticket)
+            heapq.heappush(self._heap, (node.bound, ticket))
+            self._entered.discard(node)
 
     def enter(self, node: Node) -> None:
-        self.current = node
-        self._tickets.remove(self._waiting.pop(node))
+        with self._lock:
+            self._entered.add(node)
+            self._tickets.remove(self._waiting.pop(node))
+
+    def leave(self, node: Node) -> None:
+        """Forget a node whose children have been added."""
+        with self._lock:
+            self._entered.discard(node)
+
+    def retire(self, node: Node) -> None:
+        self.discard(node.bound)
+        self.leave(node)
 
     def discard(self, bound: float) -> None:
-        self.set_aside = min(self.set_aside, bound)
+        with self._lock:
+            self.set_aside = min(self.set_aside, bound)
 
     @property
     def bound(self) -> float:
-        while self._heap and self._heap[0][1] not in self._tickets:
-            heapq.heappop(self._heap)
-        waiting = self._heap[0][0] if self._heap else math.inf
-        current = self.current.bound if self.current else math.inf
-        return min(self.set_aside, max(self.root.bound, min(waiting, current)))
+        with self._lock:
+            while self._heap and self._heap[0][1] not in self._tickets:
+                heapq.heappop(self._heap)
+            least = self._heap[0][0] if self._heap else math.inf
+            for node in self._entered:
+                least = min(least, node.bound)
+            return min(self.set_aside, max(self.root.bound, least))

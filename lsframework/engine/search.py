@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 import operator
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from concurrent.futures import Executor
 
 import numpy as np
 
-from lsframework.basics.budget import Budget
 from lsframework.engine.context import Context
 from lsframework.engine.result import Progress
-from lsframework.extend.strategies import Bound, Branching, NodeSelection, Schedule, Step
-from lsframework.model.node import CLOSED, FREE, OPEN, Node, Relaxation
-from lsframework.model.tolerances import COST, WHOLE
+from lsframework.engine.steps import Stepper
+from lsframework.extend.strategies import Branching, NodeSelection, Schedule
+from lsframework.model.node import FREE, OPEN, Node
 
 
 class Search:
@@ -27,25 +27,69 @@ class Search:
         self.after_root: Progress | None = None
         self._frontier = context._frontier
         self._calling = context._ledger.calling
+        self._stepper = Stepper(context, schedule)
 
     def run(self) -> None:
-        context, frontier = self.context, self._frontier
-        self._visit(context.root)
-        self.after_root = context._progress()
-        while frontier and context.best_bound < context.cutoff and not self._at_limit():
-            with self._calling(self.selection):
-                node = self.selection.pop(context)
-                if node not in frontier:
-                    raise ValueError("pop returned something that is not an open node")
-            frontier.enter(node)
-            if self._inherit_from_root(node) and node.bound < context.cutoff:
-                self._visit(node)
-            else:
-                self._retire(node)
+        self.visit_root()
+        self.explore()
 
-    def _at_limit(self) -> bool:
-        limit = self.context.settings.node_limit or math.inf
-        return self.context.nodes >= limit or self.context.clock.remaining <= 0
+    def visit_root(self) -> None:
+        with self._stepper.threads():
+            self._visit(self.context.root)
+        self.after_root = self.context._progress()
+
+    def explore(self) -> None:
+        """Visit open nodes until none is left, the gap is closed or a limit is reached."""
+        with self._stepper.threads() as pool:
+            while self._goes_on():
+                if self._is_shared():
+                    self._share(pool)
+                else:
+                    self._visit_next()
+
+    def _goes_on(self) -> bool:
+        context, limit = self.context, self.context.settings.node_limit or math.inf
+        within_limits = context.nodes < limit and context.clock.remaining > 0
+        return within_limits and bool(self._frontier) and context.best_bound < context.cutoff
+
+    def _is_shared(self) -> bool:
+        if self.context.settings.threads == 1:
+            return False
+        with self._calling(self.schedule):
+            return self.schedule.shares_tree(self.context)
+
+    def _share(self, pool: Executor) -> None:
+        """Every thread visits nodes, until one stops.
+
+        They take turns, and overlap only inside the strategies that declare themselves parallel.
+        """
+        turn, over = threading.Lock(), threading.Event()
+
+        def work() -> None:
+            try:
+                while not over.is_set():
+                    with turn:
+                        if not (self._goes_on() and self._is_shared()):
+                            return
+                        self._visit_next(turn)
+            finally:
+                over.set()
+
+        helpers = [pool.submit(work) for _ in range(self.context.settings.threads - 1)]
+        work()
+        for helper in helpers:
+            helper.result()
+
+    def _visit_next(self, turn: threading.Lock | None = None) -> None:
+        with self._calling(self.selection):
+            node = self.selection.pop(self.context)
+            if node not in self._frontier:
+                raise ValueError("pop returned something that is not an open node")
+        self._frontier.enter(node)
+        if self._inherit_from_root(node) and node.bound < self.context.cutoff:
+            self._visit(node, turn)
+        else:
+            self._frontier.retire(node)
 
     def _inherit_from_root(self, node: Node) -> bool:
         """Take on what the root has learnt since. False if it has ruled this node out."""
@@ -55,101 +99,22 @@ class Search:
         node.bound = math.inf if ruled_out else max(node.bound, root.bound)
         return not ruled_out
 
-    def _visit(self, node: Node) -> None:
+    def _visit(self, node: Node, turn: threading.Lock | None = None) -> None:
         context = self.context
         context.nodes += 1
-        self._evaluate(node)
+        self._stepper.evaluate(node, turn)
         with self._calling(self.branching):
             self.branching.learn(context, node)
         if node.bound >= context.cutoff:
-            self._retire(node)
+            self._frontier.retire(node)
         elif context.clock.remaining <= 0:
             self._frontier.add(node)
         elif node.free.any():
             self._branch(node)
         else:
             self._close_leaf(node)
-        context._publish()
-
-    def _evaluate(self, node: Node) -> None:
-        context = self.context
-        with self._calling(self.schedule):
-            steps = iter(self.schedule.steps(context, node))
-        # Even if setting up took all the time, the root gets one step: it is often a first plan.
-        owed = node is context.root and context.clock.limit > 0
-        while max(node.bound, context.root.bound) < context.cutoff:
-            if context.clock.remaining <= 0 and not owed:
-                break
-            owed = False
-            with self._calling(self.schedule):
-                planned = next(steps, ())
-                group = planned if isinstance(planned, tuple) else (planned,)
-                if not all(isinstance(step, Step) for step in group):
-                    raise TypeError(f"it yielded {planned!r}, which is not a Step")
-            if not group:
-                break
-            if len(group) > 1 and context.settings.threads > 1:
-                with ThreadPoolExecutor(context.settings.threads) as pool:
-                    list(pool.map(lambda step: self._take(step, node), group))
-            else:
-                for step in group:
-                    self._take(step, node)
-        node.bound = max(node.bound, context.root.bound)
-
-    def _take(self, step: Step, node: Node) -> None:
-        context, strategy, node = self.context, step.strategy, step.node or node
-        budget = Budget(context.clock, step.seconds, timed=step.timed)
-        with self._calling(strategy):
-            if isinstance(strategy, Bound):
-                relaxation = strategy.evaluate(context, node, budget)
-                if relaxation is not None:
-                    self._absorb(strategy.name, relaxation, node)
-                return
-            for plan in strategy.propose(context, node, budget):
-                context.offer(plan)
-                if context.clock.remaining <= 0 or node.bound >= context.cutoff:
-                    break
-
-    def _absorb(self, name: str, relaxation: Relaxation, node: Node) -> None:
-        context = self.context
-        if not isinstance(relaxation, Relaxation):
-            raise TypeError(f"it returned {relaxation!r}, which is not a Relaxation")
-        context.report_bound(node, relaxation.value)
-        if relaxation.state is not None:
-            node.states[name] = relaxation.state
-        setups = relaxation.setups
-        if setups is not None:
-            if np.shape(setups) != node.fixings.shape:
-                raise ValueError(f"its setups have the shape {np.shape(setups)}")
-            if node.relaxation is None or relaxation.value >= node.relaxation.value:
-                node.relaxation, node._relaxed_by = relaxation, name
-            if node.bound < context.cutoff and np.abs(setups - np.rint(setups)).max() < WHOLE:
-                self._complete(np.rint(setups), relaxation)
         with context._lock:
-            self._fix(node, relaxation.if_closed, OPEN)
-            self._fix(node, relaxation.if_open, CLOSED)
-
-    def _complete(self, setups: np.ndarray, relaxation: Relaxation) -> None:
-        """A relaxation with whole setups is a plan, or is one LP away from one."""
-        context = self.context
-        if relaxation.quantities is not None and not context.data.rules:
-            quantities = relaxation.quantities * setups
-            if (cost := context.price(quantities)) <= relaxation.value * (1 + COST):
-                if cost < context.best_cost:
-                    context.offer(quantities)
-                return
-        if (values := context.lp.good_values(setups > 0)) is not None:
-            context.offer_solution(values)
-
-    def _fix(self, node: Node, otherwise: np.ndarray | None, value: int) -> None:
-        """Fix each setup whose other value cannot beat the cutoff."""
-        if otherwise is None:
-            return
-        settled = node.free & (otherwise >= self.context.cutoff)
-        if settled.any():
-            least = float(otherwise[settled].min())
-            self._frontier.discard(math.inf if least >= self.context.data.cost_ceiling else least)
-            node.fixings[settled] = value
+            context._publish()
 
     def _branch(self, node: Node) -> None:
         context = self.context
@@ -163,7 +128,7 @@ class Search:
             self._frontier.add(child)
             with self._calling(self.selection):
                 self.selection.push(context, child)
-        self._frontier.current = None
+        self._frontier.leave(node)
 
     def _close_leaf(self, node: Node) -> None:
         """With every setup fixed a priced bound may still be short. The LP or its MIP is exact."""
@@ -172,8 +137,4 @@ class Search:
         if solution.values is not None:
             context.offer_solution(solution.values)
         node.bound = max(node.bound, solution.bound)
-        self._retire(node)
-
-    def _retire(self, node: Node) -> None:
-        self._frontier.discard(node.bound)
-        self._frontier.current = None
+        self._frontier.retire(node)

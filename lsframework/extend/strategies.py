@@ -47,6 +47,11 @@ class Scheduling:
     parallel: bool = attrs.field(default=False, kw_only=True)
     """It releases the GIL, and may be called on several threads at once, beside other parts."""
 
+    @staticmethod
+    def of(strategy: Bound | Heuristic) -> Scheduling:
+        """What it declares. A plugin that has its own use for the attribute declares nothing."""
+        return strategy.scheduling if isinstance(strategy.scheduling, Scheduling) else Scheduling()
+
 
 class Strategy:
     """What all kinds share. Each method here is optional."""
@@ -149,12 +154,16 @@ class Step:
     """Measure `seconds` by the wall clock, not by counted work. This gives up repeatability."""
     node: Node | None = attrs.field(default=None, kw_only=True)
     """`context.root`, to work on the whole problem again from a later node."""
+    background: bool = attrs.field(default=False, kw_only=True)
+    """Run on the root and on a spare thread, if there is one, while the search goes on."""
 
 
 class Schedule(Strategy, ABC):
     """Decides which bounds and heuristics run at a node, in what order and for how long."""
 
     kind = "schedule"
+    splits: ClassVar[bool] = False
+    """After the root, plants that share nothing are solved one by one."""
 
     @abstractmethod
     def steps(self, context: Context, node: Node) -> Iterator[Step | tuple[Step, ...]]:
@@ -162,6 +171,13 @@ class Schedule(Strategy, ABC):
 
         The search stops asking once the node is pruned or the time is up.
         """
+
+    def shares_tree(self, context: Context) -> bool:
+        """Whether all threads should visit nodes now. Asked before each node, if there are several.
+
+        While they do, the steps of different nodes are interleaved.
+        """
+        return False
 
 
 KINDS: dict[str, type[Strategy]] = {

@@ -18,6 +18,7 @@ class Adaptive(Schedule):
     """Shares the time among the parts, by their roles, their gains and the problem's size."""
 
     name = "adaptive"
+    splits = True
 
     def start(self, context: Context) -> None:
         self._turns = Turns(context)
@@ -25,6 +26,7 @@ class Adaptive(Schedule):
         self._tree, self._tree_until = TreeTurn(0.0), 0.0
         self._node_seconds = TUNING.node_seconds_per_setup * self._turns.size
         self._patience = 1.0
+        self._shared = False
         self._next_searched_node = TUNING.first_searched_node
 
     def steps(self, context: Context, node: Node) -> Iterator[Step | tuple[Step, ...]]:
@@ -33,7 +35,7 @@ class Adaptive(Schedule):
             yield from self._opening(context)
             return
         turns.counted += self._node_seconds
-        while turns.now >= self._tree_until:
+        while turns.now >= self._tree_until and not self._shared:
             turn = next(self._campaign)
             if isinstance(turn, TreeTurn):
                 self._tree, self._tree_until = turn, turns.now + turn.seconds
@@ -41,6 +43,12 @@ class Adaptive(Schedule):
             yield turn
         yield from self._bound_node(context, node)
         yield from self._search_from_node(context)
+
+    def shares_tree(self, context: Context) -> bool:
+        turns, trees = self._turns, self._turns.parts.bounds("tree")
+        able = bool(trees) and all(part.parallel for part in trees) and turns.has_spare_threads
+        self._shared = able and turns.now < self._tree_until
+        return self._shared
 
     def _opening(self, context: Context) -> Iterator[Step]:
         """A first plan, a first bound, and a glance for better plans."""
@@ -92,7 +100,7 @@ class Adaptive(Schedule):
         parts = self._turns.parts
         trees, cuts = parts.bounds("tree"), parts.bounds("cuts")
         patient = self._turns.by_clock and not self._tree.proving
-        before = node.bound
+        before = max(node.bound, context.root.bound)
         for part in trees:
             yield Step(part.strategy, self._patience * self._node_seconds if patient else math.inf)
         if patient:

@@ -37,9 +37,7 @@ class Parts:
         self._by_role: dict[tuple[str, str], list[Part]] = {}
         strategies: list[Bound | Heuristic] = [*context.bounds, *context.heuristics]
         for strategy in strategies:
-            # A plugin that is older than the attribute may use its name for something else.
-            said = strategy.scheduling
-            said = said if isinstance(said, Scheduling) else Scheduling()
+            said = Scheduling.of(strategy)
             role = said.role if said.role in _ROLES[strategy.kind] else "general"
             if size <= said.max_setups:
                 part = Part(strategy, said.parallel)

@@ -20,20 +20,33 @@ def share_by_gain(turns: Turns) -> Campaign:
     refining = TUNING.large_refining_share if large else TUNING.refining_share
     yield from turns.take_each(parts.bounds("tree", "general"), refining * turns.left)
 
+    closing = TUNING.closing_share * turns.round * bool(improvers)
+    background = turns.search_in_background(max(turns.left - closing, 0.0))
+    yield from background
+
     trial = TUNING.trial_share * turns.left
     rivals = searches if large else searches + improvers
+    if background and not large:
+        # The long search on the other threads would beat any on this one.
+        rivals = parts.heuristics("general") + improvers
     gains = dict.fromkeys(rivals, 0.0)
     if len(rivals) > 1 or not large:
         for part in rivals:
             gains[part] = yield from turns.take(part, trial)
     tree_gain = 0.0 if large else (yield from _try_tree(turns, trial))
+    credit = TUNING.assumed_search_gain * turns.gap
     for part in parts.heuristics("search"):
-        gains[part] = max(gains[part], TUNING.assumed_search_gain * turns.gap)
+        gains[part] = max(
+            gains.get(part, 0.0), credit * (TUNING.second_search if background else 1)
+        )
 
-    closing = TUNING.closing_share * turns.round * bool(improvers)
     rest = max(turns.left - closing, 0.0)
     total = tree_gain + sum(gains.values())
-    tree_seconds = rest * min(tree_gain / total, TUNING.most_tree_share) if total > 0 else 0.0
+    tree_share = tree_gain / total if total > 0 else 0.0
+    tree_seconds = rest * (tree_share if background else min(tree_share, TUNING.most_tree_share))
+    if background:
+        yield TreeTurn(tree_seconds, proving=False)
+        rest, tree_seconds = rest - tree_seconds, 0.0
     for part, share in _shares(gains, parts.heuristics("search")).items():
         yield from turns.take(part, share * (rest - tree_seconds))
     if turns.context.best is None:

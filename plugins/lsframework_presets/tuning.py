@@ -106,6 +106,8 @@ class Tuning:
     """For the trial of each part, whose gain sets its share of the rest."""
     assumed_search_gain: float = 0.02
     """The least share of the gap that a search is credited with, since one trial is noisy."""
+    second_search: float = 0.2
+    """The part of that credit which is left while other threads are searching."""
     least_search_share: float = 0.3
     """Of the time after the trials."""
     most_tree_share: float = 0.4

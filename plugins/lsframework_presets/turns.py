@@ -34,7 +34,7 @@ class Turns:
         self.parts = Parts(context, self.size)
         self.by_clock = context.settings.node_limit is None and context.clock.limit < math.inf
         self.first_round = min(context.clock.limit, TUNING.longest_first_round)
-        self.counted = 0.0
+        self.counted = self._background_until = 0.0
         self.round = self._end = self.first_round
 
     def begin_round(self, seconds: float) -> None:
@@ -55,6 +55,24 @@ class Turns:
         cost = self.context.best_cost
         return 1 - self.context.best_bound / cost if 0 < cost < math.inf else 1.0
 
+    @property
+    def has_spare_threads(self) -> bool:
+        return self.context.settings.threads > 1 and self.now >= self._background_until
+
+    def search_in_background(self, seconds: float) -> tuple[Step, ...]:
+        """Steps that keep every other thread searching for plans, if any can."""
+        steps = self._companions(seconds) if self.by_clock else ()
+        if steps:
+            self._background_until = self.now + seconds
+        return tuple(attrs.evolve(step, background=True) for step in steps)
+
+    def _companions(self, seconds: float) -> tuple[Step, ...]:
+        searches = [part for part in self.parts.heuristics("search") if part.parallel]
+        if not (searches and self.has_spare_threads):
+            return ()
+        others = range(self.context.settings.threads - 1)
+        return tuple(self.step(searches[n % len(searches)], seconds, 0) for n in others)
+
     def step(self, part: Part, seconds: float, counts_as: float | None = None) -> Step:
         self.counted += seconds if counts_as is None else counts_as
         timed = self.by_clock and TUNING.shortest_timed_step <= seconds < math.inf
@@ -69,10 +87,7 @@ class Turns:
         """One part's turn, with searches for plans on the other threads. Returns the gap closed."""
         before = self.gap
         if seconds > 0:
-            searches = [search for search in self.parts.heuristics("search") if search.parallel]
-            others = range(self.context.settings.threads - 1 if searches else 0)
-            beside = (self.step(searches[n % len(searches)], seconds, 0) for n in others)
-            yield (self.step(part, seconds), *beside)
+            yield (self.step(part, seconds), *self._companions(seconds))
         return before - self.gap
 
     def take_each(self, parts: Sequence[Part], seconds: float) -> Campaign:
