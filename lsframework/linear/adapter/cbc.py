@@ -20,6 +20,7 @@ from lsframework.basics.budget import Budget, Clock
 from lsframework.linear.adapter.checked_mip import solve_scaled
 from lsframework.linear.adapter.guard import run_guarded
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
+from lsframework.linear.adapter.ranges import TIGHT_TOLERANCE
 from lsframework.linear.adapter.session import ScaledSession
 from lsframework.linear.adapter.simplex import Run, SolverError
 
@@ -196,8 +197,11 @@ def _configure(cbc: Any, model: LinearModel, request: MipRequest) -> None:
     cbclib.Cbc_setIntParam(cbc, mip.cbc.INT_PARAM_FPUMP_ITS, mip.cbc.DEF_PUMPP)
     if request.threads > 1:
         cbclib.Cbc_setIntParam(cbc, mip.cbc.INT_PARAM_THREADS, request.threads)
-    if request.tolerance is not None:
-        cbclib.Cbc_setDblParam(cbc, mip.cbc.DBL_PARAM_INT_TOL, request.tolerance)
+    # CBC drops a node, unbranched, whose setups pass for whole but fail once they are rounded.
+    cbclib.Cbc_setDblParam(cbc, mip.cbc.DBL_PARAM_INT_TOL, request.tolerance or TIGHT_TOLERANCE)
+    # CBC's bound propagation takes a bound that moves for 25 rounds as proof of infeasibility.
+    cbclib.Cbc_setParameter(cbc, b"boundPropLevel", b"off")
+    cbclib.Cbc_setParameter(cbc, b"nodeBoundProp", b"off")
     if not request.presolve:
         cbclib.Cbc_setParameter(cbc, b"preprocess", b"off")
 

@@ -33,7 +33,7 @@ _LEAST_TOTAL = 2.0**7
 """A solution whose scaled cost is lower was found in too coarse a unit of money."""
 _PRICINGS = 3
 """The most units of money that are tried."""
-_FIRST_SHARE = 0.6
+_FIRST_SHARE = 0.8
 """Of the time, for the first search where a second must confirm it."""
 _ROUNDING_NODES = 200
 """Making huge counts whole again is easy or hopeless."""
@@ -183,7 +183,7 @@ class _CheckedSearch:
             seconds=share * self._budget.remaining,
             start=None if self._start is None else self._start / columns,
             presolve=request.presolve and not second_opinion,
-            tolerance=TIGHT_TOLERANCE if second_opinion and self._wide else request.tolerance,
+            tolerance=TIGHT_TOLERANCE if second_opinion else request.tolerance,
             on_solution=on_solution,
             on_bound=on_bound,
         )
