@@ -16,7 +16,10 @@ _PRIOR_WEIGHT = 0.1
 _FREE_SETUP = 1e-3
 """A setup that costs nothing is guessed to cost this share of the mean."""
 _LEAST_GAIN = 1e-8
-"""The share of the mean setup cost that stands in for a gain of 0, so that products still rank."""
+"""The share of the mean setup cost that stands in for a gain of 0, so that products still rank.
+
+Its inverse stands in for an infinite gain.
+"""
 _LATE_DISCOUNT = 2.0
 """The last period's scores are divided by e to this power: early lots decide what follows."""
 _PERIODS_IN_A_LOT = 2.0
@@ -39,9 +42,11 @@ class Pseudocost(Branching):
         self._counts = np.zeros(self._gains.shape)
         self._total, self._seen = [0.0, 0.0], [0, 0]
         data = context.data
-        typical = float(data.setup_cost.mean()) or data.cost_ceiling / data.setup_cost.size or 1.0
+        holding = data.holding_cost * data.lot_for_lot
+        typical = float(data.setup_cost.mean() or holding.mean() or 1.0)
         self._prior = data.setup_cost + _FREE_SETUP * typical
         self._least = _LEAST_GAIN * typical
+        self._most = typical / _LEAST_GAIN
         self._earliness = np.exp(-_LATE_DISCOUNT * np.arange(data.n_periods) / data.n_periods)
         lot = _PERIODS_IN_A_LOT * data.net_requirement.mean(axis=1)
         self._lot_time = data.setup_time + data.unit_time * lot[data.route_item, None]
@@ -87,7 +92,7 @@ class Pseudocost(Branching):
             )
             gain = rate * moved + self._least
             if known is not None:
-                gain += np.maximum(np.minimum(known, context.cutoff) - relaxation.value, 0)
+                gain += np.clip(np.minimum(known, context.cutoff) - relaxation.value, 0, self._most)
             scores = scores * gain
         return scores
 
