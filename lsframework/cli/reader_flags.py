@@ -13,23 +13,34 @@ if TYPE_CHECKING:
     from lsframework.model.problem import Problem
 
 _FLAGS: dict[str, dict[str, Any]] = {
+    "today": {
+        "metavar": "DATE",
+        "help": "the date that the first period holds; anything earlier is overdue",
+    },
     "decimal": {"metavar": "MARK", "help": "point or comma: how to read 1.234"},
     "date_order": {"metavar": "ORDER", "help": "dmy, mdy or ymd: how to read 03/04/2027"},
     "period_length": {
         "metavar": "LENGTH",
         "help": "day, workday, week or month; 'listed' takes only the periods that appear",
     },
+    "working_days": {"metavar": "DAYS", "help": "in a week: a count (5), or days such as Sun-Thu"},
+    "capacity_rows": {"metavar": "KIND", "help": "days or periods: what a date in capacity means"},
+    "time_unit": {"metavar": "UNIT", "help": "hour, minute or second: the unit of capacity"},
+    "dash": {
+        "metavar": "MEANING",
+        "help": "zero or empty: how to read a dash in place of a number",
+    },
     "encoding": {"metavar": "NAME", "help": "of CSV files that are not Unicode, such as cp1250"},
     "ignore_columns": {
         "metavar": "HEADING",
         "action": "append",
-        "help": "skip a column that looks like a misspelt field; may be repeated",
+        "help": "skip a column that the reader asks about or misreads; may be repeated",
     },
 }
 
 
 def add_reader_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading tables (only where a file is unclear)")
+    group = parser.add_argument_group("reading tables")
     for name, details in _FLAGS.items():
         group.add_argument("--" + name.replace("_", "-"), **details)
 

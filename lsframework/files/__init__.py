@@ -13,11 +13,11 @@ import attrs
 
 from lsframework.basics.errors import InputError, brief
 from lsframework.basics.text import decode, read_bytes, read_text, unicode_encoding, write_text
-from lsframework.files import benchmarks, json_format
+from lsframework.files import benchmarks, folders, json_format, plan_files
 from lsframework.files.oddities import oddities
 from lsframework.files.reading import Reading
 from lsframework.files.settings import Notify, ReaderSettings
-from lsframework.files.tables import csv_source, plans, sources, writer, xlsx_source
+from lsframework.files.tables import sources, writer, xlsx_source
 from lsframework.files.tables.reader import read_problem, read_tables
 from lsframework.files.tables.sheet import Log
 from lsframework.model import structure
@@ -30,9 +30,10 @@ _SAFE_GROWTH = 1e50
 def load(path: str | os.PathLike[str], *, notify: Notify | None = None, **settings: Any) -> Problem:
     """Read a problem: JSON, a workbook, a folder of CSV files, or a Trigeiro or Derstroff file.
 
-    Where a table is unclear, the error names the keyword that resolves it: `decimal`,
-    `date_order`, `period_length`, `encoding` or `ignore_columns`. `notify` receives a line for
-    each thing that was ignored or decided; by default each becomes a warning.
+    `today` is the date that the first period holds. Where a table is unclear, the error names the
+    keyword that resolves it, such as `decimal`, `date_order`, `period_length` or `ignore_columns`.
+    `notify` receives a line for each thing that was ignored or decided; by default each becomes a
+    warning.
     """
     with _log(path, notify) as log:
         return _read(path, ReaderSettings(**settings), log).problem
@@ -72,7 +73,10 @@ def save(problem: Problem, path: str | os.PathLike[str]) -> None:
     else:
         with naming(path):
             tables = writer.tables_of(problem)
-        (writer.write_workbook if kind == ".xlsx" else writer.write_folder)(tables, target)
+        if kind == ".xlsx":
+            writer.write_workbook(tables, target)
+        else:
+            folders.write_files(writer.csv_files(tables), target)
 
 
 def output_format(path: str | os.PathLike[str]) -> str:
@@ -92,23 +96,10 @@ def load_plan(
     path: str | os.PathLike[str], problem: Problem, *, notify: Notify | None = None, **settings: Any
 ) -> Plan:
     """Read a plan for `problem` from JSON, CSV, xlsx or a report. The keywords are `load`'s."""
-    from lsframework.model.checker import check
-
     source, reading = Path(path), ReaderSettings(**settings)
     content = read_bytes(source)
     with naming(path), _log(path, notify) as log:
-        if _is_workbook(source, content):
-            return plans.read_plan(plans.workbook_sheet(content), problem, reading, log)
-        if source.suffix.lower() in csv_source.SUFFIXES and not content.lstrip().startswith(b"{"):
-            sheet = plans.csv_sheet(content, reading.encoding, log)
-            return plans.read_plan(sheet, problem, reading, log)
-        text = decode(content)
-        if text.lstrip().startswith("<"):
-            text = _plan_in_report(text)
-        plan = json_format.plan_from_document(json_format.parse(text))
-        # The checker refuses unknown items and periods. Here its error gets the file's name.
-        check(problem, plan)
-        return plan
+        return plan_files.read_plan(source, content, problem, reading, log)
 
 
 def input_paths(path: str | os.PathLike[str]) -> list[Path]:
@@ -116,7 +107,7 @@ def input_paths(path: str | os.PathLike[str]) -> list[Path]:
     source = Path(path)
     with contextlib.suppress(InputError):
         if os.path.isdir(source):
-            return csv_source.table_files(source)
+            return sources.files_of(source)
         if os.path.isfile(source) and benchmarks.is_derstroff(text := read_text(source)):
             return [source, *benchmarks.derstroff_companions(source, text)]
     return [source]
@@ -155,7 +146,7 @@ def _read(path: str | os.PathLike[str], settings: ReaderSettings, log: Log) -> R
         elif _is_workbook(source, content):
             reading = read_tables(sources.of_workbook(content, log), settings, log)
         else:
-            reading = Reading(_from_text(source, content))
+            reading = Reading(_from_today(_from_text(source, content), settings, log))
         _require_derivable(reading.problem)
     return reading
 
@@ -181,11 +172,14 @@ def _from_text(path: Path, content: bytes) -> Problem:
     )
 
 
-def _plan_in_report(page: str) -> str:
-    _, found, rest = page.partition('id="lsframework-plan">')
-    if not found:
-        raise InputError("this page is not a report that lsframework wrote, so it holds no plan")
-    return rest.partition("</script>")[0]
+def _from_today(problem: Problem, settings: ReaderSettings, log: Log) -> Problem:
+    """What `today` makes of a problem that did not come as tables."""
+    if settings.today is None:
+        return problem
+    only_today = ReaderSettings(
+        today=settings.today, date_order=settings.date_order, period_length=settings.period_length
+    )
+    return read_problem(writer.sheets_of(writer.tables_of(problem)), only_today, log)
 
 
 def _require_derivable(problem: Problem) -> None:

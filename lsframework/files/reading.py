@@ -24,6 +24,8 @@ class OrderLine:
     quantity: float
     order: str = ""
     """The order's number, if the table has one."""
+    overdue: str = ""
+    """The date or label that it had, if that is past."""
 
 
 @attrs.frozen(eq=False)

@@ -11,24 +11,6 @@ ITEMS = "item,setup_cost,holding_cost\nA,100,2\nB,50,1\n"
 DEMAND = "item,1,2,3\nA,10,0,20\n"
 
 
-@pytest.fixture
-def notices():
-    return []
-
-
-@pytest.fixture
-def read(tmp_path, notices):
-    """Loads a folder of the given tables, with plain ones for those left out."""
-
-    def read(options=None, **tables):
-        for name, content in ({"items": ITEMS, "demand": DEMAND} | tables).items():
-            data = content if isinstance(content, bytes) else content.encode()
-            (tmp_path / f"{name}.csv").write_bytes(data)
-        return load(tmp_path, notify=notices.append, **(options or {}))
-
-    return read
-
-
 def long_demand(*periods):
     return "item;period;quantity\n" + "".join(f"A;{period};10\n" for period in periods)
 
@@ -112,7 +94,7 @@ def test_an_ambiguous_number_needs_another_table_or_a_setting(read):
     assert read({"decimal": "comma"}, demand=demand).items[0].demand == (1234,)
     settings = "key,value\nDecimal,point\n"
     assert read(demand=demand, settings=settings).items[0].demand == (1.234,)
-    assert read({"decimal": "comma"}, demand=demand).items[0].demand == (1234,)
+    assert read({"decimal": "comma"}, demand=demand, settings=settings).items[0].demand == (1234,)
 
 
 WEEKS = ("2027-01-04", "2027-01-11", "2027-01-18", "2027-01-25")
@@ -194,11 +176,11 @@ def test_the_periods_table_gives_the_order_and_the_ends(read):
 
 
 def test_unknown_columns_and_totals_are_listed_once(read, notices):
-    items = "item,Item name,setup_cost,holding_cost,Supplier\nA,Axle,100,2,X\nB,Bolt,50,1,Y\n"
+    items = "item,Shelf,setup_cost,holding_cost,Supplier\nA,Axle,100,2,X\nB,Bolt,50,1,Y\n"
     demand = "item,Description,1,2,3,Total\nA,Axle,10,0,20,30\nTotal,,10,0,20,30\n"
     problem = read(items=items, demand=demand)
     said = "\n".join(notices)
-    assert [said.count(word) for word in ("Supplier", "Item name", "'Total'", "row 3")] == [1] * 4
+    assert [said.count(word) for word in ("Supplier", "Shelf", "'Total'", "row 3")] == [1] * 4
     assert problem == read()
 
 
@@ -221,7 +203,7 @@ def test_a_series_table_gives_the_exceptions_to_a_column(read):
     ("tables", "message"),
     [
         ({"items": "item,holdng cost\nA,1\n"}, r"items.csv, row 1, column B.*mean 'holding_cost'"),
-        ({"items": "item,Lead time (days)\nA,1\n"}, "mean 'lead_time'"),
+        ({"items": "item,Lead time (days)\nA,1\n"}, "length of a period"),
         ({"items": "item,setup_time\nA,1\n"}, "belongs in the routing table"),
         ({"items": "item,frozen,Frozen\nA,1,2\n"}, "column C.*repeated"),
         ({"items": "item,setup_cost\nA,1,5\n"}, "row 2, column C.*no heading"),
@@ -238,7 +220,6 @@ def test_a_series_table_gives_the_exceptions_to_a_column(read):
         ({"demand": wide_demand(*WEEKS), "firm": long_demand("2027-01-05")}, "firm.csv, row 2"),
         ({"demand": "item,year,week,qty\nA,2027,9,1\nA,2028,9,1\n"}, "year must be a part"),
         ({"demand": long_demand(1, 999_999_999)}, "row 3.*over the limit"),
-        ({"demand": long_demand(WEEKS[0], WEEKS[1], "9999-01-04")}, "over the limit"),
         ({"firm": long_demand(2)}, "firm.csv, row 2, column C.*window"),
         ({"capacity": "resource,period,quantity\nR,2,5\n"}, "capacity is missing for '1', '3'"),
         ({"unit_cost": "item,period,quantity\nA,1,5\nA,1,6\n"}, "row 3.*already 5"),

@@ -104,3 +104,41 @@ def test_a_shared_text_counts_once_for_each_use(tmp_path):
     repack(path, "xl/sharedStrings.xml", lambda xml: xml.replace(b"@", b"x" * 2**20))
     with pytest.raises(InputError, match="unpacked size is over the limit"):
         load(path)
+
+
+@pytest.mark.parametrize("number", [-1e15, -1e300, 1e10, 1e300])
+@pytest.mark.parametrize("style", ["dd/mm/yyyy", "[h]:mm"])
+def test_a_date_far_out_of_range_is_an_ordinary_error(tmp_path, capfd, number, style):
+    with workbook(tmp_path / "plant.xlsx") as book:
+        book.add_worksheet("items").write_column("A1", ["item", "A"])
+        demand = book.add_worksheet("demand")
+        demand.write_row("A1", ["item", "date", "quantity"])
+        demand.write_row("A2", ["A", "2027-03-01", 1])
+        demand.write_row("A3", ["A", None, 1])
+        demand.write("B3", number, book.add_format({"num_format": style}))
+    with pytest.raises(InputError, match="sheet 'demand', row 3, column B"):
+        load(tmp_path / "plant.xlsx", notify=print)
+    assert not capfd.readouterr().err
+
+
+def test_bare_serials_follow_the_date_system(tmp_path):
+    def edit(items, demand):
+        demand.write_row("B1", [44929, 44936, 44943])
+
+    path = write(tmp_path / "plant.xlsx", edit)
+    repack(
+        path,
+        "xl/workbook.xml",
+        lambda xml: xml.replace(b"<workbookPr", b'<workbookPr date1904="1"'),
+    )
+    assert load(path, notify=print).periods == tuple(map(str, MONDAYS))
+
+
+def test_a_cell_shown_as_a_percentage_is_not_divided_again(tmp_path):
+    with workbook(tmp_path / "plant.xlsx") as book:
+        items = book.add_worksheet("items")
+        items.write_column("A1", ["item", "A", "B"])
+        items.write_column("B1", ["Scrap %", None, 5])
+        items.write("B2", 0.05, book.add_format({"num_format": "0.0%"}))
+        book.add_worksheet("periods").write_column("A1", ["period", 1])
+    assert [item.scrap for item in load(tmp_path / "plant.xlsx", notify=print).items] == [0.05] * 2

@@ -1,5 +1,11 @@
 """Problems and plans as tables: a workbook, a folder of CSV files, or data frames.
 
-Each source becomes `Sheet`s of raw cells. `table` finds the header in each, and `reader` builds
-the problem from them, with `numerals`, `timeline` and `totals` to interpret the cells.
+`reader` leads through the steps:
+
+1. `sources` turns a file into `Sheet`s of raw cells.
+2. `layout` finds each table's header and columns, by the `schema` and the `vocabulary`, and
+   `questions` asks about the columns that are left.
+3. `totals`, `statuses`, `versions` and `levels` drop the rows that do not count.
+4. `periods` lays out the calendar.
+5. `values`, `recipes`, `stock` and `series` read the cells into `records`.
 """

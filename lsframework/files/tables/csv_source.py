@@ -13,6 +13,7 @@ from lsframework.basics.errors import InputError
 from lsframework.basics.text import unicode_encoding
 from lsframework.files.cells import unguarded
 from lsframework.files.tables import schema
+from lsframework.files.tables.headings import is_key_heading
 from lsframework.files.tables.sheet import Log, Sheet
 
 SUFFIXES = (".csv", ".tsv", ".txt")
@@ -129,7 +130,7 @@ def _delimiter(text: str) -> str:
 
     def merit(delimiter: str) -> tuple[int, int]:
         rows = itertools.islice(_records(text[:100_000], delimiter), 100)
-        return max(((sum(map(schema.is_key_heading, r)), len(r)) for r in rows), default=(0, 0))
+        return max(((sum(map(is_key_heading, r)), len(r)) for r in rows), default=(0, 0))
 
     return max(",;\t|", key=merit)
 
@@ -154,4 +155,4 @@ def _sheet(place: str, text: str) -> Sheet:
         raise InputError(f"row {len(rows)}: the file ends too early, in the middle of the row")
     if "'" in text:
         rows = [list(map(unguarded, row)) for row in rows]
-    return Sheet(place, rows, delimiter)
+    return Sheet(place, rows, delimiter, source=place)

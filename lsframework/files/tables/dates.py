@@ -1,4 +1,4 @@
-"""Decides the order of day and month, and which periods a set of dates stands for."""
+"""Decides the order of day and month, and the length of period that a set of dates shows."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ import math
 from collections.abc import Collection, Sequence
 from datetime import date
 
-from lsframework.basics.limits import require_size
 from lsframework.files.tables.labels import Label
 
 _USUAL_ORDERS = ("dmy", "mdy")
@@ -52,25 +51,6 @@ def evident_length(days: Sequence[int]) -> str | None:
     return "day" if unbroken or (_dense(days) and not all(map(_is_workday, days))) else None
 
 
-def periods_of(days: Sequence[int], length: str) -> tuple[list[int], dict[int, int]]:
-    """Every period from the first of the sorted `days` to the last, and the period of each day.
-
-    A period is known by a day in it: the one that the data use, or else its first.
-    """
-    if length == "month":
-        months = [_month(day) for day in days]
-        require_size(months[-1] - months[0] + 1)
-        anchor = _day_of_month(days) or 1
-        every = [_day_in(month, anchor) for month in range(months[0], months[-1] + 1)]
-        return every, {day: _day_in(month, anchor) for day, month in zip(days, months, strict=True)}
-    step = 7 if length == "week" else 1
-    aligned = _step(days) % step == 0
-    start = {day: day if aligned else day - date.fromordinal(day).weekday() for day in days}
-    span = range(start[days[0]], start[days[-1]] + 1, step)
-    require_size(len(span) * 5 // 7 if length == "workday" else len(span))
-    return [day for day in span if length != "workday" or _is_workday(day)], start
-
-
 def _step(days: Sequence[int]) -> int:
     return math.gcd(*(later - day for day, later in itertools.pairwise(days)))
 
@@ -83,21 +63,21 @@ def _is_workday(day: int) -> bool:
     return date.fromordinal(day).weekday() < 5
 
 
-def _month(day: int) -> int:
+def month_of(day: int) -> int:
     when = date.fromordinal(day)
     return 12 * when.year + when.month - 1
 
 
-def _day_in(month: int, anchor: int) -> int:
+def day_in(month: int, anchor: int) -> int:
     year, number = month // 12, month % 12 + 1
     return date(year, number, min(anchor, calendar.monthrange(year, number)[1])).toordinal()
 
 
-def _day_of_month(days: Sequence[int]) -> int | None:
+def day_of_month(days: Sequence[int]) -> int | None:
     """The day of the month that all share. 31 stands for the last."""
     anchors = (max(date.fromordinal(day).day for day in days), 31)
-    return next((a for a in anchors if all(_day_in(_month(d), a) == d for d in days)), None)
+    return next((a for a in anchors if all(day_in(month_of(d), a) == d for d in days)), None)
 
 
 def _months_apart(days: Sequence[int]) -> int:
-    return _step([_month(day) for day in days]) if _day_of_month(days) else 0
+    return _step([month_of(day) for day in days]) if day_of_month(days) else 0

@@ -19,6 +19,7 @@ MONTHS = (
     *("september", "october", "november", "december"),
 )
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
+_SERIAL_ZERO_1904 = datetime.date(1904, 1, 1).toordinal()
 _SERIALS = range(30_000, 80_000)
 """Spreadsheets' day numbers from 1982 to 2119. No count of periods comes near them."""
 _WEEK = r"(?:w|wk|week|cw|kw|s|sem|semana|semaine|woche)[ ._-]*(?P<n>\d\d?)"
@@ -27,7 +28,9 @@ _YEAR_WEEKS = (rf"{_YEAR}[ /._-]*{_WEEK}", rf"{_WEEK}[ ,/._'-]+(?P<y>\d{{4}}|\d\
 _YEAR_NUMBERS = (rf"{_YEAR}(?:[-/._ ]|[- ]?m|)(?P<n>\d\d?)", rf"(?P<n>\d\d?)[-/.]{_YEAR}")
 _NUMBERED = r"(?:(?:p|t|m|d|per|period|day|month)[ ._#-]*)?(?P<n>\d{1,9})(?:[.,]0{1,2})?"
 _TIME = r"[ t]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|[-+]\d\d:?\d\d)?$"
-_WEEKDAY = r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?|w/?[ce]|week of) "
+_WEEK_OF = r"w/?[ce]|week (?:of|ending|starting|commencing)"
+_WEEKDAY = rf"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?|{_WEEK_OF}) "
+_ENDING = re.compile(r"(?:w/?e|week ending) ", re.IGNORECASE)
 
 
 @attrs.frozen
@@ -43,6 +46,19 @@ class Label:
     template: str = "{n}"
     """Spells the label's neighbours in the same way."""
 
+    @property
+    def ends_week(self) -> bool:
+        return self.kind == "date" and _ENDING.match(self.text) is not None
+
+    @property
+    def first_day(self) -> int | None:
+        """The ordinal of the day on which it begins, if it has a place in the calendar."""
+        if self.index is None or self.kind not in ("date", "week", "month"):
+            return None
+        if self.kind == "month":
+            return datetime.date(self.index // 12, self.index % 12 + 1, 1).toordinal()
+        return 7 * self.index + 1 if self.kind == "week" else self.index
+
     def spell(self, index: int) -> str:
         """The label of the period of this kind at `index`."""
         if self.kind == "date":
@@ -56,14 +72,15 @@ class Label:
         return self.template.format(n=number, y=year, yy=year % 100, name=name)
 
 
-def parse_label(cell: Any, *, weeks: bool = False) -> Label:
+def parse_label(cell: Any, *, weeks: bool = False, from_1904: bool = False) -> Label:
     """What `cell` says. With `weeks`, 2027-03 is a week and not a month."""
     text = cell_text(cell)
     if isinstance(cell, datetime.date):
         return Label(text, "date", cell.toordinal())
     short = " ".join(unicodedata.normalize("NFKC", tidy(text)).split()) if len(text) < 60 else ""
     with contextlib.suppress(ValueError, OverflowError):
-        return _date(text, short.lower()) or _counted(text, short, weeks) or Label(text)
+        zero = _SERIAL_ZERO_1904 if from_1904 else _SERIAL_ZERO
+        return _date(text, short.lower(), zero) or _counted(text, short, weeks) or Label(text)
     return Label(text)
 
 
@@ -72,13 +89,13 @@ def has_week_number(cell: Any) -> bool:
     return parse_label(cell).kind == "name" and parse_label(cell, weeks=True).kind == "week"
 
 
-def _date(text: str, short: str) -> Label | None:
+def _date(text: str, short: str, serial_zero: int) -> Label | None:
     short = re.sub(_WEEKDAY, "", re.sub(_TIME, "", short))
     first = re.fullmatch(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[日.]?", short)
     if match := first or re.fullmatch(r"((?:19|20|21)\d\d)(\d\d)(\d\d)", short):
         return Label(text, "date", _ordinal(*match.groups()))
     if (match := re.fullmatch(r"(\d{5})(?:\.0+)?", short)) and int(match[1]) in _SERIALS:
-        return Label(text, "date", _SERIAL_ZERO + int(match[1]))
+        return Label(text, "date", serial_zero + int(match[1]))
     if match := re.fullmatch(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)", short):
         a, b, c = match.groups()
         found = []

@@ -41,7 +41,7 @@ def collect(cells: Iterable[tuple[Table, int, int, Any]], length: str | None) ->
             first.setdefault((table, cell_text(cell), column), (table, row, column, cell))
     weeks = length == "week" or any(has_week_number(cell) for *_, cell in first.values())
     return [
-        Mention(table, row, column, parse_label(cell, weeks=weeks))
+        Mention(table, row, column, parse_label(cell, weeks=weeks, from_1904=table.sheet.from_1904))
         for table, row, column, cell in first.values()
     ]
 

@@ -11,8 +11,9 @@ from typing import Any
 
 from lsframework.basics.errors import brief
 from lsframework.files.settings import how_to_set
-from lsframework.files.tables.sheet import Log, Unreadable, cell_text
+from lsframework.files.tables.sheet import Log, Unreadable, cell_text, is_dash
 from lsframework.files.tables.table import Table
+from lsframework.files.tables.units import split
 from lsframework.model.validation import number_fault
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
@@ -28,8 +29,8 @@ _SPELLINGS = {
 }
 _SAME_SIGNS = str.maketrans("\u2019\u2212", "'-")
 _CURRENCY = re.compile(r"^(?:R?\$|[€£¥₹])\s*|\s*[$€£¥₹]$")
-_DASHES = ("-", "\u2013", "\u2014")
-"""Accounting formats show these for nothing."""
+_NEGATIVE = re.compile(r"\((\d[^()]*)\)|(\d[\d.,' ]*)-")
+"""As accounts and SAP write it."""
 
 
 def readings(cell: Any) -> dict[str, float]:
@@ -49,7 +50,9 @@ def _bare(text: str) -> str:
     # NFKC evens out wide digits and odd spaces, but would also turn 10² into 102.
     if re.search("[²³¹\u2070-\u209f]", text):
         return text
-    return _CURRENCY.sub("", unicodedata.normalize("NFKC", text).translate(_SAME_SIGNS).strip())
+    text = _CURRENCY.sub("", unicodedata.normalize("NFKC", text).translate(_SAME_SIGNS).strip())
+    negative = _NEGATIVE.fullmatch(text)
+    return "-" + (negative[1] or negative[2]).strip() if negative else text
 
 
 class Numerals:
@@ -60,23 +63,32 @@ class Numerals:
         self._evidence: dict[Table, set[str]] = {}
         self._marks: dict[Table, str | None] = {}
 
-    def read(self, table: Table, row: int, column: int, subject: str = "") -> float | None:
+    def read(self, table: Table, row: int, column: int) -> float | None:
         """The cell's number, or None if it is empty. After an error, which is logged, it is 0."""
         cell = table.rows[row][column]
-        if cell is None:
-            return None
+        return None if cell is None or is_dash(cell) else self.number(table, row, column, cell)
+
+    def number(
+        self,
+        table: Table,
+        row: int,
+        column: int,
+        cell: Any,
+        *,
+        signed: bool = False,
+        hint: str = "",
+    ) -> float:
+        """The number in `cell`, which is all or a part of the cell at that place."""
         if type(cell) is float:
             value = cell
         elif type(cell) is str and cell.isascii() and cell.isdigit():
             value = float(cell)
-        elif isinstance(cell, str) and _bare(cell) in _DASHES:
-            return None
         else:
             value = self._interpret(table, cell)
-        if type(value) is float and 0 <= value < 2**53:
+        if type(value) is float and (value >= 0 or signed) and abs(value) < 2**53:
             return int(value) if value.is_integer() else value
         if cause := value if isinstance(value, str) else number_fault(value):
-            self._log.error(table.place(row, column), f"{subject}: {cause}" if subject else cause)
+            table.error(row, column, f"{cause} {hint}".strip(), self._log)
             return 0
         return value
 
@@ -123,6 +135,6 @@ class Numerals:
         if table not in self._evidence:
             columns = table.number_columns
             cells = {row[c] for row in table.rows.values() for c in columns if type(row[c]) is str}
-            options = map(readings, cells)
+            options = (readings(split(cell.strip("% "))[0]) for cell in cells)
             self._evidence[table] = {min(fits) for fits in options if len(fits) == 1}
         return self._evidence[table]

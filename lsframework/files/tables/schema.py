@@ -1,36 +1,45 @@
-"""The names of tables and columns, and the spellings that count as the same name."""
+"""The tables that the model's schema gives rise to, and the names that count as theirs."""
 
 from __future__ import annotations
 
 import difflib
+import functools
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
 
-from lsframework.files.json_format import TABLES
-from lsframework.model.schema import Schema
-from lsframework.model.validation import ID_FIELDS, SERIES_FIELDS
+from lsframework.files.tables import vocabulary
+from lsframework.model import rulebook
+from lsframework.model.schema import Field, Schema
 
-KEYS = {**ID_FIELDS, "items": ("item",), "resources": ("resource",)}
-"""The columns that identify a row of each main table."""
-FIELDS = {table: tuple(name for name in Schema(()).tables[table].fields) for table in TABLES}
-OWNER = {field: table for table, fields in SERIES_FIELDS.items() for field in fields}
-"""The main table of each series."""
 AMOUNTS = ("demand", "receipts", "firm")
 """The series whose repeated lines add up."""
-TABLE_NAMES = ("settings", "periods", *TABLES, *OWNER)
+TIMES = ("capacity", "overtime_limit")
+"""The series whose days add up."""
 GUIDE = "guide"
 
-_TABLE_ALIASES = {"billofmaterials": "bom", "billofmaterial": "bom", "capacities": "capacity"}
-_COLUMN_ALIASES = {
-    "item": ("item_id", "id"),
-    "resource": ("resource_id", "id"),
-    "parent": ("parent_id", "parent_item"),
-    "component": ("component_id", "component_item"),
-    "quantity": ("qty",),
-    "period": ("date", "week", "month", "label", "periods"),
-}
-_LOOKALIKES = {"stock": "initial_stock", "openingstock": "initial_stock", "onhand": "initial_stock"}
+
+class Catalogue:
+    """The main tables of a schema, and a table for each of their series."""
+
+    def __init__(self, model: Schema) -> None:
+        self.model = model
+        self.keys: dict[str, tuple[str, ...]] = {"periods": ("period",), "stock": ("item",)}
+        """The columns that identify a row's subject, for every table but the settings."""
+        self.series: dict[str, Field] = {}
+        """By the name of its table, which is the field's unless that is taken."""
+        for name, table in model.tables.items():
+            self.keys[name] = (table.noun,) if table.keys == ("id",) else table.keys
+        for name, table in model.tables.items():
+            for field in table.fields.values():
+                if field.kind == "series" and name != "bom":
+                    own = f"{table.noun}_{field.name}" if field.name in self.keys else field.name
+                    self.series[own], self.keys[own] = field, self.keys[name]
+        self._names = {_singular(name): name for name in ("settings", *self.keys)}
+
+    def named(self, name: str) -> str | None:
+        """The table whose proper name this is."""
+        return self._names.get(_singular(name))
 
 
 def plain(name: object) -> str:
@@ -38,16 +47,47 @@ def plain(name: object) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)[:200]).casefold())
 
 
+def _singular(name: str) -> str:
+    return plain(name).removesuffix("s")
+
+
+CORE = Catalogue(rulebook.CORE)
+KEYS = CORE.keys
+OWNER = {name: field.table for name, field in CORE.series.items()}
+"""The main table of each of the core's series."""
+
+
+def installed() -> Catalogue:
+    """With the plugins' rules. Loading the plugins takes time, so ask only if `CORE` fails."""
+    return _with_plugins(rulebook.installed())
+
+
+@functools.lru_cache(maxsize=1)
+def _with_plugins(rules: tuple[object, ...]) -> Catalogue:
+    return Catalogue(rulebook.schema()) if rules else CORE
+
+
+def written_names() -> set[str]:
+    """The tables that lsframework may itself write."""
+    return {"settings", *installed().keys} - {"stock"}
+
+
 def table_named(name: str) -> str | None:
-    """The table that a sheet or file of this name holds."""
-    word = plain(name)
-    same = (t for t in TABLE_NAMES if plain(t).removesuffix("s") == word.removesuffix("s"))
-    return next(same, _TABLE_ALIASES.get(word))
+    """The table that a sheet or file of this name holds, unless another has its proper name."""
+    if plain(name) == GUIDE:
+        return None
+    usual = (table for table, names in vocabulary.TABLES.items() if is_among(name, names))
+    return CORE.named(name) or installed().named(name) or next(usual, None)
 
 
-def aliases(column: str) -> tuple[str, ...]:
-    """Other headings for a column, which count only where its own heading is absent."""
-    return _COLUMN_ALIASES.get(column, ())
+def is_among(name: str, names: str) -> bool:
+    """Whether `name`, singular or plural, is in a list of the vocabulary."""
+    return _singular(name) in _singulars(names)
+
+
+@functools.cache
+def _singulars(names: str) -> frozenset[str]:
+    return frozenset(map(_singular, names.split(",")))
 
 
 def near_miss(name: object, known: Iterable[str], present: Collection[str]) -> str | None:
@@ -66,21 +106,8 @@ def near_miss(name: object, known: Iterable[str], present: Collection[str]) -> s
             sorted(word) == sorted(target)
             or (len(word) >= 5 and target.startswith(word))
             or (len(target) >= 6 and word.startswith(target))
-            or _LOOKALIKES.get(word) == candidate
         )
         return ratio if related or ratio >= 0.8 else 0
 
     score, nearest = max(((likeness(candidate), candidate) for candidate in known), default=(0, ""))
     return nearest if score else None
-
-
-def is_key_heading(cell: str) -> bool:
-    """Whether a cell could head the column that identifies the rows of some table."""
-    return plain(cell) in _KEY_HEADINGS
-
-
-_KEY_HEADINGS = {
-    plain(heading)
-    for column in ("item", "resource", "parent", "component", "period", "key")
-    for heading in (column, *aliases(column))
-}

@@ -2,170 +2,239 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from lsframework.basics.errors import brief
-from lsframework.basics.limits import require_size
+from lsframework.basics.wording import quantity
+from lsframework.files.reading import OrderLine
 from lsframework.files.settings import ReaderSettings
-from lsframework.files.tables import mentions, schema, timeline
-from lsframework.files.tables.labels import Label, parse_label
-from lsframework.files.tables.numerals import Numerals
-from lsframework.files.tables.sheet import Log, Unreadable, cell_text
-from lsframework.files.tables.table import Table
+from lsframework.files.tables import units, workdays
+from lsframework.files.tables.horizon import SET_TODAY, iso
+from lsframework.files.tables.layout import is_long
+from lsframework.files.tables.records import Record, note_repeats
+from lsframework.files.tables.schema import AMOUNTS, TIMES
+from lsframework.files.tables.sheet import Log, cell_text, some
+from lsframework.files.tables.table import SKIP_IT, Table
 from lsframework.files.tables.timeline import Timeline
-from lsframework.files.tables.totals import mentions_total
+from lsframework.files.tables.values import Values
+from lsframework.model.schema import Field
 
-LONG_COLUMNS = ("period", "quantity")
+_DEDUCTED = ("delivered", "cancelled", "closed")
+"""The columns of an order that may hold a quantity which is no longer open."""
+_LINES_NAMED = 20
 
-
-def is_long(table: Table) -> bool:
-    return "period" in table.columns
-
-
-def find_period_columns(table: Table, listed: Table | None, log: Log) -> bool:
-    """Tell a wide table's periods from its other columns. False if it is neither wide nor long."""
-    if all(name in table.columns for name in LONG_COLUMNS):
-        _report_year_column(table, log)
-        return True
-    names = {cell_text(listed.cell(row, "period")) for row in listed.rows} if listed else set()
-    headings = {c: table.header[c] for c in table.others if type(table.header[c]) is not Unreadable}
-    known = [
-        column
-        for column, heading in headings.items()
-        if cell_text(heading) in names or parse_label(heading).kind != "name"
-    ]
-    doubtful = [c for c in headings if c not in known and _may_be_period(table, c, known)]
-    half_long = [name for name in LONG_COLUMNS if name in table.columns]
-    if not known and (half_long or not doubtful):
-        lacking = " and ".join(repr(name) for name in LONG_COLUMNS if name not in half_long)
-        headings_found = ", ".join(brief(cell_text(h)) for h in table.header[:8] if h is not None)
-        cause = f"needs a column for each period, or a column {lacking}, but has {headings_found}"
-        log.error(table.place(table.header_row), cause)
-        return False
-    table.others += [table.columns.pop(name) for name in half_long]
-    table.period_columns = sorted(known + doubtful)
-    return True
+Entry = tuple[str, int, int, float]
+"""A number's label, period, column and value."""
 
 
-def _may_be_period(table: Table, column: int, known: list[int]) -> bool:
-    """Whether a column may be a period after all, such as a mistyped date or a foreign month."""
-    heading = cell_text(table.header[column])
-    if mentions_total(heading):
-        return False
-    if known and not any(map(str.isdigit, heading)):
-        months = parse_label(table.header[known[0]]).kind == "month of no year"
-        return (months or known[0] < column < known[-1]) and table.holds_numbers(column)
-    return table.holds_numbers(column) or all(row[column] is None for row in table.rows.values())
+class Series:
+    """Gives the records their series. `find` has the record that a row is about."""
 
-
-def _report_year_column(table: Table, log: Log) -> None:
-    """To ignore the years beside week numbers would lay one year over another."""
-    for column in table.others:
-        if schema.plain(table.header[column]) != "year":
-            continue
-        years = {cell_text(row[column]) for row in table.rows.values()} - {""}
-        periods = {table.cell(row, "period") for row in table.rows} - {None}
-        kinds = {parse_label(period).kind for period in periods}
-        if len(years) > 1 and not kinds & {"date", "week", "month"}:
-            cause = "the year must be a part of the period, as in 2027-W01 or 2027-01"
-            log.error(table.place(table.header_row, column), cause)
-
-
-class Periods:
-    """The instance's periods, and the one that each cell of each table names."""
-
-    def __init__(self, log: Log) -> None:
-        self.timeline: Timeline | None = None
-        """None if an error leaves them unknown."""
-        self._positions: dict[tuple[Table, str], int | None] = {}
-        self._log = log
-
-    def find(
+    def __init__(
         self,
-        tables: Sequence[Table],
-        listed: Table | None,
-        count: int | None,
+        timeline: Timeline | None,
+        today: int | None,
+        find: Callable[[Table, int], Record | None],
+        values: Values,
         settings: ReaderSettings,
-        verbatim: bool,
+        log: Log,
     ) -> None:
-        cells = (cell for table in (*filter(None, [listed]), *tables) for cell in _cells(table))
-        found = mentions.collect(cells, settings.period_length)
-        if verbatim:
-            for mention in found:
-                mention.label = Label(mention.label.text)
-        if not mentions.settle_dates(found, settings, self._log):
-            return
-        used = [mention for mention in found if mention.table is not listed]
-        if listed:
-            labels = [mention.label for mention in found if mention.table is listed]
-            self.timeline = self._listed(listed, labels)
-        elif count:
-            require_size(count)
-            numbers = [parse_label(number) for number in range(1, count + 1)]
-            self.timeline = Timeline.listed(numbers, iso_dates=False)
+        self.lines: dict[str, list[OrderLine]] = {name: [] for name in AMOUNTS}
+        self._timeline, self._today, self._find = timeline, today, find
+        self._values, self._settings, self._log = values, settings, log
+        self._labels = timeline.labels if timeline else ()
+
+    def read(self, table: Table, field: Field, has_usual: bool) -> None:
+        if table.name in AMOUNTS:
+            self._read_amounts(table, field)
         else:
-            self.timeline = timeline.infer(used, settings.period_length, self._log)
-        if self.timeline:
-            self._positions = {
-                (m.table, m.label.text): self.timeline.position(m.label) for m in used
-            }
+            self._read_levels(table, field, has_usual)
 
-    def _listed(self, table: Table, labels: list[Label]) -> Timeline | None:
-        require_size(len(table.rows))
-        meaning = {
-            label.text: label.index if label.kind == "date" else label.text for label in labels
-        }
-        seen = set()
-        for row in table.rows:
-            if (text := table.text(row, "period", self._log)) is None:
+    def _read_amounts(self, table: Table, field: Field) -> None:
+        """Lines add up. What is overdue is in the first period."""
+        name, horizon, log, long = field.name, len(self._labels), self._log, is_long(table)
+        today = self._today if long and self._today else 0
+        overdue, beyond, lines = [], [], self.lines[name]
+        note_repeats(table, log)
+        for row, record, entries in self._entries(table, field):
+            if entries and record.values.get(name):
+                cause = f"{name} is given in {record.table.place(record.row)} too; keep one"
+                table.error(row, None, cause, log)
+            if entries and name not in record.amounts and horizon:
+                record.amounts[name] = [0] * horizon
+            order = cell_text(table.cell(row, "order"))
+            for label, period, column, value in self._open(table, row, record, entries):
+                if not value:
+                    continue
+                late = period < 0 or table.days.get(label, today) < today
+                if period >= horizon:
+                    beyond.append(_line(table, record, order, label, value))
+                elif period < 0 and name == "firm":
+                    advice = (
+                        f"if it has started, list it in receipts; if not, move it, or {SET_TODAY}"
+                    )
+                    table.error(
+                        row, column, f"this lot starts before the first period; {advice}", log
+                    )
+                else:
+                    period = max(period, 0)
+                    record.amounts[name][period] += value
+                    if late and name != "firm":
+                        overdue.append(_line(table, record, order, label, value))
+                    if name == "firm":
+                        record.cells[name, period + 1] = table.place(row, column)
+                    if long:
+                        due = (
+                            (iso(table.days[label]) if label in table.days else label)
+                            if late
+                            else ""
+                        )
+                        lines.append(OrderLine(record.key[0], period + 1, value, order, due))
+        if overdue:
+            first = f"overdue, and counted in the first period, {brief(self._labels[0])}"
+            advice = "" if self._today else f"; if the plan begins elsewhere, {SET_TODAY}"
+            log.note(table.place(), f"{first}: {_listing(overdue)}{advice}")
+        if beyond:
+            last = f"left out, as it is after the last period, {brief(self._labels[-1])}"
+            log.note(table.place(), f"{last}: {_listing(beyond)}")
+
+    def _open(self, table: Table, row: int, record: Record, entries: list[Entry]) -> list[Entry]:
+        """The entries in the item's unit, without what is already delivered."""
+        for name in (*_DEDUCTED, "open_quantity"):
+            column = table.columns.get(name)
+            if column is None or not (done := self._values.numerals.read(table, row, column)):
                 continue
-            if meaning[text] in seen:
-                place = table.place(row, table.columns["period"])
-                self._log.error(place, f"the period {brief(text)} is repeated")
-            seen.add(meaning[text])
-        if not labels:
-            self._log.error(table.place(), "lists no periods")
-        return Timeline.listed(labels, iso_dates=True) if labels else None
+            if not is_long(table):
+                cause = f"in a wide table it is unclear which period this is of {SKIP_IT}"
+                table.error(row, column, cause, self._log)
+            self._log.note(table.place(None, column), "taken off each line's quantity")
+            entries = [
+                (*entry[:3], max(0, units.exact_sum([entry[3], -done]))) for entry in entries
+            ]
+        if (column := table.columns.get("unit")) is not None:
+            factor = self._values.in_item_unit(
+                table, row, record.key[0], table.rows[row][column], column
+            )
+            entries = [(*entry[:3], units.scaled(entry[3], factor)) for entry in entries]
+        return entries
 
-    def position(self, table: Table, row: int, column: int, text: str) -> int | None:
-        position = self._positions.get((table, text))
-        if position is None and self.timeline:
+    def _read_levels(self, table: Table, field: Field, has_usual: bool) -> None:
+        """Lines for one period must agree, unless they are days."""
+        horizon, timeline = len(self._labels), self._timeline
+        by_day = bool(
+            timeline
+            and table.name in TIMES
+            and workdays.has_days(table, timeline, has_usual, self._settings, self._log)
+        )
+        if by_day:
+            note_repeats(
+                table,
+                self._log,
+                (n for n in table.rows if table.cell(n, "quantity") not in (0, "0")),
+            )
+        found: dict[Record, tuple[int, list[Any]]] = {}
+        days: dict[tuple[Record, int], dict[int, float]] = {}
+        for row, record, entries in self._entries(table, field):
+            for label, period, column, value in entries:
+                if not 0 <= period < horizon:
+                    self._log.note(table.place(), "ignored what is dated outside the periods")
+                    continue
+                if record not in found:
+                    found[record] = row, [None] * horizon
+                given = found[record][1]
+                if by_day and label in table.days:
+                    hours = days.setdefault((record, period), {})
+                    hours[table.days[label]] = hours.get(table.days[label], 0) + value
+                elif given[period] in (None, value):
+                    given[period] = value
+                else:
+                    cause = f"{field.name} in {brief(label)} is already {given[period]:g}"
+                    table.error(row, column, cause, self._log)
+        for (record, period), hours in days.items():
+            assert timeline
+            given = found[record][1]
+            usual = record.values.get(field.name) if given[period] is None else given[period]
+            given[period] = workdays.total(hours, usual, period, timeline, self._settings.weekdays)
+        for record, (row, given) in found.items():
+            self._merge(record, table, row, field, given)
+
+    def _merge(
+        self, record: Record, table: Table, row: int, field: Field, given: list[Any]
+    ) -> None:
+        """Set a series. The main table's value stands in for the periods that it lacks."""
+        name, usual = field.name, record.values.get(field.name)
+        missing = [label for label, value in zip(self._labels, given, strict=True) if value is None]
+        if usual is not None:
+            self._log.note(table.place(), f"its values replace those in {record.table.place()}")
+        elif missing and field.default is None:
+            # 0 would shut a resource or bar a lot, or make overtime or lateness free.
+            advice = f"add it, or give the usual {name} in the {field.table} table"
+            table.error(row, None, f"{name} is missing for {some(missing)}; {advice}", self._log)
+        elif missing:
+            self._log.note(
+                table.place(), f"{name} is {field.default:g} in the periods that have no value"
+            )
+        filler = (field.default or 0) if usual is None else usual
+        record.values[name] = [filler if value is None else value for value in given]
+
+    def _entries(self, table: Table, field: Field) -> Iterator[tuple[int, Record, list[Entry]]]:
+        """Each row that has a record, with the numbers in it."""
+        columns, long = self._period_columns(table), is_long(table)
+        amounts = table.name in AMOUNTS
+        for row, cells in table.rows.items():
+            if long:
+                label = table.text(row, "period", self._log)
+                period = label and self._position(table, row, table.columns["period"], label)
+                columns = [
+                    (label or "", None if label is None else period, table.columns["quantity"])
+                ]
+                if cells[table.columns["quantity"]] is None:
+                    self._log.note(table.place(), "lines with no quantity were ignored")
+            record = self._find(table, row)
+            usual = record.values.get(field.name) if record and not amounts else None
+            entries = []
+            for label, period, column in columns:
+                if (cell := cells[column]) is None:
+                    continue
+                if amounts and (type(cell) is float or (type(cell) is str and cell.isdigit())):
+                    value = self._values.numerals.number(table, row, column, cell)
+                else:
+                    value = self._values.cell(table, row, column, field, usual)
+                if value is not None and period is not None:
+                    entries.append((label, period, column, value))
+            if record:
+                yield row, record, entries
+
+    def _period_columns(self, table: Table) -> list[tuple[str, Any, int]]:
+        columns, first = [], {}
+        for column in table.period_columns:
+            label = table.heading(column)
+            if first.setdefault(label, column) != column and label in table.positions:
+                self._log.error(table.place(table.header_row, column), "the period is repeated")
+            columns.append((label, self._position(table, table.header_row, column, label), column))
+        return columns
+
+    def _position(self, table: Table, row: int, column: int, label: str) -> int | None:
+        position = table.positions.get(label)
+        if position is None and self._timeline:
             advice = "correct it, or list all of them in a periods table"
+            if label in table.days and not self._timeline.bounds:
+                advice += "; to place dates in them, set today and period_length"
             if row == table.header_row:
-                advice += " (to skip the column, name it in ignore_columns)"
-            self._log.error(table.place(row, column), f"{self.timeline.outside(text)}; {advice}")
+                advice += f" {SKIP_IT}"
+            self._log.error(table.place(row, column), f"{self._timeline.outside(label)}; {advice}")
         return position
 
 
-def _cells(table: Table) -> Iterator[tuple[Table, int, int, Any]]:
-    if is_long(table):
-        column = table.columns["period"]
-        return ((table, number, column, row[column]) for number, row in table.rows.items())
-    return ((table, table.header_row, c, table.header[c]) for c in table.period_columns)
+def _line(table: Table, record: Record, order: str, label: str, value: float) -> str:
+    day = iso(table.days[label]) if label in table.days else label
+    remarks = [label if label == day else f"{day}, written {label}"]
+    if order:
+        remarks.append(f"order {brief(order)}")
+    return f"{quantity(value)} of {brief(record.key[0])} ({', '.join(remarks)})"
 
 
-def entries(
-    table: Table, periods: Periods, numerals: Numerals, log: Log
-) -> Iterator[tuple[int, list[tuple[int, int, float]]]]:
-    """Each row's number, with the period, column and value of each number in it."""
-    columns: list[tuple[int | None, int]] = []
-    taken: dict[int | None, int] = {}
-    for column in table.period_columns:
-        text = cell_text(table.header[column])
-        position = periods.position(table, table.header_row, column, text)
-        twin = taken.setdefault(position, column)
-        if position is not None and twin != column and cell_text(table.header[twin]) == text:
-            log.error(table.place(table.header_row, column), "the period is repeated")
-        columns.append((position, column))
-    keys = schema.KEYS[schema.OWNER[table.name]]
-    for row in table.rows:
-        subject = ", ".join(f"{key} {brief(cell_text(table.cell(row, key)))}" for key in keys)
-        if is_long(table):
-            label, column = table.text(row, "period", log), table.columns["period"]
-            position = None if label is None else periods.position(table, row, column, label)
-            columns = [(position, table.columns["quantity"])]
-            if table.cell(row, "quantity") is None:
-                log.note(table.place(), "lines with no quantity were ignored")
-        values = [(p, c, numerals.read(table, row, c, subject)) for p, c in columns]
-        yield row, [(p, c, value) for p, c, value in values if p is not None and value is not None]
+def _listing(lines: list[str]) -> str:
+    more = f" and {len(lines) - _LINES_NAMED} more" if len(lines) > _LINES_NAMED else ""
+    return ", ".join(lines[:_LINES_NAMED]) + more

@@ -24,6 +24,10 @@ class Unreadable:
     cause: str
 
 
+class Percentage(float):
+    """A number that its workbook shows as a percentage: 0.05 is 5%, whatever the heading says."""
+
+
 @attrs.frozen(eq=False)
 class Sheet:
     """A grid of cells, in which an empty one is None or has no text."""
@@ -34,6 +38,10 @@ class Sheet:
     delimiter: str | None = None
     first_row: int = 1
     """The number that messages give to `rows[0]`."""
+    from_1904: bool = False
+    """Whether its workbook counts days from 1904, and not from 1900."""
+    source: str = ""
+    """The name of the sheet, file or frame."""
 
 
 def is_empty(cell: Any) -> bool:
@@ -53,6 +61,17 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
         return cell.date().isoformat()
     return "" if cell is None else str(cell)
+
+
+def is_dash(cell: Any) -> bool:
+    """Accounting formats show a dash for 0, and people type one for nothing."""
+    return isinstance(cell, str) and cell.strip(" $€£¥₹") in (
+        "-",
+        "--",
+        "\u2013",
+        "\u2014",
+        "\u2212",
+    )
 
 
 def column_letters(index: int) -> str:

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+import bisect
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 import attrs
 
 from lsframework.basics.errors import brief
-from lsframework.basics.limits import MAX_PERIODS, require_size
-from lsframework.files.settings import CHOICES, how_to_set
-from lsframework.files.tables import dates
-from lsframework.files.tables.labels import Label
+from lsframework.basics.limits import MAX_PERIODS
+from lsframework.files.tables.labels import Kind, Label
 from lsframework.files.tables.mentions import Mention
 from lsframework.files.tables.sheet import Log, some
 
-_LIST_THEM = "list the periods in order in a periods table"
+LIST_THEM = "list the periods in order in a periods table"
 _FIRST_YEAR = 1900
 """Numbers from here on are years or codes, which do not count from 1."""
 
@@ -29,6 +28,10 @@ class Timeline:
     labels: tuple[str, ...]
     by_meaning: dict[tuple[str, int], int]
     by_text: dict[str, int]
+    bounds: tuple[int, ...] = ()
+    """The ordinal of each period's first day, and of the day after the last, where known."""
+    length: str | None = None
+    """A day, workday, week or month, if every period is one."""
 
     @classmethod
     def listed(cls, labels: Sequence[Label], *, iso_dates: bool) -> Timeline:
@@ -61,62 +64,76 @@ class Timeline:
         found = {self.by_meaning[meaning] for meaning in meanings if meaning in self.by_meaning}
         return found.pop() if len(found) == 1 else self.by_text.get(label.text)
 
+    def locate(self, label: Label) -> int | None:
+        """As `position`, but a date falls into its period. It is -1 or the count outside them."""
+        position, day = self.position(label), label.first_day
+        if position is not None or day is None or not self.bounds:
+            return position
+        position = self.holding(day)
+        # A week or month may span several periods.
+        return position if label.kind == "date" or not 0 <= position < len(self.labels) else None
+
+    def holding(self, day: int) -> int:
+        return bisect.bisect_right(self.bounds, day) - 1
+
+    def after(self, count: int) -> Timeline:
+        """Without the first `count` periods, whose positions become negative."""
+        return Timeline(
+            self.labels[count:],
+            {meaning: position - count for meaning, position in self.by_meaning.items()},
+            {text: position - count for text, position in self.by_text.items()},
+            self.bounds[count:],
+            self.length,
+        )
+
     def outside(self, text: str) -> str:
         """The cause of an error for a label that is none of these periods."""
         span = f"{brief(self.labels[0])} to {brief(self.labels[-1])}"
         return f"{brief(text)} is not one of the {len(self.labels)} periods, {span}"
 
 
-def infer(mentions: Sequence[Mention], length: str | None, log: Log) -> Timeline | None:
-    """The periods from the first that is mentioned to the last, with those between."""
-    if not mentions:
-        log.error("", f"no table shows the periods: add a demand table, or {_LIST_THEM}")
-        return None
-    headings = [mention for mention in mentions if mention.is_heading]
-    kind = Counter(mention.label.kind for mention in headings or mentions).most_common(1)[0][0]
+def infer(mentions: Sequence[Mention], kind: Kind, length: str | None, log: Log) -> Timeline | None:
+    """The periods from the first that is mentioned to the last, for labels with no date."""
     if kind == "name":
         return _named(mentions, log)
     alike = [mention for mention in mentions if mention.label.kind == kind]
     seen = {mention.label.index or 0: mention.label for mention in reversed(alike)}
-    header = [m.label.index or 0 for m in _widest(headings) if m.label.kind == kind]
-    belongs = {index: index for index in seen}
-    if kind != "date":
-        every = _counted(alike, sorted(seen), header, log)
-    elif length == "listed":
-        every = sorted(seen)
-    else:
-        every, belongs = _dated(alike, sorted(seen), sorted(set(header)), length, log)
-    if not every:
-        return None
+    headings = widest([mention for mention in mentions if mention.is_heading])
+    header = [m.label.index or 0 for m in headings if m.label.kind == kind]
+    every = _counted(alike, sorted(seen), header, log)
     if length == "listed":
         every = [index for index in every if index in seen]
+    if not every:
+        return None
+    labels = spelt(every, seen)
+    note_unmentioned([text for i, text in zip(every, labels, strict=True) if i not in seen], log)
+    return Timeline(labels, {(kind, index): number for number, index in enumerate(every)}, {})
+
+
+def spelt(indices: Iterable[int], seen: Mapping[int, Label]) -> tuple[str, ...]:
+    """Each period's label: as the tables have it, or else in their manner."""
     # A padded label shows best how to spell the missing ones.
     model = min(seen.values(), key=lambda label: (":0" not in label.template, len(label.text)))
-    labels = tuple(
-        seen[index].text if index in seen and kind != "date" else model.spell(index)
-        for index in every
-    )
-    used = set(belongs.values())
-    if added := [label for index, label in zip(every, labels, strict=True) if index not in used]:
-        log.note("", f"no table mentions {some(added)}; counted as periods, with no demand")
-    position = {index: number for number, index in enumerate(every)}
-    by_meaning: dict[tuple[str, int], int] = {(kind, i): position[i] for i in every}
-    by_meaning |= {(kind, i): position[belongs[i]] for i in seen if belongs[i] in position}
-    return Timeline(labels, by_meaning, {})
+    return tuple(seen[index].text if index in seen else model.spell(index) for index in indices)
 
 
-def _widest(headings: Sequence[Mention]) -> list[Mention]:
+def note_unmentioned(labels: Sequence[str], log: Log) -> None:
+    if labels:
+        log.note("", f"no table mentions {some(labels)}; counted as periods, with no demand")
+
+
+def widest(headings: Sequence[Mention]) -> list[Mention]:
     """The header that has the most periods."""
     groups = itertools.groupby(headings, key=lambda mention: mention.table)
     return max((list(group) for _, group in groups), key=len, default=[])
 
 
 def _named(mentions: Sequence[Mention], log: Log) -> Timeline | None:
-    header = _widest([mention for mention in mentions if mention.is_heading])
+    header = widest([mention for mention in mentions if mention.is_heading])
     if not header:
         first = next(mention for mention in mentions if mention.label.kind == "name")
         cause = f"{brief(first.label.text)} is no number, date or week, so its turn is unknown"
-        log.error(first.place, f"{cause}; {_LIST_THEM}")
+        log.error(first.place, f"{cause}; {LIST_THEM}")
         return None
     texts = list(dict.fromkeys(mention.label.text for mention in header))
     log.note(header[0].table.place(), f"took these columns as the periods, in order: {some(texts)}")
@@ -143,49 +160,16 @@ def _counted(mentions: list[Mention], seen: list[int], header: list[int], log: L
     if cycle and start != first:
         end = max(index for index in seen if index < start)
         turn = f"{brief(label.spell(cycle))} is followed by {brief(label.spell(1))}"
-        log.note("", f"the periods cross the end of a year: {turn}; if not, {_LIST_THEM}")
+        log.note("", f"the periods cross the end of a year: {turn}; if not, {LIST_THEM}")
         return [*range(start, cycle + 1), *range(1, end + 1)]
     if label.kind == "number" and not header and first < _FIRST_YEAR:
         first = min(first, 1)
     elif cycle and not header and (first > 1 or last >= cycle):
         span = f"from {brief(label.spell(first))} to {brief(label.spell(last))}"
-        log.note("", f"the periods have no year, and were taken {span}; if not, {_LIST_THEM}")
+        log.note("", f"the periods have no year, and were taken {span}; if not, {LIST_THEM}")
     if last - first >= MAX_PERIODS:
         latest = next(mention for mention in mentions if mention.label.index == last)
         cause = f"this makes {last - first + 1:,} periods, over the limit of {MAX_PERIODS:,}"
         log.error(latest.place, cause)
         return []
     return list(range(first, last + 1))
-
-
-def _dated(
-    mentions: list[Mention], seen: list[int], header: list[int], length: str | None, log: Log
-) -> tuple[list[int], dict[int, int]]:
-    spell = mentions[0].label.spell
-    if length:
-        every, belongs = dates.periods_of(seen, length)
-        if any(day != start for day, start in belongs.items()):
-            log.note("", f"dates were gathered into periods of a {length}, named by the first day")
-        return every, belongs
-    itself = {day: day for day in seen}
-    basis = header if len(header) > 1 else seen
-    length = dates.evident_length(basis)
-    if length:
-        # A date beyond the header extends it only if it keeps step. Others are reported later.
-        beyond = [day for day in seen if not basis[0] <= day <= basis[-1]]
-        wider = sorted({*basis, *beyond})
-        days = wider if dates.evident_length(wider) == length else basis
-        if days != basis:
-            log.note("", f"periods added for dates beyond the columns: {some(map(spell, beyond))}")
-        return dates.periods_of(days, length)[0], itself
-    if basis is header:
-        if len({b - a for a, b in itertools.pairwise(header)}) > 1:
-            log.note("", "the dates in the header are unevenly spaced; each is one period")
-        return header, itself
-    require_size(len(seen))
-    weekday = Counter(day % 7 for day in seen).most_common(1)[0][0]
-    odd = next((m for m in mentions if (m.label.index or 0) % 7 != weekday), mentions[0])
-    advice = how_to_set("period_length", *CHOICES["period_length"])
-    cause = f"the length of a period is unclear from the dates {some(map(spell, seen), 6)}"
-    log.error(odd.place, f"{cause}; {advice}, or {_LIST_THEM}")
-    return [], itself

@@ -8,7 +8,6 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from lsframework.files.tables.numerals import readings
-from lsframework.files.tables.schema import KEYS, OWNER
 from lsframework.files.tables.sheet import Log, cell_text, some
 from lsframework.files.tables.table import Table
 
@@ -32,9 +31,9 @@ def mentions_total(text: str) -> bool:
     return _HAS_TOTAL.search(text) is not None
 
 
-def drop_all_totals(tables: Mapping[str, Table], log: Log) -> None:
+def drop_all_totals(tables: Mapping[str, Table], defined: Collection[str], log: Log) -> None:
     """Remove the totals rows of an instance. An item that is in use may still be called Total."""
-    defining = [tables[name] for name in ("items", "resources") if name in tables]
+    defining = [tables[name] for name in defined if name in tables]
     others = [table for table in tables.values() if table not in defining]
     used = {
         name
@@ -42,6 +41,7 @@ def drop_all_totals(tables: Mapping[str, Table], log: Log) -> None:
         for name in _ids(table)
         if len(_keys(table)) > 1 or not mentions_total(name)
     }
+    used |= _items_called_total(tables, others, used, log)
     for table in defining:
         drop_totals(table, _keys(table), used, log, defines=True)
     existing = set().union(*map(_ids, defining))
@@ -58,7 +58,59 @@ def drop_all_totals(tables: Mapping[str, Table], log: Log) -> None:
 
 def _keys(table: Table) -> tuple[str, ...]:
     period = ("period",) if "period" in table.columns else ()
-    return (*KEYS.get(OWNER.get(table.name, table.name), ()), *period)
+    ids = (key for key in table.keys if key in table.columns and key != "period")
+    level = ("level",) if "level" in table.columns and "parent" not in table.columns else ()
+    return (*ids, *period, *level)
+
+
+def _items_called_total(
+    tables: Mapping[str, Table], others: Sequence[Table], used: Collection[str], log: Log
+) -> set[str]:
+    """The names like Total whose numbers are not sums, in the items or in a wide table."""
+
+    def rows_of(table: Table) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for number in table.rows:
+            if is_total(name := table.cell(number, "item")) and name not in used:
+                found.setdefault(name, []).append(number)
+        return found
+
+    items, names = tables.get("items"), set()
+    listed = rows_of(items) if items else {}
+    for table in (table for table in others if listed and _keys(table) == ("item",)):
+        for name, rows in rows_of(table).items():
+            if not items or len(listed.get(name, ())) != 1 or _is_sum(items, listed[name][0]):
+                continue
+            if len(rows) == 2 and _adds_up(table, rows[-1], 1):
+                table.drop([rows.pop()], "as totals", log)
+            has_numbers = any(
+                any(readings(table.rows[rows[0]][c]).values()) for c in table.number_columns
+            )
+            if len(rows) > 1 or not has_numbers:
+                continue
+            if not _adds_up(table, rows[0], 1):
+                names.add(name)
+                log.note(
+                    items.place(listed[name][0]),
+                    f"read {name!r} as an item: its numbers are no sums",
+                )
+            elif _has_own_numbers(items, listed[name][0]):
+                cause = (
+                    f"this row is the sum of the others, but in {items.place()} {name!r} is no sum"
+                )
+                log.error(table.place(rows[0]), f"{cause}; delete the totals, or rename the item")
+    return names
+
+
+def _is_sum(table: Table, number: int) -> bool:
+    """With one other row, a sum cannot be told from an item with the same numbers."""
+    return len(table.rows) > 2 and _adds_up(table, number, 2)
+
+
+def _has_own_numbers(table: Table, number: int) -> bool:
+    """Whether a row has numbers, and none of them is the sum of its column."""
+    filled = [c for c in table.number_columns if any(readings(table.rows[number][c]).values())]
+    return bool(filled) and not any(_adds_up(table, number, 1, [column]) for column in filled)
 
 
 def _ids(table: Table) -> set[str]:
@@ -89,7 +141,9 @@ def drop_totals(
         if not any(names):
             return any(map(is_total, row)) or adds_up(number)
         for name in names:
-            if name in ids and not (defines and is_total(name) and adds_up(number, 2)):
+            if name in ids and not (
+                defines and is_total(name) and len(table.rows) > 2 and adds_up(number, 2)
+            ):
                 continue
             if is_total(name):
                 return True
@@ -100,18 +154,13 @@ def drop_totals(
         unused = defines and names[0] not in ids
         return unused and number == last and len(table.rows) > 3 and adds_up(number, 3)
 
-    totals = [number for number, row in table.rows.items() if is_totals_row(number, row)]
-    for number in totals:
-        del table.rows[number]
-    if totals:
-        rows = "row" if len(totals) == 1 else "rows"
-        log.note(table.place(), f"ignored {rows} {some(totals)} as totals")
+    table.drop([n for n, row in table.rows.items() if is_totals_row(n, row)], "as totals", log)
 
 
-def _adds_up(table: Table, number: int, at_least: int) -> bool:
+def _adds_up(table: Table, number: int, at_least: int, columns: Sequence[int] = ()) -> bool:
     """Whether each number in a row is the sum of its column, and enough of them are not 0."""
     matches = 0
-    for column in table.number_columns:
+    for column in columns or table.number_columns:
         stated = readings(table.rows[number][column])
         if not stated:
             continue

@@ -7,20 +7,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import attrs
-
 from lsframework.basics.errors import InputError
-from lsframework.files import folders
 from lsframework.files.cells import csv_text, require_fit_for_cells, workbook
-from lsframework.files.json_format import FORMAT, TABLES
+from lsframework.files.json_format import format_of
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables.reader import read_problem
-from lsframework.files.tables.schema import FIELDS, KEYS, OWNER
+from lsframework.files.tables.schema import KEYS, Catalogue
 from lsframework.files.tables.sheet import Log, Sheet, cell_text
+from lsframework.model import rulebook
 from lsframework.model.problem import Problem
-from lsframework.model.validation import ID_FIELDS
+from lsframework.model.schema import Field
 
 Rows = list[list[Any]]
+_YES_NO = {True: "yes", False: "no"}
 _MOST_ROWS = 2**20
 """What a sheet can hold."""
 
@@ -34,35 +33,45 @@ def tables_of(problem: Problem) -> dict[str, Rows]:
     if "" in problem.labels:
         raise InputError("a period with an empty label cannot be written to a table")
     tables = _tables(problem, verbatim=False)
-    sheets: dict[str, Sheet | None] = {name: Sheet(name, rows) for name, rows in tables.items()}
     with contextlib.suppress(InputError):
-        if read_problem(sheets, ReaderSettings(), Log(lambda notice: None)) == problem:
+        if read_problem(sheets_of(tables), ReaderSettings(), Log(lambda notice: None)) == problem:
             return tables
     return _tables(problem, verbatim=True)
+
+
+def sheets_of(tables: Mapping[str, Rows]) -> dict[str, Sheet | None]:
+    return {name: Sheet(name, rows) for name, rows in tables.items()}
 
 
 def _tables(problem: Problem, *, verbatim: bool) -> dict[str, Rows]:
     counted = isinstance(problem.periods, int)
     labels = list(range(1, problem.horizon + 1)) if counted else list(problem.labels)
+    catalogue = Catalogue(rulebook.schema_of(problem))
     tables: dict[str, Rows] = {}
-    for name, row_class in TABLES.items():
-        records = getattr(problem, name)
-        keys = [[getattr(record, field) for field in ID_FIELDS[name]] for record in records]
+    for name, table in catalogue.model.tables.items():
+        records = problem.rows(name)
+        keys = [list(table.key(record)) for record in records]
         columns, own = {}, {}
-        for field in FIELDS[name]:
-            values = [getattr(record, field) for record in records]
+        for field in table.fields.values():
+            values = [field.read(record) for record in records]
+            if (name, field.name) in catalogue.model.rule_of:
+                values = [_stated(field, record) for record in records]
             single = [None if isinstance(value, tuple) else value for value in values]
-            default = attrs.fields_dict(row_class)[field].default
-            if name == "bom" or any(value not in (None, default) for value in single):
-                columns[field] = single
+            if field.name == "quantity" or any(v not in (None, field.default) for v in single):
+                columns[field.name] = [_YES_NO[v] if type(v) is bool else v for v in single]
             own[field] = [(k, v) for k, v in zip(keys, values, strict=True) if type(v) is tuple]
         if records:
             rows = zip(keys, *columns.values(), strict=True)
-            tables[name] = [[*KEYS[name], *columns], *([*key, *rest] for key, *rest in rows)]
-        tables |= {
-            field: _series(field, own[field], labels, verbatim) for field in own if own[field]
-        }
-    settings: Rows = [["key", "value"], ["format", FORMAT], ["name", problem.name]]
+            tables[name] = [
+                [*catalogue.keys[name], *columns],
+                *([*key, *rest] for key, *rest in rows),
+            ]
+        for title, field in catalogue.series.items():
+            if lines := own.get(field):
+                tables[title] = _series(catalogue.keys[name], lines, labels, verbatim)
+    settings: Rows = [["key", "value"], ["format", format_of(problem)], ["name", problem.name]]
+    if problem.extensions:
+        settings.append(["rules", ", ".join(sorted(problem.extensions))])
     if problem.window is not None:
         settings.append(["window", problem.window])
     if verbatim:
@@ -74,18 +83,24 @@ def _tables(problem: Problem, *, verbatim: bool) -> dict[str, Rows]:
     return tables | {"settings": settings}
 
 
-def _series(field: str, rows: list[tuple[list[str], Any]], labels: list[Any], long: bool) -> Rows:
-    keys = KEYS[OWNER[field]]
+def _stated(field: Field, record: Any) -> Any:
+    """A rule's field is blank in the rows that do not use it."""
+    value = field.read(record)
+    return value if value != field.default or field.name in record.extra else None
+
+
+def _series(
+    keys: tuple[str, ...], rows: list[tuple[list[str], Any]], labels: list[Any], long: bool
+) -> Rows:
     if not long:
         return [[*keys, *labels], *([*key, *values] for key, values in rows)]
     lines = ([*key, *pair] for key, values in rows for pair in zip(labels, values, strict=True))
     return [[*keys, "period", "quantity"], *lines]
 
 
-def write_folder(tables: Mapping[str, Rows], folder: Path) -> None:
-    """Replace the instance in `folder`. Files that are not tables stay."""
-    contents = {f"{name}.csv": csv_text(rows).encode() for name, rows in tables.items()}
-    folders.write_files(contents, folder)
+def csv_files(tables: Mapping[str, Rows]) -> dict[str, bytes]:
+    """The content of a folder, by file name."""
+    return {f"{name}.csv": csv_text(rows).encode() for name, rows in tables.items()}
 
 
 def write_workbook(tables: Mapping[str, Rows], path: Path) -> None:
@@ -100,7 +115,7 @@ def write_workbook(tables: Mapping[str, Rows], path: Path) -> None:
 def add_sheet(book: Any, name: str, rows: Rows) -> Any:
     """Add a table to an xlsxwriter workbook, with its header and ids always in view."""
     sheet = book.add_worksheet(name)
-    keys = len(KEYS.get(OWNER.get(name, name), ()))
+    keys = 0 if name in ("settings", "periods") else len(KEYS.get(name, rows[0][:1]))
     # In a column formatted as text, an id that is typed as 007 stays 007.
     text = book.add_format({"num_format": "@"})
     for column, heading in enumerate(rows[0]):

@@ -18,13 +18,20 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from lsframework.basics.errors import InputError, brief
-from lsframework.basics.limits import MAX_CELLS, MAX_FILE_BYTES
-from lsframework.files.tables.sheet import Sheet, Unreadable
+from lsframework.basics.limits import MAX_FILE_BYTES
+from lsframework.files.tables.sheet import Percentage, Sheet, Unreadable
+from lsframework.files.tables.xlsx_survey import PercentStyles, Survey, local_name
 
 SUFFIXES = (".xlsx", ".xlsm")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _TEXT = re.compile(rb"<(?:\w+:)?si\b")
 _SHARED_TEXT = re.compile(rb""" t=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d+)""")
+_HUGE_NUMBER = rb"v>\s*[-+]?(?:\d{9}|[\d.]+[eE]\+?0*(?:[89]|[1-9]\d)|(?i:inf|nan))"
+_HUGE = re.compile(_HUGE_NUMBER)
+_STYLE_OF_HUGE = re.compile(
+    rb"""\ss=["']\d+["'](?=[^<>]*(?<!/)>\s*(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>\s*)?)?<(?:\w+:)?%b)"""
+    % _HUGE_NUMBER
+)
 _TOO_LARGE = f"the workbook's unpacked size is over the limit of {MAX_FILE_BYTES // 2**20} MiB"
 _ERROR = Unreadable("holds a spreadsheet error, such as #N/A or #REF!")
 _UNCALCULATED = Unreadable(
@@ -50,7 +57,9 @@ class Workbook:
         with _damage_reported():
             self._archive = zipfile.ZipFile(io.BytesIO(content))
             self._require_small()
-            self._parts, self._recalculates = self._index()
+            self._parts, switches = self._index()
+            self._recalculates = "fullCalcOnLoad" in switches
+            self._from_1904 = "date1904" in switches
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     @property
@@ -59,17 +68,20 @@ class Workbook:
 
     def sheet(self, name: str) -> Sheet:
         place = f"sheet {brief(name)}"
-        survey = _Survey(place)
         with _damage_reported():
+            survey = Survey(place, self._percent_styles)
             _parse(self._archive.open(self._parts[name]), survey.element)
             self._require_little_text(name, survey.shared_texts)
-            source = self._book.get_sheet_by_name(name)
+            source = self._safe_book(name).get_sheet_by_name(name)
             rows: list[list[Any]] = source.to_python(skip_empty_area=False)
             merged = source.merged_cell_ranges or []
 
         def value(row: int, column: int) -> Any:
             return rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
 
+        for row, column in survey.percentages:
+            if type(value(row, column)) in (int, float):
+                rows[row][column] = Percentage(rows[row][column])
         marks = dict.fromkeys(survey.errors, _ERROR)
         # Libraries that write formulas store 0 for each, and ask for a recalculation on opening.
         stubs = self._recalculates and not any(value(*cell) for cell in survey.formulas)
@@ -82,7 +94,31 @@ class Workbook:
             rows[row][column] = mark
         for (top, left), (bottom, right) in merged:
             _spread(rows, top, left, bottom, right)
-        return Sheet(place, rows)
+        return Sheet(place, rows, from_1904=self._from_1904, source=name)
+
+    def _safe_book(self, name: str) -> Any:
+        """calamine fails on a huge number that is styled as a date, so that loses its style."""
+        from python_calamine import CalamineWorkbook
+
+        xml = self._archive.read(self._parts[name])
+        if not _HUGE.search(xml):
+            return self._book
+        copy = io.BytesIO()
+        with zipfile.ZipFile(copy, "w") as archive:
+            for part in dict.fromkeys(self._archive.namelist()):
+                mended = part == self._parts[name]
+                archive.writestr(
+                    part, _STYLE_OF_HUGE.sub(b"", xml) if mended else self._archive.read(part)
+                )
+        copy.seek(0)
+        return CalamineWorkbook.from_filelike(copy)
+
+    @functools.cached_property
+    def _percent_styles(self) -> set[str]:
+        styles = PercentStyles()
+        if "xl/styles.xml" in self._archive.namelist():
+            _parse(self._archive.open("xl/styles.xml"), styles.element)
+        return styles.found
 
     def _require_small(self) -> None:
         members = self._archive.infolist()
@@ -107,14 +143,16 @@ class Workbook:
         )
         return [len(text) for part in parts for text in _TEXT.split(self._archive.read(part))[1:]]
 
-    def _index(self) -> tuple[dict[str, str], bool]:
-        """Each sheet's file in the archive, and whether stored values are marked as stale."""
+    def _index(self) -> tuple[dict[str, str], set[str]]:
+        """Each sheet's file in the archive, and the workbook's options that are on."""
         if "xl/workbook.xml" not in self._archive.namelist():
             raise InputError("this archive is not an xlsx workbook; save it as .xlsx")
         found: list[tuple[str, dict[str, str]]] = []
 
         def keep(tag: str, attributes: dict[str, str]) -> None:
-            found.append((_local(tag), {_local(key): attributes[key] for key in attributes}))
+            found.append(
+                (local_name(tag), {local_name(key): attributes[key] for key in attributes})
+            )
 
         for part in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"):
             _parse(self._archive.open(part), keep)
@@ -124,53 +162,7 @@ class Workbook:
             for tag, a in found
             if tag == "sheet" and a.get("id") in targets
         }
-        return parts, any(a.get("fullCalcOnLoad") in ("1", "true") for _, a in found)
-
-
-class _Survey:
-    """Finds a sheet's errors and formulas, and refuses one that is too large."""
-
-    def __init__(self, place: str) -> None:
-        self.errors: list[tuple[int, int]] = []
-        self.formulas: dict[tuple[int, int], bool] = {}
-        """For each, whether its stored value is a text, which may rightly be empty."""
-        self.shared_texts = 0
-        self._place = place
-        self._row = self._column = -1
-        self._height = self._width = 0
-        self._kind: str | None = None
-
-    def element(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = _local(tag)
-        if tag == "c":
-            self._kind = attributes.get("t")
-            self.shared_texts += self._kind == "s"
-            if reference := attributes.get("r"):
-                letters = reference.rstrip("0123456789")
-                self._row, self._column = int(reference[len(letters) :]) - 1, _column(letters)
-            else:
-                self._column += 1
-        elif tag == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
-        elif tag in ("v", "is", "f") and self._column >= 0:
-            if self._row >= self._height or self._column >= self._width:
-                self._grow()
-            if self._kind == "e":
-                self.errors.append((self._row, self._column))
-            elif tag == "f" or (self._kind == "str" and (self._row, self._column) in self.formulas):
-                self.formulas[self._row, self._column] = tag == "v"
-        elif tag in ("conditionalFormattings", "dataValidations", "sparklineGroups"):
-            # The cells have ended. Rules that follow have formulas of their own.
-            self._column = -1
-
-    def _grow(self) -> None:
-        self._height = max(self._height, self._row + 1)
-        self._width = max(self._width, self._column + 1)
-        if self._height * self._width > MAX_CELLS:
-            raise InputError(
-                f"{self._place}: {self._height:,} rows by {self._width:,} columns is over the "
-                f"limit of {MAX_CELLS:,} cells; look for a stray cell far from the table"
-            )
+        return parts, {key for _, a in found for key in a if a[key] in ("1", "true")}
 
 
 def _spread(rows: list[list[Any]], top: int, left: int, bottom: int, right: int) -> None:
@@ -184,16 +176,6 @@ def _spread(rows: list[list[Any]], top: int, left: int, bottom: int, right: int)
         else:
             row[left : right + 1] = [_MERGED] * len(row[left : right + 1])
     rows[top][left] = first
-
-
-@functools.lru_cache(maxsize=256)
-def _local(name: str) -> str:
-    return name.rpartition(":")[2]
-
-
-@functools.lru_cache(maxsize=2**14)
-def _column(letters: str) -> int:
-    return functools.reduce(lambda total, c: 26 * total + ord(c) - 64, letters[:8].upper(), 0) - 1
 
 
 def _parse(part: IO[bytes], on_element: Callable[[str, dict[str, str]], None]) -> None:
@@ -216,5 +198,12 @@ def _damage_reported() -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (*archive_errors, CalamineError, expat.ExpatError, KeyError, ValueError) as error:
+    except (
+        *archive_errors,
+        CalamineError,
+        expat.ExpatError,
+        KeyError,
+        ValueError,
+        OverflowError,
+    ) as error:
         raise InputError(f"not a valid xlsx workbook, or cut off: {error}") from None
