@@ -6,6 +6,7 @@ One object serves all the problems, as it may serve many solves.
 
 from __future__ import annotations
 
+import functools
 import math
 import operator
 from collections.abc import Callable
@@ -16,14 +17,17 @@ from hypothesis import strategies as st
 
 from lsframework.basics.budget import Budget
 from lsframework.basics.errors import InputError
+from lsframework.engine.checking import check
 from lsframework.engine.solver import solve
 from lsframework.extend.config import resolve
-from lsframework.model.checker import check
+from lsframework.extend.strategies import Strategy
+from lsframework.model import rulebook
 from lsframework.model.node import FREE, Node, Relaxation
 from lsframework.model.problem import Problem
+from lsframework.model.rule import ANY_RULE
 from lsframework.testing import generators
 from lsframework.testing.explorer import explore
-from lsframework.testing.trial import Situation, Trial, exceeds, optimum, situations
+from lsframework.testing.trial import Situation, Trial, exceeds, judge_of, situations
 
 Problems = st.SearchStrategy[Problem]
 _SMALL = generators.problems()
@@ -36,13 +40,13 @@ def check_bound(
     *,
     examples: int = 100,
     seed: int = 0,
-    problems: Problems = _SMALL,
+    problems: Problems | None = None,
     seconds: float = 0.02,
 ) -> None:
     """No `value`, `if_closed`, `if_open` or reported bound is above the optimum that it is for.
 
     Children get their parent's state. With a best plan, only cheaper plans must be covered.
-    `seconds` is the budget of each call.
+    Every cut must hold for every plan. `seconds` is the budget of each call.
     """
 
     def attempt(trial: Trial) -> bool:
@@ -69,7 +73,7 @@ def check_heuristic(
     *,
     examples: int = 100,
     seed: int = 0,
-    problems: Problems = _SMALL,
+    problems: Problems | None = None,
     seconds: float = 0.02,
 ) -> None:
     """Every proposed plan passes the checker. `seconds` is the budget of each call."""
@@ -84,7 +88,9 @@ def check_heuristic(
                 _require_plan(trial, plan)
                 context.offer(plan)
                 proposed = True
-        if context.best is not None and exceeds(trial.optimum(context.root), context.best_cost):
+        if context.best is not None and trial.exceeds(
+            trial.optimum(context.root), context.best_cost
+        ):
             trial.fail(f"found a plan under the optimum, {trial.optimum(context.root):.10g}")
         return proposed or context.best_cost < before
 
@@ -92,7 +98,7 @@ def check_heuristic(
 
 
 def check_branching(
-    branching: Any, *, examples: int = 50, seed: int = 0, problems: Problems = _TINY
+    branching: Any, *, examples: int = 50, seed: int = 0, problems: Problems | None = None
 ) -> None:
     """The rule picks a free setup, with or without a relaxation, and leads to the optimum."""
 
@@ -106,11 +112,13 @@ def check_branching(
                     trial.fail(f"chose {choice!r}, which is not a free setup")
         return _require_optimum(trial.problem, bound="lp", heuristic="none", branching=rule)
 
-    _try_strategy("branching", branching, attempt, problems, examples, seed)
+    _try_strategy(
+        "branching", branching, attempt, _TINY if problems is None else problems, examples, seed
+    )
 
 
 def check_node_selection(
-    search: Any, *, examples: int = 50, seed: int = 0, problems: Problems = _TINY
+    search: Any, *, examples: int = 50, seed: int = 0, problems: Problems | None = None
 ) -> None:
     """Each node that is pushed is popped exactly once, and the search ends at the optimum."""
 
@@ -134,11 +142,13 @@ def check_node_selection(
             pop()
         return _require_optimum(trial.problem, bound="lp", heuristic="none", search=selection)
 
-    _try_strategy("search", search, attempt, problems, examples, seed)
+    _try_strategy(
+        "search", search, attempt, _TINY if problems is None else problems, examples, seed
+    )
 
 
 def check_solve(
-    *, examples: int = 50, seed: int = 0, problems: Problems = _SMALL, **settings: Any
+    *, examples: int = 50, seed: int = 0, problems: Problems | None = None, **settings: Any
 ) -> None:
     """`solve`, with these keywords, proves the true optimum or that there is no plan."""
     resolve(None, settings)
@@ -146,7 +156,7 @@ def check_solve(
     def attempt(problem: Problem) -> bool:
         return _require_optimum(problem, **settings)
 
-    if not explore(attempt, st.tuples(problems), examples, seed):
+    if not explore(attempt, st.tuples(_SMALL if problems is None else problems), examples, seed):
         raise AssertionError("every problem was declined")
 
 
@@ -154,12 +164,14 @@ def _try_strategy(
     kind: str,
     choice: Any,
     attempt: Callable[[Trial], bool],
-    problems: Problems,
+    problems: Problems | None,
     examples: int,
     seed: int,
 ) -> None:
     (strategy,) = resolve(None, {"preset": "plain", kind: choice}).strategies[kind]
     strategy.prepare()
+    if problems is None:
+        problems = _problems_for(strategy)
 
     def on(problem: Problem, situation: Situation) -> bool:
         return attempt(Trial(strategy, problem, situation))
@@ -168,10 +180,18 @@ def _try_strategy(
         raise AssertionError(f"the {kind} {strategy.name!r} gave no answer on any problem")
 
 
+def _problems_for(strategy: Strategy) -> Problems:
+    """Those of the base model, and those under the installed rules that a strategy names."""
+    known = rulebook.schema().rules
+    names = rulebook.CORE.rules if strategy.extensions >= ANY_RULE else strategy.extensions
+    named = [name for name in known if name in names]
+    return _SMALL | generators.problems(rules=named) if named else _SMALL
+
+
 def _require_valid(trial: Trial, claim: str, value: float, node: Node) -> None:
     if math.isnan(value):
         trial.fail(f"{claim} a bound that is not a number")
-    if value > 0 and exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
+    if value > 0 and trial.exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
         trial.fail(f"{claim} {value:.10g}, but the optimum is {trial.optimum(node):.10g}")
 
 
@@ -191,7 +211,7 @@ def _require_relaxation(trial: Trial, answer: Relaxation, node: Node) -> None:
         for item, period in () if table is None else np.argwhere(node.fixings == FREE).tolist():
             value = table[item, period]
             # What holds for the node holds for its child, and needs no solve.
-            if exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
+            if trial.exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
                 claim = f"gave {trial.setup_name(item, period)} an {field} of"
                 _require_valid(trial, claim, value, node.child(item, period, opened=opened))
 
@@ -202,6 +222,9 @@ def _require_plan(trial: Trial, proposal: Any) -> None:
         trial.fail(f"proposed {proposal!r}, which is not a plan or a table of lots")
     if trial.context.price(proposal) == math.inf:
         verdict = trial.context._incumbent.judge(candidate)
+        # The search itself mends a plan that breaks only a rule that restricts.
+        if trial.context._incumbent.checker.only_restricted(verdict):
+            return
         broken = [found.message for found in (*verdict.violations, *verdict.warnings)]
         trial.fail(f"proposed a plan in which {(broken or ['a rule is just missed'])[0]}")
 
@@ -213,13 +236,14 @@ def _require_optimum(problem: Problem, **settings: Any) -> bool:
         result = solve(problem, **keywords)
     except InputError:
         return False
-    best = optimum(problem)
+    judge = judge_of(problem)
+    best, above = judge.solve({}).cost, functools.partial(exceeds, noise=judge.noise)
     cost = check(problem, result.plan).cost if result.plan else math.inf
     bounds = (point.bound for point in result.trace if point.bound is not None)
     bound = max(bounds, default=0.0)
     status = "optimal" if best < math.inf else "infeasible"
     allowed = best / (1 - keywords["gap"])
-    wrong = exceeds(bound, best) or exceeds(best, cost) or exceeds(cost, allowed)
+    wrong = above(bound, best) or above(best, cost) or above(cost, allowed)
     if wrong or result.status != status or result.rejected_plans:
         raise AssertionError(
             f"the solve ended {result.status} with the cost {cost:.10g}, the bound {bound:.10g} "

@@ -12,6 +12,7 @@ import hypothesis
 from hypothesis import strategies as st
 
 from lsframework.model.problem import Problem
+from lsframework.model.rule import Rule
 
 _SHRINK_SECONDS = 30
 
@@ -72,6 +73,8 @@ class _Failed(Exception):
 
 def as_code(value: Any) -> str:
     """Python that builds a problem again, without the fields that have their defaults."""
+    if isinstance(value, Rule):
+        return f"{type(value).__name__}()"
     if not attrs.has(type(value)):
         return repr(value)
     stated = []
@@ -79,7 +82,10 @@ def as_code(value: Any) -> str:
         member = getattr(value, field.name)
         if member == field.default:
             continue
-        if isinstance(member, tuple) and attrs.has(type(member[0])):
+        if isinstance(value, Problem) and field.name == "extra":
+            tables = {name: [{"id": r.id, **r.extra} for r in member[name]] for name in member}
+            stated.append(f"extra={tables!r}")
+        elif isinstance(value, Problem) and isinstance(member, tuple) and field.name != "periods":
             rows = "".join(f"        {as_code(row)},\n" for row in member)
             stated.append(f"{field.name}=[\n{rows}    ]")
         else:

@@ -6,7 +6,7 @@ Every choice shrinks towards leaving a field out, so that a failure ends with on
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -16,6 +16,9 @@ from hypothesis import strategies as st
 from lsframework.model import structure
 from lsframework.model.node import Node
 from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
+from lsframework.model.rule import Rule
+from lsframework.testing.chooser import Chooser
+from lsframework.testing.drawn_rules import RuleChoice, as_rule, with_item_rules, with_later_rules
 
 # For each series: in how many items out of ten it appears, and its values.
 _ITEM_SERIES = {
@@ -28,46 +31,49 @@ _ITEM_SERIES = {
 _DEMANDS = (10, 0, 1, 2.5, 7, 20, 35, 0)
 
 
-class _Chooser:
-    def __init__(self, draw: st.DrawFn) -> None:
-        self.draw = draw
-
-    def count(self, least: int, most: int) -> int:
-        """Mostly a large number, because the smallest problems show few faults."""
-        return self.one_of([n for n in range(least, most + 1) for _ in range(n * n)])
-
-    def one_of(self, values: Sequence[Any]) -> Any:
-        return self.draw(st.sampled_from(values))
-
-    def chance(self, tenths: int) -> bool:
-        return self.one_of(range(10)) >= 10 - tenths
-
-    def series(self, values: Sequence[float], periods: int, *, varies: int = 4) -> Any:
-        if self.chance(varies):
-            return tuple(self.one_of(values) for _ in range(periods))
-        return self.one_of(values)
-
-
-@st.composite
-def problems(draw: st.DrawFn, *, max_items: int = 4, max_periods: int = 5) -> Problem:
+def problems(
+    *, max_items: int = 4, max_periods: int = 5, rules: Iterable[RuleChoice] | RuleChoice = ()
+) -> st.SearchStrategy[Problem]:
     """Problems that mix every field and both horizons. Most of them have a plan.
 
     An item may start lots in about `max_periods` periods at most. Lead times add to the horizon.
+    Each problem draws one or several of `rules`, which are names, classes or objects.
     """
-    choose = _Chooser(draw)
-    skeleton = _skeleton(choose, max_items, max_periods)
+    listed = [rules] if isinstance(rules, str | Rule | type) else rules
+    return problems_under((), [as_rule(rule) for rule in listed], max_items, max_periods)
+
+
+@st.composite
+def problems_under(
+    draw: st.DrawFn, always: Sequence[Rule], mixed: Sequence[Rule], max_items: int, max_periods: int
+) -> Problem:
+    choose = Chooser.drawing(draw)
+    return draw_problem(choose, [*mix_of(choose, mixed), *always], max_items, max_periods)
+
+
+def mix_of(choose: Chooser, rules: Sequence[Rule]) -> list[Rule]:
+    """One rule alone, a few, or most."""
+    return choose.some_of(rules, choose.one_of((0, 2, 4, 7))) if rules else []
+
+
+def draw_problem(
+    choose: Chooser, rules: Sequence[Rule], max_items: int, max_periods: int
+) -> Problem:
+    names = {rule.name for rule in rules}
+    synchronised = "ways" not in names and choose.chance(5)
+    skeleton = _skeleton(choose, max_items, max_periods, synchronised=synchronised)
     parents = structure.parents_of(skeleton)
     windows = structure.windows(skeleton, parents, structure.parents_first(parents))
     items = [
         _filled(choose, item, skeleton.horizon, first, is_component=bool(above))
         for item, above, (first, _) in zip(skeleton.items, parents, windows, strict=True)
     ]
-    problem = attrs.evolve(skeleton, items=draw(st.permutations(items)))
+    problem = with_item_rules(choose, attrs.evolve(skeleton, items=choose.shuffled(items)), rules)
     if not choose.chance(1):
         problem = _stocked(problem)
-    for number in range(choose.one_of((0, 1, 1, 1, 2))):
+    for number in range(max(choose.one_of((0, 1, 1, 1, 2)), "carry-over" in names)):
         problem = _with_resource(choose, problem, f"R{number + 1}")
-    return problem
+    return with_later_rules(choose, problem, rules)
 
 
 @st.composite
@@ -92,9 +98,9 @@ def free_setup(node: Node, pick: int) -> tuple[int, int]:
     return item, period
 
 
-def _skeleton(choose: _Chooser, max_items: int, max_periods: int) -> Problem:
+def _skeleton(choose: Chooser, max_items: int, max_periods: int, *, synchronised: bool) -> Problem:
     """Items with their lead times, the bill of materials and the calendar."""
-    synchronised, span = choose.chance(5), choose.count(1, max_periods)
+    span = choose.count(1, max_periods)
     items: list[Item] = []
     bom: list[BomLine] = []
     for number in range(choose.count(1, max_items)):
@@ -112,7 +118,7 @@ def _skeleton(choose: _Chooser, max_items: int, max_periods: int) -> Problem:
     return attrs.evolve(ample, periods=int(ample.data.checked_stop.max()) + choose.one_of((0, 1)))
 
 
-def _filled(choose: _Chooser, item: Item, periods: int, first: int, *, is_component: bool) -> Item:
+def _filled(choose: Chooser, item: Item, periods: int, first: int, *, is_component: bool) -> Item:
     fields = {
         name: choose.series(values, periods, varies=10 if name == "receipts" else 4)
         for name, (tenths, values) in _ITEM_SERIES.items()
@@ -132,7 +138,7 @@ def _filled(choose: _Chooser, item: Item, periods: int, first: int, *, is_compon
 def _stocked(problem: Problem) -> Problem:
     """Add the stock that is missing before a first lot can arrive."""
     for row, name in enumerate(problem.data.item_ids):
-        if missing := float(problem.data.shortage[row].sum()):
+        if missing := _missing(problem, row):
             items = [
                 attrs.evolve(item, initial_stock=item.initial_stock + missing)
                 if item.id == name
@@ -143,16 +149,31 @@ def _stocked(problem: Problem) -> Problem:
     return problem
 
 
-def _with_resource(choose: _Chooser, problem: Problem, name: str) -> Problem:
+def _missing(problem: Problem, row: int) -> float:
+    """Lot sizes and further ways make parents draw more than the netting can be sure of."""
+    data = problem.data
+    if not problem.extensions & {"lot-sizes", "ways"}:
+        return float(data.shortage[row].sum())
+    uses = data.arc_component == row
+    drawn = np.cumsum(data.arc_quantity[uses] @ data.lot_for_lot[data.arc_parent[uses]])
+    early = min(data.first[row] + data.lead_time[row], data.checked_stop[row])
+    return float((drawn - data.spare[row])[:early].max(initial=0))
+
+
+def _with_resource(choose: Chooser, problem: Problem, name: str) -> Problem:
     """Add a resource whose capacity is near the peak load of lot-for-lot."""
     data, periods = problem.data, problem.horizon
     routes, load = [], np.zeros(periods)
-    for item, made in zip(data.item_ids, data.net_requirement + data.firm, strict=True):
+    for item, made in zip(data.item_ids, data.lot_for_lot + data.firm, strict=True):
         if choose.chance(8):
             setup_time = choose.series((0, 0, 2, 8, 15), periods, varies=2)
             unit_time = choose.series((1, 1, 0, 0.5, 2), periods, varies=2)
             routes.append(Route(item, name, setup_time=setup_time, unit_time=unit_time))
             load += np.multiply(setup_time, made > 0) + np.multiply(unit_time, made)
+    for family in problem.families:
+        if choose.chance(6):
+            routes.append(Route(family.id, name, setup_time=choose.series((5, 2, 12), periods)))
+            load += routes[-1].setup_time
     overtime: dict[str, Any] = {}
     shares: tuple[float, ...] = (1, 1, 1.2, 1.5, 2.5, 0.85)
     if choose.chance(5):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
@@ -12,24 +13,37 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from lsframework.engine.context import Context
-from lsframework.engine.solver import _plainly_infeasible
+from lsframework.engine.solver import _plainly_infeasible, unknown_rules
 from lsframework.extend.config import Settings
 from lsframework.model.node import FREE, OPEN, Node
 from lsframework.model.problem import Problem
 from lsframework.testing.generators import decisions, free_setup
-from lsframework.testing.reference import Answer, Reference, Setup
+from lsframework.testing.reference import KNOWN_RULES, Answer, Reference
+from lsframework.testing.reference.plant import Setup
+from lsframework.testing.rows import Rows
 
 TOLERANCE = 1e-6
+_NOISE_MARGIN = 100
+"""Strategies may round this many times worse than the reference."""
 
 
 def optimum(problem: Problem, node: Node | None = None) -> float:
-    """The least cost of a small problem or of a node, or `inf`. No strategy's code is used."""
+    """The least cost of a small problem or of a node, or `inf`. No strategy's code is used.
+
+    It knows the core's rules and `storage-limit`, and raises `InputError` under any other.
+    """
     return Reference(problem).solve({} if node is None else _fixed(problem, node)).cost
 
 
-def exceeds(value: float, limit: float) -> bool:
-    """Whether `value` is above `limit` by more than rounding."""
-    return value > limit + TOLERANCE * max(1.0, abs(limit))
+def judge_of(problem: Problem) -> Reference | Rows:
+    """The reference or, under a rule that it does not know, that rule's own rows."""
+    known = problem.extensions <= KNOWN_RULES - {rule.name for rule in problem.rules}
+    return Reference(problem) if known else Rows(problem.data)
+
+
+def exceeds(value: float, limit: float, noise: float) -> bool:
+    """Whether `value` is above `limit` by more than rounding. `noise` is that of a cost of 0."""
+    return value > limit + TOLERANCE * abs(limit) + _NOISE_MARGIN * noise
 
 
 @attrs.frozen
@@ -59,8 +73,12 @@ class Trial:
     def __init__(self, strategy: Any, problem: Problem, situation: Situation) -> None:
         self.strategy, self.problem, self._situation = strategy, problem, situation
         self.context = Context(problem, Settings(gap=situation.gap))
-        assume(not _plainly_infeasible(self.context) and not strategy.decline(problem))
-        self._reference = Reference(problem)
+        assume(not _plainly_infeasible(self.context) and not unknown_rules(problem, strategy))
+        strategy.prepare_for(problem)
+        assume(not strategy.decline(problem))
+        self._reference = judge_of(problem)
+        self._cuts: list[tuple[Any, float]] = []
+        self._watch_cuts()
         self._answers: dict[bytes, Answer] = {}
         self._node = self.context.root
         self._begin_with(situation.incumbent)
@@ -68,6 +86,9 @@ class Trial:
 
     def optimum(self, node: Node) -> float:
         return self._answer(node).cost
+
+    def exceeds(self, value: float, limit: float) -> bool:
+        return exceeds(value, limit, self._reference.noise)
 
     def walk(self) -> Iterator[Node]:
         """The root, both children of each node on the path, and the root again."""
@@ -114,6 +135,32 @@ class Trial:
             self.fail("changed the node's fixings")
         if context._ledger.rejected:
             self.fail("offered a plan that the checker rejects")
+        while self._cuts:
+            self._require_cut(*self._cuts.pop())
+
+    def _watch_cuts(self) -> None:
+        """Keep each cut, because the LP may drop it again before the call ends."""
+        lp: Any = self.context.lp
+        add_cuts = lp.add_cuts
+
+        def add_and_keep(matrix: Any, at_least: Any) -> None:
+            add_cuts(matrix, at_least)
+            self._cuts += zip(matrix.toarray(), np.array(at_least, dtype=float), strict=True)
+
+        lp.add_cuts = add_and_keep
+
+    @functools.cached_property
+    def _rows(self) -> Rows:
+        return Rows(self.context.data)
+
+    def _require_cut(self, cut: Any, at_least: float) -> None:
+        if (values := self._rows.cut_off_by(cut, at_least)) is not None:
+            terms = " ".join(self._rows.spelled(cut, "{number:+.6g} {name}")) or "0"
+            plan = ", ".join(self._rows.spelled(values, "{name} = {number:.6g}"))
+            self.fail(
+                f"added the cut {terms} >= {at_least:.6g},\n"
+                f"which cuts off the plan with {plan or 'no lots'}"
+            )
 
     def _answer(self, node: Node) -> Answer:
         key = node.fixings.tobytes()
@@ -126,7 +173,7 @@ class Trial:
         all_open = Node(np.abs(root.fixings))
         for node in {"none": (), "poor": (all_open, root), "optimal": (root,)}[incumbent]:
             plan = self._answer(node).plan
-            if plan and self.context.price(self.context.data.quantities(plan)) < math.inf:
+            if plan is not None and self.context.price(plan) < math.inf:
                 self.context.offer(plan)
                 return
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import lsframework
 from lsframework import Bound, Branching, Heuristic, Item, Node, Problem, Relaxation, testing
 from lsframework.extend.registry import installed
+from lsframework.model.schema import Schema
 from lsframework.testing.explorer import as_code
 
 Lp = installed().find("bound", "lp").target
@@ -60,8 +61,7 @@ def test_the_problems_use_every_field_and_most_have_a_plan():
             used.update(field for field, value in attrs.asdict(row).items() if value)
 
     draw()
-    rows = (Item, lsframework.BomLine, lsframework.Resource, lsframework.Route)
-    fields = {field.name for row in rows for field in attrs.fields(row)}
+    fields = {name for table in Schema(()).tables.values() for name in (*table.keys, *table.fields)}
     assert used == fields | {"window", "fixed horizon", "negative folded cost"}
     assert np.mean(feasible) > 0.7
 

@@ -1,0 +1,111 @@
+"""A small mixed-integer programme, solved by SciPy with its whole numbers exactly whole."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+Solved = tuple[float, Any]
+"""A cost, and the value of each column."""
+
+_SPAN = 1e4
+"""Rows and columns are scaled to this size, which makes SciPy's tolerance 1e-11 of each."""
+_COST_SPAN = 1e8
+"""The cost is scaled to this size, which puts SciPy's absolute gap below the noise."""
+_NOISE = 1e-11
+"""The share of the cost's size that rounding may leave where the true cost is 0."""
+_OPTIMAL, _INFEASIBLE = 0, 2
+
+
+class Solver:
+    """Sizes say how large the cost, each row and each column may get. Limits are (lower, upper)."""
+
+    def __init__(
+        self,
+        *,
+        cost: Any,
+        fixed_cost: float,
+        cost_size: float,
+        matrix: Any,
+        row_limits: tuple[Any, Any],
+        row_sizes: Any,
+        limits: tuple[Any, Any],
+        sizes: Any,
+        whole: Any,
+    ) -> None:
+        self.noise = _NOISE * cost_size
+        self._cost, self._fixed_cost, self._whole = cost, fixed_cost, whole
+        self._limits, self._sizes = limits, sizes
+        # A column that can only be 0 has no size to go by, so it is taken out of every row.
+        self._units = np.where(whole, 1.0, sizes / _SPAN) * (sizes > 0)
+        self._money = cost_size / _COST_SPAN or 1.0
+        row_units = np.where(row_sizes > 0, row_sizes / _SPAN, 1.0)
+        # SciPy wants at least one column.
+        scaled = np.pad(matrix * self._units / row_units[:, None], ((0, 0), (0, 1)))
+        self._rows = LinearConstraint(scaled, *(side / row_units for side in row_limits))
+
+    def solve(
+        self, fixed: Mapping[int, float], goal: Any = None, *, below: float = np.inf
+    ) -> Solved | None:
+        """The optimum with some columns fixed, or None.
+
+        With a `goal`, that is minimised in place of the cost, and must end `below` a limit.
+        """
+        lower, upper = (np.array(side, dtype=float) for side in self._limits)
+        for column, value in fixed.items():
+            lower[column], upper[column] = max(lower[column], value), min(upper[column], value)
+        if goal is None:
+            goal, unit = self._cost, self._money
+        else:
+            unit = float(np.abs(goal) @ self._sizes) / _COST_SPAN or 1.0
+        found = self._exact(goal / unit, lower, upper, below / unit)
+        if found is None:
+            return None
+        paid = float(self._fixed_cost + self._cost @ found[1])
+        return (paid if abs(paid) > self.noise else 0.0), found[1]
+
+    def _exact(self, goal: Any, lower: Any, upper: Any, below: float) -> Solved | None:
+        free = self._whole & (lower < upper)
+        found = self._run(goal, lower, upper, free)
+        if found is None or found[0] >= below:
+            return None
+        if not free.any():
+            return found
+        estimate, values = found
+        rounded = np.rint(values)
+        pinned = np.where(free, rounded, lower), np.where(free, rounded, upper)
+        exact = self._run(goal, *pinned, np.zeros_like(free))
+        if exact is not None and exact[0] <= estimate + _NOISE * _COST_SPAN:
+            return exact
+        # A setup of almost 0 can carry a real lot within the solver's tolerance: split on it.
+        leak = np.argmax(np.where(free, np.abs(values - rounded), -1))
+        at, best = rounded[leak], None
+        for least, most in ((at, at), (lower[leak], at - 1), (at + 1, upper[leak])):
+            floor, ceiling = lower.copy(), upper.copy()
+            floor[leak], ceiling[leak] = least, most
+            if (side := self._exact(goal, floor, ceiling, below)) and side[0] < below:
+                best, below = side, side[0] - _NOISE * _COST_SPAN
+        return best
+
+    def _run(self, goal: Any, lower: Any, upper: Any, whole: Any) -> Solved | None:
+        if (lower > upper).any():
+            return None
+        units = np.where(self._units > 0, self._units, 1.0)
+        bounds = [np.append(side / units, 0) for side in (lower, upper)]
+        for presolve in (False, True):
+            result = milp(
+                np.append(goal * self._units, 0),
+                integrality=np.append(whole, False),
+                bounds=Bounds(*bounds),
+                constraints=self._rows,
+                options={"mip_rel_gap": 0, "presolve": presolve},
+            )
+            if result.status == _OPTIMAL:
+                values = np.clip(result.x[:-1] * self._units, lower, upper)
+                return float(goal @ values), values
+            if result.status == _INFEASIBLE:
+                return None
+        raise RuntimeError(f"the reference solver failed: {result.message}")
