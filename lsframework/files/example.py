@@ -19,11 +19,15 @@ preset = "default"
 time_limit = 30  # seconds
 
 # Each of these replaces one part of the preset. Give a name, or a table with options.
-# bound = [{ name = "lagrangian", root_steps = 500 }]
-# heuristic = ["sequential-ww", "backward-forward"]
+# bound = [{ name = "v1", node_rounds = 2 }]
+# heuristic = ["lot-for-lot", "fix-and-optimize"]
 # branching = "most-fractional"
 # search = "best-bound"
 # node_limit = 500
+
+# These change one bound or heuristic, and keep the rest of the preset.
+# add = "relax-and-fix"
+# drop = "local-search"
 """
 
 _MEANINGS = {
@@ -31,11 +35,17 @@ _MEANINGS = {
         "item": "A name or number for something that you make or buy. Each appears once.",
         "lead_time": "Whole periods from starting a lot to having it in stock.",
         "setup_cost": "The cost of starting a lot or placing an order, whatever its size.",
-        "unit_cost": "The cost of each unit. It affects the plan only if it changes over time.",
+        "unit_cost": "The cost of each unit. It matters where it varies by period or supplier.",
         "holding_cost": "The cost of one unit in stock at the end of a period.",
         "initial_stock": "Units in stock before the first period.",
         "safety_stock": "The least stock to keep, from when a new lot can first arrive.",
+        "multiple": "Lots come in packs of this size. 1 gives whole units. Empty: any quantity.",
+        "makes": "Makes this row a further way to get the item named, such as a second supplier. "
+        "It has its own lead time, costs and packs, and no stock or demand.",
         "frozen": "Optional: the number of periods at the start in which no new lot may begin.",
+        "min_lot": "Optional: the smallest lot. A column max_lot gives the largest.",
+        "scrap": "Optional: the share of each lot that is lost, such as 5%.",
+        "backlog_cost": "Optional: lets demand be late, at this cost for a unit and a period.",
     },
     "demand": {
         "item": "Then a column for each period, with the units due. An empty cell is 0. "
@@ -60,7 +70,7 @@ _MEANINGS = {
         "setup_time": "Time for each lot, in the units of capacity.",
         "unit_time": "Time for each unit.",
     },
-    "settings": {"key": "name is the title of reports. Leave format as it is."},
+    "settings": {"key": "name is the title of reports. Leave format and rules as they are."},
 }
 _STEPS = (
     "Change the other sheets, save, and run:",
@@ -70,16 +80,20 @@ _STEPS = (
 
 
 def plant() -> Problem:
-    """Two bicycles that share wheels and a welding bay, over ten weeks. Times are in hours."""
+    """Two bicycles that share wheels and a welding bay, over ten weeks. Times are in hours.
+
+    All that is made comes in whole units. What is bought comes in packs, and rims also come from a
+    second supplier, who is quicker and dearer.
+    """
 
     def item(name: str, lead: int, setup: float, hold: float, stock: float, **more: Any) -> Item:
-        return Item(
-            name, lead_time=lead, setup_cost=setup, holding_cost=hold, initial_stock=stock, **more
-        )
+        costs = {"setup_cost": setup, "holding_cost": hold}
+        return Item(name, lead_time=lead, initial_stock=stock, **{"multiple": 1} | costs | more)
 
     city = [30, 25, 40, 35, 20, 45, 50, 30, 40, 35]
     cargo = [10, 12, 0, 18, 15, 8, 20, 0, 16, 14]
     spares = [8, 0, 12, 6, 0, 10, 8, 0, 14, 6]
+    on_order = [0, 60, *[0] * 8]
     monday = datetime.date(2027, 3, 1)
     return Problem(
         name="Bicycle works",
@@ -89,8 +103,9 @@ def plant() -> Problem:
             item("Cargo bike", 1, 650, 7, 30, demand=cargo),
             item("Frame", 1, 700, 1.5, 130),
             item("Wheel", 1, 220, 0.5, 280, safety_stock=20, demand=spares),
-            item("Tube set", 2, 150, 0.4, 110, unit_cost=18, receipts=[0, 60, *[0] * 8]),
-            item("Rim", 2, 90, 0.15, 260, unit_cost=7),
+            item("Tube set", 2, 150, 0.4, 110, unit_cost=18, multiple=20, receipts=on_order),
+            item("Rim", 2, 90, 0.15, 260, unit_cost=7, multiple=100),
+            item("Express rim", 1, 20, 0, 0, unit_cost=8, multiple=10, makes="Rim"),
         ],
         bom=[
             BomLine("City bike", "Frame", 1),
