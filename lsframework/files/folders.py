@@ -10,7 +10,6 @@ from pathlib import Path
 
 from lsframework.basics.errors import InputError
 from lsframework.basics.text import read_bytes, replacing, require_closed, unicode_encoding
-from lsframework.files.json_format import TABLES
 from lsframework.files.tables import csv_source, schema
 from lsframework.files.tables.sheet import some
 
@@ -47,7 +46,7 @@ def require_free(folder: Path, names: Collection[str] = ()) -> list[Path]:
         tables = csv_source.table_files(folder)
     except InputError as error:
         raise InputError(f"{folder}: {error}") from None
-    own_names = {f"{table}.csv" for table in ("settings", "periods", *TABLES, *schema.OWNER)}
+    own_names = {f"{table}.csv" for table in schema.written_names()}
     marked = _is_marked(folder)
     ours = [
         file

@@ -105,3 +105,10 @@ def test_a_long_path_passes_the_limit_of_windows(monkeypatch, folder, lifted):
     monkeypatch.setattr(text.sys, "platform", "win32")
     assert str(text.unlimited(PureWindowsPath(folder + "x" * 250))) == lifted + "x" * 250
     assert str(text.unlimited(PureWindowsPath(folder + "x"))) == folder + "x"
+
+
+def test_the_tables_of_rules_do_not_linger(tmp_path):
+    save(load(Path(__file__).parent / "stored" / "instance-2.json"), tmp_path)
+    assert {"families.csv", "stores.csv"} < set(os.listdir(tmp_path))
+    save(SMALL, tmp_path)
+    assert load(tmp_path) == SMALL
