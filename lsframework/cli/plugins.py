@@ -46,7 +46,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _core_rules(registry: Registry) -> list[Entry]:
-    import lsframework
+    from importlib import metadata
+
     from lsframework.extend.registry import Entry
     from lsframework.model import rulebook
 
@@ -56,7 +57,7 @@ def _core_rules(registry: Registry) -> list[Entry]:
             name=name,
             target=type(rule),
             package="lsframework",
-            version=lsframework.__version__,
+            version=metadata.version("lsframework"),
             module="lsframework",
         )
         for name, rule in rulebook.CORE.rules.items()
