@@ -1,67 +1,86 @@
 """The priced path bound and its ascent, compiled.
 
 For any prices the value is a lower bound: the sum of each commodity's cheapest way through its
-tree, where a lot costs its units and its share of the setup, less the worth of the supplies and
-of capacity.
+tree, where a lot costs its units and its share of the setup, less the worth of the supplies, of
+capacity and of the other limits that have a price.
 """
 
 from lsframework import FREE
-from lsframework.arrays import Fixings, Floats2
-from lsframework.kernels import kernel
-from lsframework_commodity.paths import (
+from lsframework.arrays import Fixings, Floats1, Floats2
+from lsframework.kernels import helper, kernel
+from lsframework_commodity.board import (
     BARRED,
     DRAWN,
     MADE,
     SCALE,
     SHARES,
-    follow_tree,
-    price_tree,
-    seed_tree,
-    weigh_tree,
+    Board,
+    Singles,
+    origin_of,
 )
-from lsframework_commodity.posting import Dual, origin_of, post_lots, post_supplies
-from lsframework_commodity.state import Prices
-from lsframework_commodity.steps import Pace, collect, move_row_prices
+from lsframework_commodity.capacity import move_capacity_prices, post_capacity
+from lsframework_commodity.carrying import move_carry_shares, post_carrying
+from lsframework_commodity.families import move_family_shares, post_families
+from lsframework_commodity.flows import follow_flows, post_flows
+from lsframework_commodity.forest import Forest
+from lsframework_commodity.lateness import move_slack_prices, post_slack
+from lsframework_commodity.lot_sizes import move_min_lot_prices, post_min_lots
+from lsframework_commodity.paths import follow_tree, price_tree, seed_tree
+from lsframework_commodity.posting import post_lots, post_supplies
+from lsframework_commodity.records import Dual, Pace, Prices
+from lsframework_commodity.regrets import weigh_tree
+from lsframework_commodity.steps import collect, move_supply_prices
 
 
 @kernel
-def add_up_shares(dual: Dual, prices: Prices, fresh: bool) -> None:
-    """Ready the board for these prices. If `fresh`, first give the shares their opening values."""
-    board, costs = dual.board, dual.costs
-    for item in range(len(costs.first)):
-        for period in range(costs.first[item], costs.stop[item]):
-            at = origin_of(board, item) + period
-            board.cells[at + SHARES * board.width] = 0.0
+def add_up_shares(
+    forest: Forest, board: Board, shares: Singles, demand_rate: Floats1, fresh: bool
+) -> None:
+    """Ready the board for these shares. If `fresh`, first give them their opening values."""
+    for item, rate in enumerate(demand_rate):
+        for at in range(item * board.width, (item + 1) * board.width):
+            board.cells[at + SHARES * board.row] = 0.0
             if fresh:
-                board.cells[at + SCALE * board.width] = 1 / costs.demand_rate[item]
-    for bundle in range(len(dual.forest.paths)):
-        seed_tree(dual.forest, board, prices.shares, bundle, fresh)
+                board.cells[at + SCALE * board.row] = 1 / rate if rate > 0 else 0.0
+    for bundle in range(len(forest.paths)):
+        seed_tree(forest, board, shares, bundle, fresh)
+    # Outside its window an item keeps no scale, so that the shares there cannot grow.
+    for at in range(board.row):
+        board.cells[at + SCALE * board.row] = 0.0
+
+
+@helper
+def _post(dual: Dual, prices: Prices, fixings: Fixings) -> float:
+    """Put every cost on the board, and return the terms that no commodity pays."""
+    post_families(dual, prices, fixings)
+    post_min_lots(dual, prices)
+    value = dual.costs.constant + post_carrying(dual, prices, fixings)
+    value += post_capacity(dual, prices) + post_slack(dual, prices)
+    value += post_lots(dual, prices, fixings) + post_supplies(dual, prices)
+    return value + post_flows(dual, prices)
 
 
 @kernel
 def ascend(dual: Dual, prices: Prices, fixings: Fixings, pace: Pace, cutoff: float) -> float:
     """Take the steps, or stop at `cutoff`, and return the highest value met."""
-    forest, best = dual.forest, -BARRED
+    forest, board, work, best = dual.forest, dual.board, dual.work, -BARRED
     for step in range(pace.steps):
         rate = pace.first_rate + (pace.last_rate - pace.first_rate) * step / pace.steps
-        value = post_lots(dual, prices, fixings) + post_supplies(dual, prices)
+        value, floor = _post(dual, prices, fixings), pace.floor * rate
         for bundle in range(len(forest.paths)):
-            value += price_tree(forest, dual.board, dual.work, prices.shares, bundle, False)
-            follow_tree(
-                forest,
-                dual.board,
-                dual.work,
-                prices.shares,
-                dual.tally.usage,
-                bundle,
-                rate,
-                pace.floor * rate,
-            )
+            value += price_tree(forest, board, work, prices.shares, bundle, False)
+            follow_tree(forest, board, work, prices.shares, dual.recent.shares, bundle, rate, floor)
         best = max(best, value)
         if best >= cutoff:
             break
+        follow_flows(dual, prices)
         collect(dual, prices, fixings, rate, pace)
-        move_row_prices(dual, prices, rate, pace)
+        move_family_shares(dual, prices, rate, pace)
+        move_carry_shares(dual, prices, fixings, rate, pace)
+        move_min_lot_prices(dual, prices, rate)
+        move_slack_prices(dual, prices, rate)
+        move_supply_prices(dual, prices, rate)
+        move_capacity_prices(dual, prices, rate, pace)
     return best
 
 
@@ -71,11 +90,11 @@ def weigh(
 ) -> float:
     """The value at these prices, and a bound for each setup if it alone were closed or open."""
     forest, board, costs = dual.forest, dual.board, dual.costs
-    value = post_lots(dual, prices, fixings) + post_supplies(dual, prices)
+    value = _post(dual, prices, fixings)
     for item in range(len(costs.first)):
         for period in range(costs.first[item], costs.stop[item]):
             at = origin_of(board, item) + period
-            board.cells[at + MADE * board.width] = board.cells[at + DRAWN * board.width] = 0.0
+            board.cells[at + MADE * board.row] = board.cells[at + DRAWN * board.row] = 0.0
     for bundle in range(len(forest.paths)):
         value += price_tree(forest, board, dual.work, prices.shares, bundle, True)
         weigh_tree(forest, board, dual.work, prices.shares, bundle)
@@ -84,6 +103,6 @@ def weigh(
             at = origin_of(board, item) + period
             if_closed[item, period] = if_open[item, period] = value
             if fixings[item, period] == FREE:
-                if_closed[item, period] += board.cells[at + MADE * board.width]
-                if_open[item, period] += board.cells[at + DRAWN * board.width]
+                if_closed[item, period] += board.cells[at + MADE * board.row]
+                if_open[item, period] += board.cells[at + DRAWN * board.row]
     return value

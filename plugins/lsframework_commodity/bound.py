@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import importlib
 import math
+import threading
 import weakref
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
 from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
+from lsframework_commodity.rule_tables import CORE_RULES
 
 if TYPE_CHECKING:
-    from lsframework_commodity.state import Prices
+    from lsframework_commodity.records import Dual, Pace, Prices
 
-_SECONDS_PER_PRICE = 1.3e-9
-_SECONDS_PER_CELL = 4e-8
-_BUILD_SECONDS_PER_CELL = 3e-6
+_SECONDS_PER_PRICE, _SECONDS_PER_CELL = 1.3e-9, 4e-8
+"""The counted work of a step, for each price and for each item and period."""
+_BUILD_SECONDS_PER_CELL = 1e-6
+_OPENING_STEPS = 10
+"""Setting up the prices takes as long as this many steps, and cannot be stopped."""
 _SECONDS_PER_CALL = 0.02
+"""A kernel cannot see the clock, so it returns this often."""
 _KEPT_BYTES = 400e6
-_REFINING = 10
-"""How many times `root_steps` a return to the root may take, if it is granted the time."""
+_GRANTED = 10
+"""How many times its usual steps a child or a return to the root may take, if granted the time."""
 
 
 @attrs.frozen(eq=False)
@@ -29,11 +35,32 @@ class _Saved:
     prices: Prices
 
 
+@attrs.frozen
+class _Tuning:
+    """The fields of `Pace` for one kind of call."""
+
+    rate: float
+    capacity: float
+    joint: float
+    floor: float
+
+
+_CHILD = _Tuning(rate=1.3, capacity=2.0, joint=0.5, floor=1e-5)
+"""A child has few steps in which to move far."""
+_RETURN = _Tuning(rate=0.25, capacity=1.0, joint=2.0, floor=1e-7)
+"""A return to the root only refines."""
+_FULL_RATE_STEPS = 144
+"""A first call has the rate 1 up to this many steps. Beyond, it falls with their square root."""
+_AVERAGED_SHARE = 0.2
+"""The fractional setups are averaged over about this last share of the steps."""
+
+
 class Commodity(Bound):
     """The multi-commodity relaxation, by pricing: strong, and cheap at thousands of items."""
 
     name = "commodity"
-    scheduling = Scheduling("tree")
+    scheduling = Scheduling("tree", parallel=True)
+    extensions = CORE_RULES
 
     def __init__(
         self,
@@ -50,80 +77,96 @@ class Commodity(Bound):
 
     def prepare(self) -> None:
         importlib.import_module("lsframework_commodity.ascent")
+        importlib.import_module("lsframework_commodity.building")
 
     def start(self, context: Context) -> None:
-        self._ready = False
+        from lsframework_commodity.building import Layout
+
+        self._layout = Layout(context.data, self.band, self.max_prices)
+        self._stages: Iterator[None] | None = self._layout.stages()
         self._saved: weakref.WeakSet[_Saved] = weakref.WeakSet()
+        self._idle: list[Dual] = []
+        self._lock = threading.Lock()
 
-    def _build(self, context: Context) -> None:
-        """Left until the first call, so that a first plan need not wait for it."""
-        from lsframework_commodity import ascent, forest, state
-
-        data = context.data
-        trees, supplies = forest.unfold(data, self.band, self.max_prices)
-        costs = state.Costs.of(data, supplies)
-        self._opening = state.Prices.opening(data, trees, supplies, costs)
-        self._dual = ascent.Dual(
-            trees,
-            supplies,
-            costs,
-            state.empty_board(data),
-            state.workspace(trees),
-            state.Tally.empty(data, self._opening),
-        )
-        ascent.add_up_shares(self._dual, self._opening, True)
-        self._step_seconds = (
-            _SECONDS_PER_PRICE * self._opening.shares.size + _SECONDS_PER_CELL * data.spare.size
-        )
-        self._ready = True
+    def _built(self, context: Context) -> bool:
+        """Build at the first call, so that a first plan need not wait. False if time ran out."""
+        with self._lock:
+            if self._stages is None:
+                return True
+            cells = context.data.spare.size
+            if _BUILD_SECONDS_PER_CELL * cells > context.clock.remaining:
+                return False
+            if any(context.clock.remaining <= 0 for _ in self._stages):
+                return False
+            self._step_seconds = _SECONDS_PER_PRICE * self._layout.n_prices
+            self._step_seconds += _SECONDS_PER_CELL * cells
+            self._stages = None
+            return True
 
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
-        from lsframework_commodity.ascent import add_up_shares, ascend, weigh
-        from lsframework_commodity.steps import Pace
+        from lsframework_commodity.ascent import add_up_shares
 
-        if not self._ready:
-            if _BUILD_SECONDS_PER_CELL * node.fixings.size > context.clock.remaining:
-                return None
-            self._build(context)
-        dual, inherited = self._dual, node.states.get(self.name)
-        prices = (inherited.prices if inherited else self._opening).copy()
-        fixings = node.fixings.copy()
-        add_up_shares(dual, prices, False)
-        steps = self.node_steps if node.depth else self.root_steps
-        if inherited and not node.depth and budget.seconds < math.inf:
-            steps *= _REFINING
-        steps = max(1, round(min(steps, budget.seconds / self._step_seconds)))
+        if not self._built(context):
+            return None
+        inherited = node.states.get(self.name)
+        if not inherited and _OPENING_STEPS * self._step_seconds > context.clock.remaining:
+            return None
+        prices = inherited.prices.copy() if inherited else self._layout.opening_prices()
+        with self._lock:
+            dual = self._idle.pop() if self._idle else self._layout.new_dual(prices)
+        add_up_shares(dual.forest, dual.board, prices.shares, dual.units.demand_rate, not inherited)
+        relaxation = self._relax(context, node, budget, dual, prices)
+        self._idle.append(dual)
+        return relaxation
+
+    def _paces(self, node: Node, budget: Budget) -> Iterator[Pace]:
+        """The call's steps, in batches. The rate falls to 0 as the steps or the time run out."""
+        from lsframework_commodity.records import Pace
+
+        returning, affordable = self.name in node.states, budget.seconds / self._step_seconds
+        usual = self.node_steps if node.depth else self.root_steps
+        most = usual * _GRANTED if (node.depth or returning) and affordable < math.inf else usual
+        steps = max(usual if node.depth else 1, round(min(most, affordable)))
         batch = max(1, min(steps, int(_SECONDS_PER_CALL / self._step_seconds)))
-        # A child has few steps in which to move far. A return to the root only refines.
-        rate = 1.3 if node.depth else 0.25 if inherited else min(1.0, 12 / steps**0.5)
-        best, done, progress = -math.inf, 0, 0.0
-        while progress < 1 and best < context.cutoff:
+        tuning = _CHILD if node.depth else _RETURN
+        rate = tuning.rate if node.depth or returning else min(1, (_FULL_RATE_STEPS / steps) ** 0.5)
+        averaging = min(0.5, 1 / (_AVERAGED_SHARE * steps))
+        done, progress = 0, 0.0
+        while progress < 1:
             ahead = min(1.0, progress + batch / steps)
-            pace = Pace(
-                steps=batch,
-                first_rate=rate * (1 - progress),
-                last_rate=rate * (1 - ahead),
-                capacity=2.5 if node.depth else 1.0,
-                floor=1e-5 if node.depth else 1e-7,
-                averaging=min(0.5, 5 / steps),
-            )
-            best = max(best, ascend(dual, prices, fixings, pace, context.cutoff))
+            rates = rate * (1 - progress), rate * (1 - ahead)
+            yield Pace(batch, *rates, tuning.capacity, tuning.joint, tuning.floor, averaging)
             done += batch
-            context.report_bound(node, best)
             progress = max(done / steps, budget.progress(done * self._step_seconds))
-        if best >= context.cutoff or context.clock.remaining <= 0:
+
+    def _relax(
+        self, context: Context, node: Node, budget: Budget, dual: Dual, prices: Prices
+    ) -> Relaxation:
+        from lsframework_commodity.ascent import ascend, weigh
+
+        fixings, ceiling, best = node.fixings.copy(), self._layout.ceiling, -math.inf
+        for pace in self._paces(node, budget):
+            best = max(best, ascend(dual, prices, fixings, pace, min(context.cutoff, ceiling)))
+            context.report_bound(node, math.inf if best >= ceiling else best)
+            if node.bound >= context.cutoff:
+                return Relaxation(node.bound)
+        if context.clock.remaining <= 0:
             return Relaxation(node.bound)
-        if_closed, if_open = np.empty((2, *fixings.shape))
-        best = max(best, weigh(dual, prices, fixings, if_closed, if_open))
+        if_closed = if_open = None
+        if self.fixing and self._layout.can_weigh:
+            if_closed, if_open = sides = np.empty((2, *fixings.shape))
+            best = max(best, weigh(dual, prices, fixings, if_closed, if_open))
+            sides[sides >= ceiling] = math.inf
         saved = None
-        # Past the limit, children start from an ancestor's prices instead.
-        if not self._saved or len(self._saved) * prices.shares.nbytes < _KEPT_BYTES:
-            self._saved.add(saved := _Saved(prices))
+        with self._lock:
+            # Past the limit, children start from an ancestor's prices instead.
+            if not self._saved or len(self._saved) * prices.shares.nbytes < _KEPT_BYTES:
+                self._saved.add(saved := _Saved(prices))
         return Relaxation(
-            best,
-            setups=np.where(fixings < 0, np.minimum(dual.tally.setups, 1), fixings),
+            math.inf if best >= ceiling else best,
+            setups=np.where(fixings < 0, np.clip(dual.tally.setups, 0, 1), fixings),
             capacity_prices=prices.capacity,
-            if_closed=if_closed if self.fixing else None,
-            if_open=if_open if self.fixing else None,
+            if_closed=if_closed,
+            if_open=if_open,
             state=saved,
         )

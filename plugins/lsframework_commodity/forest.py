@@ -1,9 +1,9 @@
-"""Unfolds the bill of materials below every requirement.
+"""Lays out a tree for every requirement, and the prices that its paths get.
 
 A commodity is one item's requirement in one period. Its tree has a path to each item that goes
 into it. Eight commodities of one item, in consecutive periods, form a bundle and share a tree.
 A path's lot may start some steps before its latest start; the steps that have prices are its
-band. The last step of a `truncated` band stands for every earlier period, at no price.
+band. Before a `truncated` band, a lot pays no setup.
 """
 
 from __future__ import annotations
@@ -12,66 +12,66 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsframework import Data
 from lsframework.arrays import Flags1, Floats1, Floats2, Ints1
 from lsframework_commodity.lanes import WIDTH
-from lsframework_commodity.supplies import Supplies, split
+from lsframework_commodity.plant import Plant
+from lsframework_commodity.rule_tables import BACKLOG, BORROWED, KINDS
+from lsframework_commodity.trees import Tree
+from lsframework_commodity.units import Units
 
-_Tree = tuple[np.ndarray, ...]
-"""The first four fields of `Forest`, for one tree."""
-_NARROWEST = 8
-_CHEAP_PRICES = 200_000
-_PRICES_PER_CELL = 1_000
+NARROWEST = 8
+"""The least band, in periods. Tight capacity moves lots even where no cost does."""
+CHEAP_PRICES = 200_000
+"""Up to this many prices, bands are widened whether or not the costs call for it."""
+_CYCLES = 1.5
+"""A band spans this many of the longest economic cycles in its tree."""
+_LATE_SHARE = 3
+"""Of a band that is widened because that is cheap, one period in so many is added for lateness."""
 
 
 class Forest(NamedTuple):
-    """Paths are listed tree by tree, parents first. Prices are [bundle][step][path][lane]."""
+    """Paths are listed tree by tree, as in `Tree`. Prices are [bundle][step][path][lane]."""
 
     item: Ints1
     parent: Ints1
-    """The parent's place in its tree, from 1. The top has 0."""
     quantity: Floats1
-    """Units of the item in a unit of the top."""
     lead: Ints1
-    """The lead times from the top down, the item's own included."""
+    gives_way: Flags1
+    """It ends with an extra False, or is empty if no item has a further way."""
     share: Floats1
     """One over the number of the tree's paths that end in the same item."""
-    first_path: Ints1
+    top: Ints1
     """By bundle, as are the rest."""
+    first_path: Ints1
     paths: Ints1
     period: Ints1
-    """When the first lane is needed."""
+    """The first lane's last period of delivery within the band."""
+    deliveries: Ints1
+    """How many periods of delivery the band has, or 0 if the requirement cannot wait."""
     steps: Ints1
     truncated: Flags1
     first_price: Ints1
     amounts: Floats1
 
 
-def unfold(data: Data, band: int | None, max_prices: int) -> tuple[Forest, Supplies]:
-    """The trees, cut short if they would need more than about `max_prices` prices."""
-    max_prices = min(max_prices, _CHEAP_PRICES + _PRICES_PER_CELL * data.spare.size)
-    lanes = data.n_periods + WIDTH
-    standalone = _standalone_items(data, max_prices // ((band or _NARROWEST) + 1) // lanes)
-    required, supplies = split(data, standalone)
-    trees = _trees(data, standalone)
-    tops = np.flatnonzero(required.any(axis=1)).tolist()
-    # Trees with the same items go together, so that those stay in the processor's cache.
-    tops.sort(key=lambda top: (trees[top][0][-1], len(trees[top][0])))
-    if band is None:
-        # A wide band gains little, so it is used only where it costs little.
-        per_step = lanes * sum(len(trees[top][0]) for top in tops)
-        band = max(_NARROWEST, _CHEAP_PRICES // max(per_step, 1))
-    return _bundle(data, required, tops, trees, band), supplies
-
-
-def _bundle(
-    data: Data, required: Floats2, tops: list[int], trees: list[_Tree], band: int
+def lay_out(
+    plant: Plant,
+    units: Units,
+    required: Floats2,
+    trees: dict[int, Tree],
+    band: int | None,
+    max_prices: int,
 ) -> Forest:
-    none = np.zeros(0, dtype=np.int64)
-    item, parent, quantity, lead = (
-        np.concatenate([none, *(trees[top][column] for top in tops)]) for column in range(4)
+    """With no `band` given, each tree's follows from its costs, as far as `max_prices` allows."""
+    data, listed = plant.data, np.flatnonzero(required.any(axis=1)).tolist()
+    # Trees with the same items go together, so that those stay in the processor's cache.
+    listed.sort(key=lambda top: (trees[top].item[-1], len(trees[top].item)))
+    tops, none = np.array(listed, dtype=np.int64), np.zeros(0, dtype=bool)
+    item, parent, quantity, lead, gives_way = (
+        np.concatenate([none, *(trees[top][column] for top in listed)], dtype=kind)
+        for column, kind in enumerate((np.int64, np.int64, np.float64, np.int64, np.bool_))
     )
-    sizes = np.array([len(trees[top][0]) for top in tops], dtype=np.int64)
+    sizes = np.array([len(trees[top].item) for top in listed], dtype=np.int64)
     tree_of = np.repeat(np.arange(len(tops)), sizes)
     _, same, repeats = np.unique(
         tree_of * data.n_items + item, return_inverse=True, return_counts=True
@@ -86,19 +86,38 @@ def _bundle(
     periods = ends[:, :, None] + np.arange(1 - WIDTH, 1)
     amounts = needs[np.arange(len(tops))[:, None, None], np.maximum(periods, 0)] * (periods >= 0)
     used = amounts.any(axis=2)
-    tree = used.nonzero()[0]
-    whole_band = np.maximum(ends[used] - earliest_need[tree] + 1, 1)
-    steps = np.minimum(whole_band, band + 1)
-    prices = sizes[tree] * steps * WIDTH
+    tree, ends = used.nonzero()[0], ends[used]
+
+    if band is None:
+        cheap = CHEAP_PRICES // max((data.n_periods + WIDTH) * int(sizes.sum()), 1)
+        early = np.full(len(tops), float(max(NARROWEST, cheap)))
+        np.maximum.at(early, tree_of, _CYCLES * _economic_cycles(plant, units)[item])
+        late = np.maximum(_worthwhile_waits(plant, units)[tops], cheap // _LATE_SHARE)
+    else:
+        early, late = np.full(len(tops), band), np.full(len(tops), band - 1)
+    waits = (plant.is_end & plant.slack.allowed)[tops[tree]]
+    latest = data.checked_stop[tops[tree]] - 1 - np.maximum(ends + 1 - WIDTH, 0)
+    widest = data.n_periods
+    while True:
+        delay = np.minimum(np.minimum(late[tree], widest - 1), latest).astype(np.int64) * waits
+        whole_band = np.maximum(ends - earliest_need[tree] + 1, 1) + delay
+        steps = np.minimum(whole_band, np.minimum(early[tree], widest).astype(np.int64) + delay)
+        prices = sizes[tree] * steps * WIDTH
+        if band is not None or widest <= NARROWEST or prices.sum() <= max_prices:
+            break
+        widest -= 1
     return Forest(
         item=item,
         parent=parent,
-        quantity=quantity.astype(np.float64),
+        quantity=quantity,
         lead=lead,
+        gives_way=np.append(gives_way, False) if gives_way.any() else none,
         share=1 / repeats[same],
+        top=tops[tree],
         first_path=(np.cumsum(sizes) - sizes)[tree],
         paths=sizes[tree],
-        period=ends[used] + 1 - WIDTH,
+        period=ends + 1 - WIDTH + delay,
+        deliveries=delay + waits,
         steps=steps,
         truncated=whole_band > steps,
         first_price=np.cumsum(prices) - prices,
@@ -106,37 +125,21 @@ def _bundle(
     )
 
 
-def _standalone_items(data: Data, max_paths: int) -> Flags1:
-    """End items, and the items cut off from their parents so that the trees stay small."""
-    is_end = np.diff(data.use_start) == 0
-    falls = np.diff(data.spare, axis=1, prepend=0) < 0
-    has_tree = is_end | (falls & (np.arange(data.n_periods) < data.checked_stop[:, None])).any(1)
-    starts, components = data.arc_start.tolist(), data.arc_component.tolist()
-    largest = max_paths
-    while True:
-        size = [1] * data.n_items
-        for item in reversed(range(data.n_items)):
-            below = (size[component] for component in components[starts[item] : starts[item + 1]])
-            size[item] += sum(count for count in below if count <= largest)
-        sizes = np.array(size)
-        cut = sizes > largest
-        # Items without a tree still hold their subtree while it is being built.
-        if largest == 0 or (sizes[has_tree | cut].sum() <= max_paths >= sizes.sum() // 20):
-            return is_end | cut
-        largest = min(largest, int(sizes.max())) // 2
+def _economic_cycles(plant: Plant, units: Units) -> Floats1:
+    """The periods between an item's lots, if all that goes into it were made along with it."""
+    data = plant.data
+    paid = np.maximum(data.checked_stop - data.first - data.lead_time, 1)
+    holding = (data.holding_cost.sum(axis=1) / paid)[data.makes]
+    endless = np.where(units.burden > 0, np.inf, 0.0)
+    return np.sqrt(np.divide(2 * units.burden, holding, out=endless, where=holding > 0))
 
 
-def _trees(data: Data, standalone: Flags1) -> list[_Tree]:
-    trees: list = [None] * data.n_items
-    for top in reversed(range(data.n_items)):
-        lead = data.lead_time[top]
-        parts = [(np.array([top]), np.array([0]), np.array([1.0]), np.array([lead]))]
-        count = 1
-        for arc in range(data.arc_start[top], data.arc_start[top + 1]):
-            if not standalone[data.arc_component[arc]]:
-                item, parent, quantity, leads = trees[data.arc_component[arc]]
-                parent = np.where(parent > 0, parent + count, 1)
-                parts.append((item, parent, quantity * data.arc_quantity[arc], leads + lead))
-                count += len(item)
-        trees[top] = tuple(map(np.concatenate, zip(*parts, strict=True)))
-    return trees
+def _worthwhile_waits(plant: Plant, units: Units) -> Floats1:
+    """How many periods a unit could wait for what it would save in setups."""
+    slack, count = plant.slack, plant.data.n_items
+    if not len(slack.size):
+        return np.zeros(count)
+    cost = np.where(slack.size > 0, slack.cost, np.inf).reshape(count, KINDS, -1)
+    cheapest = cost[:, [BACKLOG, BORROWED]].min(axis=(1, 2))
+    saving = 2 * _CYCLES * units.worth
+    return np.floor(np.divide(saving, cheapest, out=np.full(count, np.inf), where=cheapest > 0))

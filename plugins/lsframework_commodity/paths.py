@@ -1,20 +1,37 @@
-"""Routes each commodity through its tree at the current prices, compiled.
+"""Routes each commodity through its tree at the current prices, compiled."""
 
-The passes meet the rest of the method in the `board`: for each item, one row over time for each
-name below. Its second layer serves the last step of a truncated band.
-"""
-
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lsframework.arrays import Floats1
 from lsframework.kernels import helper
+from lsframework_commodity.board import (
+    ASKED,
+    BARRED,
+    DRAWN,
+    EARLY,
+    LOT,
+    MADE,
+    MADE_EARLY,
+    MEMORY,
+    NOT_ZERO,
+    SCALE,
+    SERVED,
+    SETUP,
+    SHARES,
+    SUPPLY,
+    UNNEEDED,
+    VALUE,
+    WAIT,
+    WAITED,
+    Board,
+    Singles,
+    origin_of,
+)
 from lsframework_commodity.forest import Forest
 from lsframework_commodity.lanes import (
     WIDTH,
-    greater,
     if_equal,
     if_less,
     lesser,
@@ -23,30 +40,12 @@ from lsframework_commodity.lanes import (
     store,
 )
 
-Singles = Annotated[NDArray[np.float32], "float32", 1]
-BARRED = 1e200
-"""Stands for infinity, but gives 0 when multiplied by 0."""
-MEMORY = 0.5
-"""The part of a row's earlier usage that its next step keeps."""
-
-# What the passes read: the cost of a unit from a lot and from a supply, `BARRED` where nothing
-# is needed, the factor that makes the shares add up to 1, and the setup cost that they divide.
-LOT, SUPPLY, UNNEEDED, SCALE, SETUP = range(5)
-# What they add to.
-SHARES, MADE, DRAWN, SERVED = range(5, 9)
-ROWS = 9
-
-
-class Board(NamedTuple):
-    cells: Floats1
-    """[layer][item][row][margin + start period], flat."""
-    width: int
-    margin: int
-    layer: int
+_FADING = 0.6
+"""A fresh share falls by this factor with each period between the lot and its latest start."""
 
 
 class Workspace(NamedTuple):
-    """Scratch for one bundle: [path][lane], or [step][path][lane]."""
+    """Scratch for one bundle: [path][lane], or [step][path][lane]. Path 0 is the requirement."""
 
     below: Floats1
     least: Floats1
@@ -56,12 +55,18 @@ class Workspace(NamedTuple):
     lot_costs: Floats1
     entry_costs: Floats1
 
+    @classmethod
+    def of(cls, forest: Forest) -> "Workspace":
+        by_path = (forest.paths.max(initial=0) + 1) * WIDTH
+        by_step = (forest.paths * forest.steps).max(initial=0) * WIDTH
+        return cls._make(np.zeros(size) for size in [by_path] * 4 + [by_step] * 3)
+
 
 @helper
-def _place(forest: Forest, board: Board, bundle: int, path: int, step: int) -> int:
+def place(forest: Forest, board: Board, bundle: int, path: int, step: int) -> int:
+    """Where on the board the first lane's lot starts."""
     start = max(forest.period[bundle] - forest.lead[path] - step + board.margin, 0)
-    edge = forest.truncated[bundle] and step == forest.steps[bundle] - 1
-    return forest.item[path] * ROWS * board.width + start + (board.layer if edge else 0)
+    return forest.item[path] * board.width + start
 
 
 @helper
@@ -69,34 +74,55 @@ def price_tree(
     forest: Forest, board: Board, work: Workspace, shares: Singles, bundle: int, keep: bool
 ) -> float:
     """The least cost of the bundle's commodities, leaves first and earliest step first."""
-    cells, width, count = board.cells, board.width, forest.paths[bundle]
-    amounts = load(forest.amounts, bundle * WIDTH)
-    zero, from_supply = spread(0.0), spread(-1.0)
-    for own in range(WIDTH, (count + 1) * WIDTH, WIDTH):
+    cells, row, count, steps = board.cells, board.row, forest.paths[bundle], forest.steps[bundle]
+    amounts, has_ways = load(forest.amounts, bundle * WIDTH), len(forest.gives_way) > 0
+    zero, from_supply, barred = spread(0.0), spread(-1.0), spread(BARRED)
+    for index in range(count):
+        path, own = forest.first_path[bundle] + index, (index + 1) * WIDTH
+        early = spread(np.inf)
+        if forest.truncated[bundle]:
+            at = place(forest, board, bundle, path, steps)
+            early = amounts * spread(forest.quantity[path]) * load(cells, at + EARLY * row)
         store(work.below, own, zero)
-        store(work.least, own, spread(np.inf))
-    for step in range(forest.steps[bundle] - 1, -1, -1):
+        store(work.least, own, early)
+        store(work.least_step, own, spread(float(steps)))
+    due = origin_of(board, forest.top[bundle]) + forest.period[bundle]
+    cost, waiting, best, entry = barred, zero, spread(np.inf), zero
+    for step in range(steps - 1, -1, -1):
         store(work.below, 0, zero)
         for index in range(count - 1, -1, -1):
             path, own = forest.first_path[bundle] + index, (index + 1) * WIDTH
-            at, slot = _place(forest, board, bundle, path, step), (step * count + index) * WIDTH
+            at, slot = place(forest, board, bundle, path, step), (step * count + index) * WIDTH
             amount = amounts * spread(forest.quantity[path])
             share = load(shares, forest.first_price[bundle] + slot)
-            price = share * load(cells, at + SCALE * width) * load(cells, at + SETUP * width)
-            lot = amount * load(cells, at + LOT * width) + price + load(work.below, own)
+            price = share * load(cells, at + SCALE * row) * load(cells, at + SETUP * row)
+            lot = amount * load(cells, at + LOT * row) + price + load(work.below, own)
             store(work.below, own, zero)
             earlier = load(work.least, own)
             best_step = if_less(earlier, lot, load(work.least_step, own), spread(float(step)))
             store(work.least_step, own, best_step)
-            made = store(work.least, own, lesser(earlier, lot)) + load(cells, at + UNNEEDED * width)
-            supplied = amount * load(cells, at + SUPPLY * width)
+            made = store(work.least, own, lesser(earlier, lot)) + load(cells, at + UNNEEDED * row)
+            supplied = amount * load(cells, at + SUPPLY * row)
+            if has_ways and forest.gives_way[path + 1]:
+                supplied = cost
             store(work.choices, slot, if_less(made, supplied, best_step, from_supply))
             cost = lesser(made, supplied)
-            above = forest.parent[path] * WIDTH
-            store(work.below, above, load(work.below, above) + cost)
+            if not (has_ways and forest.gives_way[path]):
+                above = forest.parent[path] * WIDTH
+                store(work.below, above, load(work.below, above) + cost)
             if keep:
                 store(work.lot_costs, slot, lot)
                 store(work.entry_costs, slot, cost)
+        if step < forest.deliveries[bundle]:
+            delivered = waiting + load(work.below, 0)
+            entry = if_less(delivered, best, spread(float(step)), entry)
+            best = lesser(delivered, best)
+            waiting = waiting + amounts * load(cells, due - step + WAIT * row)
+    if forest.deliveries[bundle]:
+        later = waiting + amounts * load(cells, due + 1 + VALUE * row)
+        entry = if_less(later, best, from_supply, entry)
+        store(work.below, 0, lesser(later, best))
+    store(work.taken, 0, if_less(zero, amounts, entry, from_supply))
     total = 0.0
     for lane in range(WIDTH):
         total += work.below[lane] if forest.amounts[bundle * WIDTH + lane] > 0 else 0.0
@@ -115,90 +141,72 @@ def follow_tree(
     floor: float,
 ) -> None:
     """Trace the cheapest choices from the top, and raise the share of each lot that they use."""
-    cells, width, count = board.cells, board.width, forest.paths[bundle]
-    amounts = load(forest.amounts, bundle * WIDTH)
+    cells, row, count, steps = board.cells, board.row, forest.paths[bundle], forest.steps[bundle]
+    amounts, has_ways = load(forest.amounts, bundle * WIDTH), len(forest.gives_way) > 0
     zero, one, idle = spread(0.0), spread(1.0), spread(-1.0)
-    floors = if_less(zero, amounts, spread(floor), zero)
-    store(work.taken, 0, if_less(zero, amounts, zero, idle))
+    floors, passed = if_less(zero, amounts, spread(floor), zero), idle
     for own in range(WIDTH, (count + 1) * WIDTH, WIDTH):
         store(work.taken, own, idle)
-    for step in range(forest.steps[bundle]):
+    for step in range(steps):
         now = spread(float(step))
         for index in range(count):
             path, own = forest.first_path[bundle] + index, (index + 1) * WIDTH
-            at, slot = _place(forest, board, bundle, path, step), (step * count + index) * WIDTH
+            at, slot = place(forest, board, bundle, path, step), (step * count + index) * WIDTH
             amount = amounts * spread(forest.quantity[path])
             entry, choice = load(work.taken, forest.parent[path] * WIDTH), load(work.choices, slot)
+            if has_ways:
+                entry = passed if forest.gives_way[path] else entry
+                passed = if_less(choice, zero, entry, idle)
             taken = store(work.taken, own, if_equal(entry, now, choice, load(work.taken, own)))
             used = if_equal(taken, now, one, zero)
             drawn = if_equal(entry, now, if_less(choice, zero, amount, zero), zero)
             price_at = forest.first_price[bundle] + slot
-            # The small constant keeps a fading average clear of slow subnormal numbers.
             recent = spread(MEMORY) * load(usage, price_at) + spread(1 - MEMORY) * used
-            store(usage, price_at, recent + spread(1e-20))
-            share = load(shares, price_at) * load(cells, at + SCALE * width)
+            store(usage, price_at, recent + spread(NOT_ZERO))
+            share = load(shares, price_at) * load(cells, at + SCALE * row)
             raised = store(shares, price_at, share + share * spread(rate) * recent + floors)
-            store(cells, at + SHARES * width, load(cells, at + SHARES * width) + raised)
-            store(cells, at + MADE * width, load(cells, at + MADE * width) + amount * used)
-            store(cells, at + DRAWN * width, load(cells, at + DRAWN * width) + drawn)
-            store(cells, at + SERVED * width, load(cells, at + SERVED * width) + share * used)
+            store(cells, at + SHARES * row, load(cells, at + SHARES * row) + raised)
+            store(cells, at + MADE * row, load(cells, at + MADE * row) + amount * used)
+            store(cells, at + DRAWN * row, load(cells, at + DRAWN * row) + drawn)
+            store(cells, at + SERVED * row, load(cells, at + SERVED * row) + share * used)
+    _follow_exits(forest, board, work, bundle)
+
+
+@helper
+def _follow_exits(forest: Forest, board: Board, work: Workspace, bundle: int) -> None:
+    """Put on the board what is made before the band, what waits, and what comes after the band."""
+    cells, row, steps = board.cells, board.row, forest.steps[bundle]
+    amounts, zero = load(forest.amounts, bundle * WIDTH), spread(0.0)
+    for index in range(forest.paths[bundle] if forest.truncated[bundle] else 0):
+        path, taken = forest.first_path[bundle] + index, load(work.taken, (index + 1) * WIDTH)
+        early = if_equal(taken, spread(float(steps)), amounts * spread(forest.quantity[path]), zero)
+        at = place(forest, board, bundle, path, steps) + MADE_EARLY * row
+        store(cells, at, load(cells, at) + early)
+    if forest.deliveries[bundle]:
+        due = origin_of(board, forest.top[bundle]) + forest.period[bundle]
+        entry = load(work.taken, 0)
+        for step in range(forest.deliveries[bundle]):
+            at = due - step + WAITED * row
+            store(cells, at, load(cells, at) + if_less(entry, spread(float(step)), amounts, zero))
+        at = due + 1 + ASKED * row
+        store(cells, at, load(cells, at) + if_less(entry, zero, amounts, zero))
 
 
 @helper
 def seed_tree(forest: Forest, board: Board, shares: Singles, bundle: int, fresh: bool) -> None:
-    """Add up the shares. Fresh ones grow with the amount and the step, as holding does."""
+    """Add up the shares. Fresh ones grow with the amount and fade with the step, as gains do."""
     cells, count = board.cells, forest.paths[bundle]
     amounts = load(forest.amounts, bundle * WIDTH)
     for step in range(forest.steps[bundle]):
+        early = step - max(forest.deliveries[bundle] - 1, 0)
+        # A late lot is the less likely, and starts with a smaller share.
+        faded = max(_FADING ** (early if early >= 0 else -3 * early), NOT_ZERO) if fresh else 0.0
         for index in range(count):
             path = forest.first_path[bundle] + index
-            at = _place(forest, board, bundle, path, step)
+            at = place(forest, board, bundle, path, step)
             price_at = forest.first_price[bundle] + (step * count + index) * WIDTH
             if fresh:
-                weight = amounts * spread(forest.quantity[path] * 0.6**step)
-                store(shares, price_at, weight * load(cells, at + SCALE * board.width))
-            at += SHARES * board.width
+                weight = amounts * spread(forest.quantity[path] * faded)
+                store(shares, price_at, weight * load(cells, at + SCALE * board.row))
+            at += SHARES * board.row
             store(cells, at, load(cells, at) + load(shares, price_at))
-
-
-@helper
-def weigh_tree(forest: Forest, board: Board, work: Workspace, shares: Singles, bundle: int) -> None:
-    """Add to `MADE` what closing each setup must cost these commodities, and to `DRAWN` opening.
-
-    A lot's regret is how much dearer the commodity gets if it must use that lot. Closing a used
-    lot costs the least regret of any other choice. Opening one frees its price, of which the part
-    below the regret is no gain. Paths to one item may share a regret, so each counts a part.
-    """
-    cells, width, count = board.cells, board.width, forest.paths[bundle]
-    amounts = load(forest.amounts, bundle * WIDTH)
-    zero, barred, huge = spread(0.0), spread(BARRED), spread(1e150)
-    steps = forest.steps[bundle]
-    store(work.least, 0, barred)
-    for index in range(count):
-        path, own = forest.first_path[bundle] + index, (index + 1) * WIDTH
-        amount, parent = amounts * spread(forest.quantity[path]), forest.parent[path]
-        no_lot, entering = load(work.least, parent * WIDTH), barred
-        best, second = barred, barred
-        for step in range(steps):
-            at, slot = _place(forest, board, bundle, path, step), (step * count + index) * WIDTH
-            above = zero if step == 0 else barred
-            if parent:
-                above = load(work.lot_costs, (step * count + parent - 1) * WIDTH)
-            cost = load(work.entry_costs, slot)
-            above = if_less(cost, huge, above - cost, barred)
-            no_lot = lesser(no_lot, above + amount * load(cells, at + SUPPLY * width))
-            entering = lesser(entering, above + load(cells, at + UNNEEDED * width))
-            regret = greater(entering + load(work.lot_costs, slot), zero)
-            store(work.lot_costs, slot, regret)
-            second, best = lesser(second, greater(best, regret)), lesser(best, regret)
-        store(work.least, own, no_lot)
-        part = if_less(zero, amounts, spread(forest.share[path]), zero)
-        loss = part * greater(lesser(second, no_lot), zero)
-        for step in range(steps):
-            at, slot = _place(forest, board, bundle, path, step), (step * count + index) * WIDTH
-            regret = load(work.lot_costs, slot)
-            share = load(shares, forest.first_price[bundle] + slot)
-            price = share * load(cells, at + SCALE * width) * load(cells, at + SETUP * width)
-            closing, opening = at + MADE * width, at + DRAWN * width
-            store(cells, closing, load(cells, closing) + if_equal(regret, best, loss, zero))
-            store(cells, opening, load(cells, opening) + lesser(price, part * regret))

@@ -8,6 +8,8 @@ import math
 from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
 
 _SECONDS_PER_CELL_AND_PERIOD = 3e-9
+_SECONDS_PER_CALL = 0.05
+"""A kernel cannot see the clock, so it returns this often."""
 
 
 class Lagrangian(Bound):
@@ -34,7 +36,7 @@ class Lagrangian(Bound):
         importlib.import_module("lsframework_lagrangian.subgradient")
 
     def start(self, context: Context) -> None:
-        from lsframework_lagrangian.subgradient import Rows
+        from lsframework_lagrangian.rows import Rows
 
         self._rows = Rows.of(context.data)
 
@@ -45,15 +47,16 @@ class Lagrangian(Bound):
         ascent = Ascent.begin(data, node.fixings, node.states.get(self.name))
         steps = self.node_steps if node.depth else self.root_steps
         step_seconds = _SECONDS_PER_CELL_AND_PERIOD * node.fixings.size * data.n_periods
-        batch = max(1, int(0.05 / step_seconds))
+        batch, ceiling = max(1, int(_SECONDS_PER_CALL / step_seconds)), self._rows.ceiling
         for done in range(0, steps, batch):
             count = min(batch, steps - done)
-            ended = climb(self._rows, ascent, count, context.cutoff, self.deflection, self.patience)
+            cutoff = min(context.cutoff, ceiling)
+            ended = climb(self._rows, ascent, count, cutoff, self.deflection, self.patience)
+            if ascent.status[BEST] >= ceiling:
+                return Relaxation(math.inf)
             context.report_bound(node, ascent.status[BEST])
             if ended or budget.progress((done + count) * step_seconds) >= 1:
                 break
-        if ascent.status[BEST] == math.inf:
-            return Relaxation(math.inf)
         return Relaxation(
             float(ascent.status[BEST]),
             setups=ascent.mean_setups,

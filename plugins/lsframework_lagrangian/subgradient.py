@@ -10,58 +10,19 @@ import numpy as np
 from lsframework import CLOSED, FREE, OPEN, Data
 from lsframework.arrays import Fixings, Floats1, Floats2, Ints1
 from lsframework.kernels import helper, kernel
+from lsframework_lagrangian.rows import Rows
 
 BEST, STEP_SIZE, STALLED, STEPS = range(4)
-
-
-class Rows(NamedTuple):
-    """The problem. Price tables have a row for each item and then one for each resource."""
-
-    constant: float
-    needed: Floats2
-    """Cumulative net requirements, with a leading column of zeros."""
-    surplus: Floats1
-    price_limit: Floats2
-    noise: Floats1
-    """How far rounding can move each row."""
-    lead_time: Ints1
-    first: Ints1
-    stop: Ints1
-    checked_stop: Ints1
-    setup_cost: Floats2
-    folded_cost: Floats2
-    spare: Floats2
-    arc_parent: Ints1
-    arc_component: Ints1
-    arc_quantity: Floats1
-    route_item: Ints1
-    route_resource: Ints1
-    setup_time: Floats2
-    unit_time: Floats2
-    capacity: Floats2
-    overtime_cost: Floats2
-    overtime_limit: Floats2
-
-    @classmethod
-    def of(cls, data: Data) -> Rows:
-        needed = np.cumsum(np.pad(data.net_requirement, ((0, 0), (1, 0))), axis=1)
-        is_component = np.diff(data.use_start) > 0
-        priced = is_component[:, None] & (np.arange(data.n_periods) < data.checked_stop[:, None])
-        limit = np.vstack(
-            [
-                np.where(priced, np.inf, 0.0),
-                np.where(data.overtime_limit == np.inf, data.overtime_cost, np.inf),
-            ]
-        )
-        copies = (np.array(getattr(data, field), order="C") for field in cls._fields[5:])
-        load = (data.setup_time + data.unit_time * data.max_total[data.route_item, None]).max(
-            axis=1
-        )
-        most_load = np.bincount(data.route_resource, load, data.n_resources)
-        sizes = np.abs(np.vstack([data.spare, data.capacity])).max(axis=1)
-        noise = 1e-13 * (sizes + np.concatenate([data.max_total, most_load]))
-        surplus = data.max_total - needed[:, -1]
-        return cls(data.constant_cost, needed, surplus, limit, noise, *copies)
+_FIRST_STEP_SIZE, _INHERITED_STEP_SIZE = 2.0, 0.25
+"""Inherited prices are nearly right, and a full step would throw them away."""
+_AIM = 0.05
+"""Each step aims this share above the best value so far."""
+_LEAST_WEIGHT = 0.05
+"""Of the latest step, in the fractional setups."""
+_CANCELLED = 1e-24
+"""A direction whose squared length is this share of the least aim is rounding, or nothing."""
+_FLAT = 10
+"""A violation of at most this many times its row's noise is none."""
 
 
 class Ascent(NamedTuple):
@@ -86,8 +47,8 @@ class Ascent(NamedTuple):
         by_row = np.zeros((4, data.n_items + data.n_resources, data.n_periods))
         if prices is not None:
             by_row[:2] = prices
-        # Inherited prices are nearly right, and a full step would throw them away.
-        status = np.array([-np.inf, 2.0 if prices is None else 0.25, 0, 0])
+        step_size = _FIRST_STEP_SIZE if prices is None else _INHERITED_STEP_SIZE
+        status = np.array([-np.inf, step_size, 0, 0])
         return cls._make(
             [
                 fixings.copy(),
@@ -210,24 +171,24 @@ def _measure_violations(rows: Rows, ascent: Ascent) -> None:
 
 @helper
 def _deflect(rows: Rows, ascent: Ascent, deflection: float) -> float:
-    """The Camerini-Fratta-Maffioli direction. Returns its squared length."""
+    """The Camerini-Fratta-Maffioli direction. Returns its squared length, by the rows' weights."""
     gradient, direction = ascent.gradient, ascent.direction
     along, length = 0.0, 0.0
     for row in range(gradient.shape[0]):
         for period in range(gradient.shape[1]):
             price, slope = ascent.prices[row, period], gradient[row, period]
             at_limit = price >= rows.price_limit[row, period]
-            flat = abs(slope) <= 1e-9 + 10 * rows.noise[row]
+            flat = abs(slope) <= _FLAT * rows.noise[row]
             if flat or (slope < 0 and price <= 0) or (slope > 0 and at_limit):
                 gradient[row, period] = slope = 0.0
-            along += slope * direction[row, period]
-            length += direction[row, period] ** 2
+            along += rows.weight[row] * slope * direction[row, period]
+            length += rows.weight[row] * direction[row, period] ** 2
     memory = -deflection * along / length if along < 0 else 0.0
     length = 0.0
     for row in range(gradient.shape[0]):
         for period in range(gradient.shape[1]):
             direction[row, period] = gradient[row, period] + memory * direction[row, period]
-            length += direction[row, period] ** 2
+            length += rows.weight[row] * direction[row, period] ** 2
     return length
 
 
@@ -246,7 +207,7 @@ def climb(
         for item in range(len(rows.first)):
             value += _wagner_whitin(rows, ascent, item)
         status[STEPS] += 1
-        weight = max(1 / status[STEPS], 0.05)
+        weight = max(1 / status[STEPS], _LEAST_WEIGHT)
         for item in range(len(rows.first)):
             for period in range(prices.shape[1]):
                 change = ascent.setups[item, period] - ascent.mean_setups[item, period]
@@ -263,12 +224,14 @@ def climb(
             return True
         _measure_violations(rows, ascent)
         length = _deflect(rows, ascent, deflection)
-        if length < 1e-18:
+        if length <= _CANCELLED * rows.least_aim:
             return True
-        target = status[BEST] + max(0.05 * abs(status[BEST]), 1e-3)
+        target = status[BEST] + max(_AIM * abs(status[BEST]), rows.least_aim)
         step = status[STEP_SIZE] * (target - value) / length
         for row in range(prices.shape[0]):
             for period in range(prices.shape[1]):
-                moved = prices[row, period] + step * ascent.direction[row, period]
+                moved = (
+                    prices[row, period] + step * rows.weight[row] * ascent.direction[row, period]
+                )
                 prices[row, period] = min(max(moved, 0.0), rows.price_limit[row, period])
     return False

@@ -1,0 +1,76 @@
+"""What each commodity would lose by avoiding a lot, or gain from a free one, compiled."""
+
+from lsframework.kernels import helper
+from lsframework_commodity.board import (
+    BARRED,
+    DRAWN,
+    EARLY,
+    MADE,
+    SCALE,
+    SETUP,
+    SUPPLY,
+    UNNEEDED,
+    UNREACHABLE,
+    Board,
+    Singles,
+)
+from lsframework_commodity.forest import Forest
+from lsframework_commodity.lanes import (
+    WIDTH,
+    greater,
+    if_equal,
+    if_less,
+    lesser,
+    load,
+    spread,
+    store,
+)
+from lsframework_commodity.paths import Workspace, place
+
+
+@helper
+def weigh_tree(forest: Forest, board: Board, work: Workspace, shares: Singles, bundle: int) -> None:
+    """Add to `MADE` what closing each setup must cost these commodities, and to `DRAWN` opening.
+
+    A lot's regret is how much dearer the commodity gets if it must use that lot. Closing a used
+    lot costs the least regret of any other choice. Opening one frees its price, of which the part
+    below the regret is no gain. Paths to one item may share a regret, so each counts a part.
+
+    It holds for trees with one way to make each item, and one period for delivery.
+    """
+    cells, row, count = board.cells, board.row, forest.paths[bundle]
+    amounts = load(forest.amounts, bundle * WIDTH)
+    zero, barred, huge = spread(0.0), spread(BARRED), spread(UNREACHABLE)
+    steps = forest.steps[bundle]
+    store(work.least, 0, barred)
+    for index in range(count):
+        path, own = forest.first_path[bundle] + index, (index + 1) * WIDTH
+        amount, parent = amounts * spread(forest.quantity[path]), forest.parent[path]
+        no_lot, entering = load(work.least, parent * WIDTH), barred
+        best, second = barred, barred
+        for step in range(steps):
+            at, slot = place(forest, board, bundle, path, step), (step * count + index) * WIDTH
+            above = zero if step == 0 else barred
+            if parent:
+                above = load(work.lot_costs, (step * count + parent - 1) * WIDTH)
+            cost = load(work.entry_costs, slot)
+            above = if_less(cost, huge, above - cost, barred)
+            no_lot = lesser(no_lot, above + amount * load(cells, at + SUPPLY * row))
+            entering = lesser(entering, above + load(cells, at + UNNEEDED * row))
+            regret = greater(entering + load(work.lot_costs, slot), zero)
+            store(work.lot_costs, slot, regret)
+            second, best = lesser(second, greater(best, regret)), lesser(best, regret)
+        if forest.truncated[bundle]:
+            at = place(forest, board, bundle, path, steps)
+            no_lot = lesser(no_lot, entering + amount * load(cells, at + EARLY * row))
+        store(work.least, own, no_lot)
+        part = if_less(zero, amounts, spread(forest.share[path]), zero)
+        loss = part * greater(lesser(second, no_lot), zero)
+        for step in range(steps):
+            at, slot = place(forest, board, bundle, path, step), (step * count + index) * WIDTH
+            regret = load(work.lot_costs, slot)
+            share = load(shares, forest.first_price[bundle] + slot)
+            price = share * load(cells, at + SCALE * row) * load(cells, at + SETUP * row)
+            closing, opening = at + MADE * row, at + DRAWN * row
+            store(cells, closing, load(cells, closing) + if_equal(regret, best, loss, zero))
+            store(cells, opening, load(cells, opening) + lesser(price, part * regret))
