@@ -12,6 +12,8 @@ from lsframework.tolerances import COST
 
 _ROUNDING = 1e-13
 """The share taken off each large term, so that high prices cannot turn rounding into a bound."""
+_LOAD_SHARE = 0.5
+"""A resource's row counts in this share of its load, since load swings less than stock does."""
 _LEAST_AIM = 1e-3
 """The least that a step aims to gain, as a share of a typical item's costs in one period."""
 
@@ -94,9 +96,6 @@ def _weights(data: Data, typical_cost: float) -> Floats1:
     rate = (data.max_total + np.maximum(data.spare, 0).max(axis=1)) / length
     load = data.setup_time.mean(axis=1) + data.unit_time.mean(axis=1) * rate[data.route_item]
     passing = np.concatenate(
-        [rate, _TIME * np.bincount(data.route_resource, load, data.n_resources)]
+        [rate, _LOAD_SHARE * np.bincount(data.route_resource, load, data.n_resources)]
     )
     return np.divide(typical_cost, passing**2, out=np.zeros(len(passing)), where=passing > 0)
-
-
-_TIME = 1.0
