@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+from collections.abc import Iterator
 from time import perf_counter
 
 
@@ -11,8 +13,29 @@ class Clock:
 
     def __init__(self, limit: float) -> None:
         self.limit = limit
-        self.stopped = False
+        self._stop = [False]
         self._began = perf_counter()
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop[0]
+
+    @stopped.setter
+    def stopped(self, value: bool) -> None:
+        self._stop[0] = value
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave the block's time out, as for a first compilation."""
+        began = perf_counter()
+        yield
+        self._began += perf_counter() - began
+
+    def share(self, share: float) -> Clock:
+        """A clock for that share of the time that is left. Stopping either stops both."""
+        part = Clock(share * self.remaining)
+        part._stop = self._stop
+        return part
 
     @property
     def elapsed(self) -> float:

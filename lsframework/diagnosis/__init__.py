@@ -2,25 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 import attrs
 import numpy as np
 
 from lsframework.basics.budget import Clock
 from lsframework.basics.errors import InputError, brief
+from lsframework.basics.interrupts import stop_on_interrupt
 from lsframework.basics.wording import at_least
-from lsframework.diagnosis.capacity import GAP, least_extra
+from lsframework.diagnosis import causes
 from lsframework.diagnosis.findings import Diagnosis, Shortage
 from lsframework.diagnosis.lead_times import LeadTimes
+from lsframework.engine.misses import Misses
 from lsframework.engine.result import Result
-from lsframework.engine.solver import _stop_on_interrupt
 from lsframework.extend.config import Settings
 from lsframework.model.problem import Problem
 
+if TYPE_CHECKING:
+    from lsframework.diagnosis.slack import Slack
+
 __all__ = ["Diagnosis", "diagnose", "explain"]
+
+_LARGE_SETUPS = 5_000
+_SECONDS_WHEN_LARGE = 2.0
+"""For a large problem whose cause is already known: the least amounts would not be proved."""
+_BLAME_SHARE = 0.3
+"""The share of the time left that one trial without a rule may take."""
 
 
 def diagnose(problem: Problem, *, time_limit: float = 60.0) -> Diagnosis:
-    """What `problem` lacks: items inside their lead times, and then the least extra capacity.
+    """What `problem` lacks: items inside their lead times, capacity, and room under rules' limits.
 
     At the time limit, or on Ctrl-C, the extra capacity is enough but may not be the least.
     """
@@ -33,37 +46,65 @@ def explain(problem: Problem, result: Result, settings: Settings) -> Diagnosis |
     """The diagnosis of a solve that proved there is no plan, in the time that it left."""
     if result.status != "infeasible":
         return None
-    left = max(0.0, settings.time_limit - result.seconds)
-    return _diagnose(problem, attrs.evolve(settings, time_limit=left))
+    left = attrs.evolve(settings, time_limit=max(0.0, settings.time_limit - result.seconds))
+    if settings.allow_late:
+        return _diagnose(Misses(problem).relaxed(), left)
+    return _diagnose(problem, left)
 
 
 def _diagnose(problem: Problem, settings: Settings) -> Diagnosis:
+    from lsframework.diagnosis.slack import GAP, has_plan, least_slack
+
     clock = Clock(settings.time_limit)
-    with _stop_on_interrupt(clock):
+    with stop_on_interrupt(clock):
         lead_times = LeadTimes(problem)
-        missing = dict(zip(problem.data.item_ids, lead_times.missing, strict=True))
-        supplied = [
-            attrs.evolve(item, receipts=missing[item.id] + item.receipts)
-            if missing[item.id].any()
-            else item
-            for item in problem.items
-        ]
-        shortages = lead_times.shortages()
-        mended = attrs.evolve(problem, items=supplied) if shortages else problem
-        extra, bound = least_extra(mended, settings, clock)
-    labels = problem.labels
-    for period, row in np.argwhere(extra.T).tolist():
-        name, amount = problem.resources[row].id, float(extra[row, period])
-        message = f"{name} is {at_least(amount)} short in period {labels[period]}."
-        shortages.append(
-            Shortage(
-                kind="capacity", subject=name, period=period + 1, amount=amount, message=message
-            )
+        shortages, mended = lead_times.shortages(), lead_times.mended()
+        said, bound = causes.run_time_alone(mended)
+        if said and mended.data.may_set_up.sum() > _LARGE_SETUPS:
+            clock.limit = min(clock.limit, clock.elapsed + _SECONDS_WHEN_LARGE)
+        slack = least_slack(mended, settings, clock)
+        shortages += _shortages(mended, slack) if slack else ()
+        said += causes.lots_that_do_not_fit(mended, shortages)
+        said += causes.rules_to_blame(
+            problem, lambda fewer: has_plan(fewer, settings, clock.share(_BLAME_SHARE))
         )
-    total = float(extra.sum())
+    total = float(slack.capacity.sum()) if slack else 0.0
+    bound = min(max(bound, slack.capacity_bound if slack else 0.0), total)
     return Diagnosis(
         shortages=tuple(shortages),
         extra_capacity=total,
-        extra_capacity_bound=min(bound, total),
-        proved_least=total == 0 or (bound > 0 and total - bound <= 2 * GAP * total + 1e-5),
+        extra_capacity_bound=bound,
+        proved_least=slack is not None and total - bound <= 2 * GAP * total,
+        causes=tuple(said),
+        complete=slack is not None,
+        lateness_may_help=_lateness_may_help(problem) and bool(shortages or not slack),
     )
+
+
+def _lateness_may_help(problem: Problem) -> bool:
+    """Not if it is all allowed already, or if firm lots alone break a rule."""
+    relaxed = Misses(problem).relaxed()
+    data = relaxed.data
+    overloaded = data.capacity + (data.overtime_limit + data.capacity_relief) < 0
+    return relaxed != problem and not (data.shortage.any() or overloaded.any())
+
+
+def _shortages(problem: Problem, slack: Slack) -> Iterator[Shortage]:
+    tables = problem.data.tables
+
+    def each(kind: str, table: str, amounts: np.ndarray, words: str) -> Iterator[Shortage]:
+        ids, timed = tables.ids(table), amounts.shape[1] == problem.horizon
+        for period, row in np.argwhere(amounts.T > 0).tolist():
+            amount = float(amounts[row, period])
+            when = f"in period {problem.labels[period]}" if timed else "in all"
+            message = f"{ids[row]} is {at_least(amount)} {words.format(when=when)}."
+            yield Shortage(
+                kind=kind, subject=ids[row], period=period + 1, amount=amount, message=message
+            )
+
+    yield from each("supply", "items", slack.stock, "short {when}: no allowed lot can supply that")
+    yield from each("capacity", "resources", slack.capacity, "short {when}")
+    for block, excess in slack.limits:
+        for side, amounts in (("over", excess), ("under", -excess)):
+            words = f"{side} its {block.name} {{when}}, by the rule {block.rule}"
+            yield from each(block.name, block.table, amounts, words)

@@ -25,9 +25,10 @@ class Link:
 
 @attrs.frozen(kw_only=True)
 class Shortage:
-    """An item (`lead-time`) or a resource (`capacity`) lacks `amount` in `period`."""
+    """An item, a resource or a row of a rule's table lacks `amount` in `period`."""
 
-    kind: Literal["lead-time", "capacity"]
+    kind: str
+    """`lead-time` or `supply` for an item, `capacity`, or the name of a rule's limit."""
     subject: str
     period: int
     amount: float
@@ -46,22 +47,35 @@ class Diagnosis:
     extra_capacity_bound: float
     """No smaller total would do."""
     proved_least: bool
+    causes: tuple[str, ...] = ()
+    """Sentences that name the rule or the resource to blame."""
+    complete: bool = True
+    """False if the time ran out, so that more may be lacking than is listed."""
+    lateness_may_help: bool = False
 
     def lines(self, limit: int | None = None) -> list[str]:
         """The findings as sentences, with up to `limit` shortages of each kind."""
-        items = [shortage for shortage in self.shortages if shortage.kind == "lead-time"]
-        resources = self.shortages[len(items) :]
-        lines = []
-        for group in (items, resources):
+        kinds: dict[str, list[Shortage]] = {}
+        for shortage in self.shortages:
+            kinds.setdefault(shortage.kind, []).append(shortage)
+        lines = list(self.causes[:limit])
+        for group in kinds.values():
             for shortage in group[:limit]:
                 lines.append(shortage.message)
                 lines += [f"  {link.message}" for link in shortage.chain]
             if limit is not None and len(group) > limit:
                 lines.append(f"And {len(group) - limit:,} more like these.")
-        if resources:
+        items = kinds.keys() & {"lead-time", "supply"}
+        if not self.complete:
+            lines.append("The time ran out before all that is lacking was found.")
+        elif kinds.keys() - items - {"capacity"}:
+            lines.append("With each of these made good, there would be a plan.")
+        elif "capacity" in kinds:
             lines.append(self._verdict(" once those items are supplied" if items else ""))
         elif items:
             lines.append("Stock or open orders for these amounts would give a plan.")
+        if self.lateness_may_help:
+            lines.append("For a plan that misses as little demand as it can, add --allow-late.")
         return lines or ["Nothing is short by more than rounding."]
 
     def to_dict(self) -> dict[str, Any]:
@@ -70,7 +84,10 @@ class Diagnosis:
             attrs.asdict(shortage) | {"chain": [attrs.asdict(link) for link in shortage.chain]}
             for shortage in self.shortages
         ]
-        return attrs.asdict(self, recurse=False) | {"shortages": shortages}
+        return attrs.asdict(self, recurse=False) | {
+            "shortages": shortages,
+            "causes": list(self.causes),
+        }
 
     def __str__(self) -> str:
         return "\n".join(self.lines())

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import attrs
 import numpy as np
 
-from lsframework.arrays import Floats2
 from lsframework.basics.wording import at_least, quantity
 from lsframework.diagnosis.findings import Link, Shortage, Source
+from lsframework.model.derived import derive
 from lsframework.model.problem import Problem
 
-_DUST = 2e-7
 # Chains can be as long as the bill is deep, so tracing them all could take quadratic time.
 _CHAINS = 200
 
@@ -22,28 +22,30 @@ class LeadTimes:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._labels = problem.labels
+        self._problem, self._labels = problem, problem.labels
         self._items = {item.id: item for item in problem.items}
         self._data = data = problem.data
-        self._lots = np.zeros(data.spare.shape)
-        self.missing: Floats2 = np.zeros(data.spare.shape)
-        """[item, period], in the order of `Data`."""
-        for item in range(data.n_items if data.shortage.any() else 0):
-            arcs, end = self._uses(item), data.checked_stop[item]
-            drawn = data.arc_quantity[arcs] @ self._lots[data.arc_parent[arcs], :end]
-            behind = np.maximum(np.cumsum(drawn) - data.spare[item, :end], 0)
-            lacking = np.diff(np.maximum.accumulate(behind), prepend=0)
-            arrival = min(data.first[item] + data.lead_time[item], end)
-            early = lacking[:arrival]
-            if early.sum() > _DUST + 1e-13 * np.abs(data.spare[item]).max():
-                self.missing[item, :arrival] = early * (early > 1e-9 * early.max())
-            self._lots[item, data.first[item] : data.stop[item]] = lacking[arrival:]
+        self._lots, self._missing = data.net_requirement, data.shortage
+        if data.shortage.any():
+            needs = derive(problem, supplied=True)
+            self._lots, self._missing = needs.net_requirement, needs.shortage
+
+    def mended(self) -> Problem:
+        """The problem with each shortage as a receipt."""
+        missing = dict(zip(self._data.item_ids, self._missing, strict=True))
+        items = [
+            attrs.evolve(item, receipts=missing[item.id] + item.receipts)
+            if missing[item.id].any()
+            else item
+            for item in self._problem.items
+        ]
+        return attrs.evolve(self._problem, items=items) if self._missing.any() else self._problem
 
     def shortages(self) -> list[Shortage]:
         """The earliest first."""
         found = []
-        for index, (period, item) in enumerate(np.argwhere(self.missing.T).tolist()):
-            name, amount = self._data.item_ids[item], float(self.missing[item, period])
+        for index, (period, item) in enumerate(np.argwhere(self._missing.T).tolist()):
+            name, amount = self._data.item_ids[item], float(self._missing[item, period])
             message = (
                 f"{name} is {at_least(amount)} short in period {self._labels[period]}: "
                 f"{self._obstacle(item)}."
@@ -65,8 +67,10 @@ class LeadTimes:
         return data.use_arc[data.use_start[item] : data.use_start[item + 1]]
 
     def _obstacle(self, item: int) -> str:
-        first = int(self._data.first[item])
-        lead_time = self._items[self._data.item_ids[item]].lead_time
+        data = self._data
+        ways = np.flatnonzero(data.makes == item)
+        quickest = ways[(data.first + data.lead_time)[ways].argmin()]
+        first, lead_time = int(data.first[quickest]), self._items[data.item_ids[quickest]].lead_time
         causes = [f"its lead time is {lead_time}"] if lead_time else []
         if first:
             causes.append(f"no new lot may start until after period {self._labels[first - 1]}")
@@ -100,8 +104,7 @@ class LeadTimes:
 
     def _needs(self, item: int, period: int) -> list[tuple[float, Source, int]]:
         data = self._data
-        safety = np.zeros(data.n_periods) + self._items[data.item_ids[item]].safety_stock
-        safety[: data.first[item] + data.lead_time[item]] = 0
+        safety = data.required[item]
         needs: list[tuple[float, Source, int]] = [
             (float(data.demand[item, period]), "demand", item),
             (float(np.diff(safety, prepend=0)[period]), "safety-stock", item),

@@ -2,42 +2,58 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+import attrs
 import numpy as np
 
 from lsframework.basics.budget import Clock
+from lsframework.engine.misses import Misses
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
 from lsframework.model.tolerances import COST
+from lsframework.model.verdict import Missed
 
 _FILL_SECONDS = 60.0
 
 
-def check(problem: Problem, plan: Plan) -> Check:
+def check(problem: Problem, plan: Plan, *, allow_late: bool = False) -> Check:
     """Price `plan`. Raises `InputError` if it names an item or period that does not exist.
 
     What is late, lost or carried over is filled in at the least cost that keeps the rules. The
-    plan's own decisions stand unless they break a rule or cost more.
+    plan's own decisions stand unless they break a rule or cost more. With `allow_late`, a plan
+    may miss demand and safety stock, and `missed` says by how much.
     """
     checker = Checker(problem)
-    return filled_in(checker, checker.table(plan), checker.decisions(plan))
+    lots = checker.table(plan)
+    verdict = filled_in(checker, lots, checker.decisions(plan))
+    if not allow_late:
+        return verdict
+    if verdict.feasible:
+        return attrs.evolve(verdict, missed=Missed())
+    misses = Misses(problem)
+    checker = Checker(misses.relaxed())
+    verdict = filled_in(checker, lots, before_cost=misses.objectives)
+    return attrs.evolve(verdict, missed=misses.count(verdict))
 
 
-def filled_in(checker: Checker, lots: Table, decisions: dict[str, Table] | None = None) -> Check:
-    """The same for tables in the problem's own order."""
+def filled_in(
+    checker: Checker, lots: Table, decisions: dict[str, Table] | None = None, **options: Any
+) -> Check:
+    """The same for tables in the problem's own order. The options are those of `fill_in`."""
     stated = checker.check(lots, decisions)
     if not checker.owners:
         return stated
     from lsframework.linear.completion import fill_in
 
-    order = Order(checker)
-    data = checker.problem.data
-    found = fill_in(data, order.for_solvers(lots), Clock(_FILL_SECONDS), nearest=True)
+    order, data = Order(checker), checker.problem.data
+    found = fill_in(data, order.for_solvers(lots), Clock(_FILL_SECONDS), nearest=True, **options)
     if found is None:
         return stated
     filled = checker.check(lots, order.decisions_for_checker(found))
-    stands = stated.feasible and not (filled.feasible and filled.cost < stated.cost * (1 - COST))
-    return stated if stands else filled
+    better = filled.feasible and (options or filled.cost < stated.cost * (1 - COST))
+    return stated if stated.feasible and not better else filled
 
 
 class Order:

@@ -192,6 +192,12 @@ class Context:
         else:
             self._ledger.notes[text] = None
 
+    def add_seconds(self, name: str, seconds: float) -> None:
+        """Give a part of a strategy's time its own entry in `Result.plugin_seconds`."""
+        with self._lock:
+            self._ledger.seconds[name] += seconds
+            self._ledger.seconds[self._ledger.running] -= seconds
+
     def _candidate(self, values: Floats1) -> Candidate:
         return Candidate(self.lp.lots(values), self.lp.formulation.decisions(values))
 
@@ -207,8 +213,8 @@ class Context:
                 return self._accept(candidate, verdict)
         return False
 
-    def _accept(self, candidate: Candidate, verdict: Check) -> bool:
-        source = self._ledger.running
+    def _accept(self, candidate: Candidate, verdict: Check, source: str | None = None) -> bool:
+        source = source or self._ledger.running
         with self._lock:
             better = self._incumbent.consider(candidate.quantities, verdict, source)
             if better:

@@ -24,7 +24,10 @@ _TIDY_DIGITS = 9
 
 
 class Candidate(NamedTuple):
-    """A plan as tables in the order of `Data`. Decisions of None are still to be filled in."""
+    """A plan as tables in the order of `Data`.
+
+    Decisions of None are still to be filled in. So are empty ones, if the lots need any.
+    """
 
     quantities: Floats2
     decisions: dict[str, Floats2] | None = None
@@ -64,7 +67,7 @@ class Incumbent:
             if isinstance(proposal, Plan):
                 decisions = self.order.decisions_for_solvers(self.checker.decisions(proposal))
                 lots = self.order.for_solvers(self.checker.table(proposal))
-                return Candidate(lots, decisions or None)
+                return Candidate(lots, decisions)
             table = np.array(proposal, dtype=np.float64, order="C")
         except (TypeError, ValueError, AttributeError):
             return None
@@ -74,10 +77,16 @@ class Incumbent:
     def judge(self, candidate: Candidate, clock: Clock | None = None) -> Check:
         """The strict verdict on a solver's plan."""
         lots, decisions = candidate
-        if decisions is None and self.checker.owners:
-            decisions = self._fill_in(lots, clock or self._clock)
-        decided = self.order.decisions_for_checker(decisions or {})
-        return self.checker.check(self.order.for_checker(lots), decided, strict=True, limit=1)
+
+        def verdict(decided: dict[str, Floats2] | None) -> Check:
+            own = self.order.decisions_for_checker(decided or {})
+            return self.checker.check(self.order.for_checker(lots), own, strict=True, limit=1)
+
+        if decisions or not self.checker.owners:
+            return verdict(decisions)
+        if decisions is not None and (undecided := verdict(None)).feasible:
+            return undecided
+        return verdict(self._fill_in(lots, clock or self._clock))
 
     def vet(self, candidate: Candidate, clock: Clock | None = None) -> Check | None:
         """The verdict, if the plan keeps every rule and makes nothing needlessly."""

@@ -10,6 +10,7 @@ import attrs
 from lsframework.model.checker import Costs
 from lsframework.model.plan import RESULT_FORMAT, Lot, Plan
 from lsframework.model.tolerances import SMALLEST_GAP
+from lsframework.model.verdict import Missed
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Reason = Literal["proved", "time-limit", "node-limit", "interrupted", "exhausted", "failure"]
@@ -64,6 +65,10 @@ class Result:
     trace: tuple[Progress, ...] = attrs.field(repr=False)
     unavoidable_cost: float = attrs.field(default=0.0, repr=False)
     """The net requirements at their least unit cost, which every plan pays."""
+    missed: Missed | None = attrs.field(default=None, repr=False)
+    """None without `allow_late`, or without a plan."""
+    proved_least: tuple[str, ...] = attrs.field(default=(), repr=False)
+    """The fields of `missed` that no plan can better, given the ones before."""
 
     @property
     def avoidable_gap(self) -> float | None:
@@ -99,6 +104,8 @@ class Result:
             "seconds": self.seconds,
             "costs": self.costs.parts if self.costs else None,
             "lot_for_lot_cost": self.lot_for_lot_cost,
+            "missed": None if self.missed is None else attrs.asdict(self.missed),
+            "proved_least": list(self.proved_least),
             "found_by": self.found_by,
             "lots": [attrs.asdict(lot) for lot in self.lots],
             "decisions": [attrs.asdict(d) for d in self.plan.decisions] if self.plan else [],

@@ -120,6 +120,11 @@ class Builder:
         weight = np.broadcast_to(coefficient, rows.shape)[cells] * data.good[:, None]
         self.add(np.where(period < data.n_periods, rows[cells], -1), self.quantity, weight)
 
+    def column(self, name: str) -> Ints2 | None:
+        """The columns of that name, such as the core's `backlog`, if a rule in force has them."""
+        block = self._column_blocks.get(name)
+        return None if block is None else block.index
+
     def decide(self, name: str, columns: Ints2) -> None:
         """Read the decision `name` from columns that have another name."""
         self._decisions[name] = columns

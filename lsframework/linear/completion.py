@@ -2,43 +2,57 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 
-from lsframework.arrays import Floats2
+from lsframework.arrays import Floats1, Floats2
 from lsframework.basics.budget import Clock
 from lsframework.linear.adapter import load_backend
-from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
+from lsframework.linear.adapter.model import LinearModel, MipRequest
 from lsframework.linear.elastic import elastic
-from lsframework.linear.exact import solve_exactly
+from lsframework.linear.exact import no_worse, solve_exactly
 from lsframework.linear.formulation import Formulation, formulate, store
 from lsframework.model.data import Data
-from lsframework.model.tolerances import COST, SMALLEST_GAP
+from lsframework.model.tolerances import SMALLEST_GAP
 
 
 def fill_in(
-    data: Data, lots: Floats2, clock: Clock, backend: str = "highs", *, nearest: bool = False
+    data: Data,
+    lots: Floats2,
+    clock: Clock,
+    backend: str = "highs",
+    *,
+    nearest: bool = False,
+    before_cost: Callable[[Formulation], list[Floats1]] = lambda layout: [],
 ) -> dict[str, Floats2] | None:
     """The decisions that go with `lots`, or None if none keep the rules or the time ran out.
 
     With `nearest`, lots that must break a rule get the decisions that break the rules least.
+    `before_cost` gives objectives that are to be least first, in order.
     """
 
-    def solve(model: LinearModel) -> Solution:
-        return solve_exactly(load_backend(backend), model, MipRequest(gap=SMALLEST_GAP), clock)
+    def least(model: LinearModel, objectives: list[Floats1]) -> Floats1 | None:
+        values, request = None, MipRequest(gap=SMALLEST_GAP)
+        for objective in objectives:
+            cost = np.pad(objective, (0, len(model.cost) - len(objective)))
+            aimed = attrs.evolve(model, cost=cost)
+            found = solve_exactly(load_backend(backend), aimed, request, clock).values
+            if found is None:
+                break
+            values, model = found, no_worse(model, cost, float(cost @ found))
+        return values
 
     layout, model = around(data, lots)
-    values = solve(model).values
+    objectives = [*before_cost(layout), model.cost]
+    values = least(model, objectives)
     if values is None and nearest:
         limits = [block.index.ravel() for block in layout.rows.values() if not block.defines]
         rows, stock = np.concatenate(limits), layout.stock_column.ravel()
-        loose, own = elastic(model, rows[rows >= 0], stock[stock >= 0]), len(model.cost)
-        if (values := solve(loose).values) is not None:
-            upper = np.concatenate([model.upper, np.maximum(values[own:], 0) * (1 + COST)])
-            cost = np.pad(model.cost, (0, len(upper) - own))
-            cheapest = solve(attrs.evolve(loose, cost=cost, upper=upper)).values
-            values = (values if cheapest is None else cheapest)[:own]
-    return None if values is None else layout.decisions(values)
+        loose = elastic(model, rows[rows >= 0], stock[stock >= 0])
+        values = least(loose, [loose.cost, *objectives])
+    return None if values is None else layout.decisions(values[: len(model.cost)])
 
 
 def around(data: Data, lots: Floats2) -> tuple[Formulation, LinearModel]:

@@ -6,6 +6,7 @@ from types import ModuleType
 
 import attrs
 import numpy as np
+from scipy import sparse
 
 from lsframework.arrays import Floats1
 from lsframework.basics.budget import Clock
@@ -30,14 +31,19 @@ def solve_exactly(
     request: MipRequest,
     clock: Clock,
     relaxed: Solution | None = None,
+    *,
+    exact: bool = True,
 ) -> Solution:
-    """`relaxed` is the solution of the model's LP, if that is known."""
+    """`relaxed` is the solution of the model's LP, if that is known.
+
+    Without `exact` the rows hold only to the solver's tolerance, which does for a start.
+    """
 
     def seconds() -> float:
         return min(request.seconds, clock.remaining)
 
     def solve_lp(lp: LinearModel) -> Solution:
-        return backend.Session(lp, clock).solve(seconds(), cold=True, exact=True)
+        return backend.Session(lp, clock).solve(seconds(), cold=True, exact=exact)
 
     relaxed = relaxed or solve_lp(model)
     if relaxed.values is None or is_whole(model, relaxed.values):
@@ -49,7 +55,13 @@ def solve_exactly(
     if found.values is None:
         return found
     lower, upper = rounded_bounds(model, found.values)
-    exact = solve_lp(attrs.evolve(model, lower=lower, upper=upper))
-    if exact.values is None:
+    whole = solve_lp(attrs.evolve(model, lower=lower, upper=upper))
+    if whole.values is None:
         return found
-    return attrs.evolve(exact, bound=min(found.bound, exact.bound), finished=found.finished)
+    return attrs.evolve(whole, bound=min(found.bound, whole.bound), finished=found.finished)
+
+
+def no_worse(model: LinearModel, objective: Floats1, most: float) -> LinearModel:
+    """The model with `objective` kept to `most`, so that another can come next."""
+    row = sparse.csr_array(-objective[None, :])
+    return model.with_rows(row, np.array([-most])) if row.nnz else model

@@ -52,6 +52,8 @@ class SharedLP:
         self.formulation = formulate(data)
         self.iterations = 0
         """Simplex iterations so far: a measure of work that does not depend on the clock."""
+        self.doubt: str | None = None
+        """The latest reason for not believing a solver's bound or verdict."""
         self._clock = clock
         self._backend = load_backend(backend)
         self._lock = threading.RLock()
@@ -72,7 +74,7 @@ class SharedLP:
             moved = kept.move_to(*self.formulation.bounds(fixings))
             if moved or self._latest is None or not self._latest.finished:
                 self._latest = kept.session.solve(min(seconds, self._clock.remaining))
-                self.iterations += self._latest.iterations
+                self._record(self._latest)
             return self._latest
 
     def add_cuts(self, matrix: sparse.csr_array, at_least: Floats1) -> None:
@@ -140,11 +142,12 @@ class SharedLP:
         if not layout.data.rules:
             return layout.values(quantities)
         model = holding_lots(layout, quantities)
-        for name, columns in layout.decision_column.items():
+        for name in decisions:
+            columns = layout.decision_column[name]
             chosen = (columns >= 0) & model.integer[columns] & (decisions[name] > 0)
             model.lower[columns[chosen]] = decisions[name][chosen]
         request = MipRequest(node_limit=_SHORT_SEARCH_NODES, effort="quick")
-        return solve_exactly(self._backend, model, request, self._clock).values
+        return solve_exactly(self._backend, model, request, self._clock, exact=False).values
 
     def lots(self, values: Floats1) -> Floats2:
         """A whole solution's quantities, without any that leaked past a setup of almost 0."""
@@ -166,7 +169,9 @@ class SharedLP:
         if seconds <= 0:
             return Solution()
         module = load_backend(backend) if backend else self._backend
-        return module.solve_mip(model, attrs.evolve(request, seconds=seconds), self._clock)
+        solution = module.solve_mip(model, attrs.evolve(request, seconds=seconds), self._clock)
+        self.doubt = solution.doubt or self.doubt
+        return solution
 
     def settle(self, values: Floats1, accept: Callable[[Floats2], bool]) -> Floats2 | None:
         """A solver's near-whole solution as quantities that `accept` passes."""
@@ -194,7 +199,9 @@ class SharedLP:
         lower, upper = self.formulation.bounds(setups.astype(np.int8))
         relaxed = self._solve_within(lower, upper, request.seconds)
         model = attrs.evolve(self.formulation.model, lower=lower, upper=upper)
-        return solve_exactly(self._backend, model, request, self._clock, relaxed)
+        solution = solve_exactly(self._backend, model, request, self._clock, relaxed)
+        self.doubt = solution.doubt or self.doubt
+        return solution
 
     def _solve_within(self, lower: Floats1, upper: Floats1, seconds: float) -> Solution:
         with self._lock:
@@ -205,8 +212,12 @@ class SharedLP:
             cold = len(model.cost) > _COLD_ABOVE_COLUMNS
             seconds = min(seconds, self._clock.remaining)
             solution = self._fixed.session.solve(seconds, cold=cold, exact=True)
-            self.iterations += solution.iterations
+            self._record(solution)
             return solution
+
+    def _record(self, solution: Solution) -> None:
+        self.iterations += solution.iterations
+        self.doubt = solution.doubt or self.doubt
 
     def _relaxation(self) -> _Kept:
         if self._relaxed is None:

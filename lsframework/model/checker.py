@@ -44,12 +44,9 @@ class Checker(Books):
         return self._tabulate(entries, "items", "lot", ("item", "period", "quantity"))
 
     def decisions(self, plan: Plan) -> dict[str, Table]:
-        """The plan's other decisions, as tables."""
+        """The plan's decisions as tables, for those that a rule of this problem makes."""
         tables = {}
-        for name in dict.fromkeys(decision.name for decision in plan.decisions):
-            if name not in self.owners:
-                hint = suggestion(name, self.owners)
-                raise InputError(f"decisions: no rule of this problem decides {brief(name)}{hint}")
+        for name in self.owners.keys() & {decision.name for decision in plan.decisions}:
             entries = ((d.subject, d.period, d.value) for d in plan.decisions if d.name == name)
             fields = ("subject", "period", "value")
             tables[name] = self._tabulate(entries, self.owners[name], name, fields)

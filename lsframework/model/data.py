@@ -142,7 +142,7 @@ class Data:
         """The lots of an [item, period] table, with any tables of the rules' decisions.
 
         The core's rules decide `backlog`, `lost`, `carried` and `extra_setup`. A table of zeros
-        is ignored, and where all are, the decisions are filled in at the least cost.
+        is left out. A plan with no decisions gets them filled in if it needs any.
         """
         owners = {name: table for rule in self.rules for name, table in rule.decisions.items()}
         decided = [

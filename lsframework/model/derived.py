@@ -29,8 +29,11 @@ _CEILING_MARGIN = 1e-6
 """Keeps a bound that is too high only by rounding below the ceiling."""
 
 
-def derive(problem: Problem) -> Data:
-    """Compute `Data` in time linear in the size of the problem."""
+def derive(problem: Problem, *, supplied: bool = False) -> Data:
+    """Compute `Data` in time linear in the size of the problem.
+
+    A shortage is made up by the first lot that can arrive or, if `supplied`, from outside.
+    """
     parents = structure.parents_of(problem)
     order = structure.parents_first(parents)
     tables, rules, horizon = _tables(problem, order), rulebook.in_force(problem), problem.horizon
@@ -69,7 +72,7 @@ def derive(problem: Problem) -> Data:
     flow = np.cumsum(given + taken, axis=1) + safety_stock
     windows = netting.Windows(lead_time, first, stop, checked_stop)
     with np.errstate(over="ignore", invalid="ignore"):
-        needs = netting.needs(draft, arcs, windows, spare, safety_stock, flow)
+        needs = netting.needs(draft, arcs, windows, spare, safety_stock, flow, supplied)
     item_ids = tables.ids("items")
     for index in np.flatnonzero(~(needs.max_total < _LARGEST_TOTAL))[:1]:
         raise InputError(

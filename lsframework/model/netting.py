@@ -38,6 +38,7 @@ def needs(
     spare: Floats2,
     safety_stock: Floats2,
     flow: Floats2,
+    supplied: bool,
 ) -> Needs:
     """Net parents first. Dust, which is measured against `flow`, is forgiven in `spare`."""
     lead_time, first, stop, checked_stop = (array.tolist() for array in windows)
@@ -64,7 +65,7 @@ def needs(
         shortage[item, :arrival] = lacking[:arrival]
         if not usable:
             continue
-        lacking[arrival] += lacking[:arrival].sum()
+        lacking[arrival] += 0 if supplied else lacking[:arrival].sum()
         arriving[item, arrival:end] = lacking[arrival:]
         least, drawn_at_most = lacking[arrival:].sum(), quantity @ max_total[parents]
         need = drawn_at_most - above_target[item, arrival:end].min()

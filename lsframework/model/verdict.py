@@ -61,6 +61,20 @@ class Violation:
     message: str
 
 
+@attrs.frozen
+class Missed:
+    """The units that `allow_late` gave up where the problem has no price for it, worst first."""
+
+    lost: float = 0.0
+    late: float = 0.0
+    """Open demand, added over the periods."""
+    below_safety_stock: float = 0.0
+    """Added over the periods."""
+
+    def __bool__(self) -> bool:
+        return any(attrs.astuple(self))
+
+
 @attrs.frozen(eq=False)
 class Figure:
     """Something to show of a plan, with a row for each row of `table`."""
@@ -90,6 +104,8 @@ class Check:
     """Each part of the cost, by row and period."""
     figures: Mapping[str, Figure] = attrs.field(factory=dict, repr=False)
     """By name: the plan's decisions, and whatever else the rules in force show."""
+    missed: Missed | None = None
+    """None without `allow_late`."""
 
     @property
     def feasible(self) -> bool:

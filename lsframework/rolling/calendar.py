@@ -2,33 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from lsframework.model.checker import Checker, Table
-from lsframework.model.problem import Item, Problem
-from lsframework.model.validation import SERIES_FIELDS
+from lsframework.model import rulebook
+from lsframework.model.checker import Check, Checker, Table
+from lsframework.model.problem import Problem
+from lsframework.model.rule import blaming
+from lsframework.model.schema import Table as Layout
+from lsframework.model.tolerances import DUST
 
-# The solver forgives less than this by itself.
-_DUST = 1e-7
-
-
-def table_of(problem: Problem, field: str) -> Table:
-    """An item series as an [item, period] table."""
-    values = np.zeros((len(problem.items), problem.horizon))
-    for row, item in enumerate(problem.items):
-        values[row] = getattr(item, field)
-    return values
+_STOCK_DIGITS = 13
+"""Stock is carried on with this many digits of all that moved through it, so that 70 stays 70."""
 
 
 def in_view(problem: Problem, lookahead: int | None) -> Problem:
     """The leading periods that a step may see. A window sets its own limit."""
     if lookahead is None or lookahead >= problem.horizon:
         return problem
-    return _between(problem, problem.items, 0, lookahead, window=None)
+    return _between(problem, 0, lookahead, None)
 
 
 def reserving(view: Checker, safety: Table) -> Problem:
@@ -41,6 +37,9 @@ def reserving(view: Checker, safety: Table) -> Problem:
     idle = view.check(np.zeros(safety.shape)).stock
     reserved = np.clip(idle, 0, safety) * (view.checked & ~view.supplied)
     reserved[np.setdiff1d(np.arange(len(reserved)), view.component)] = 0
+    # Demand that may wait or be lost would guard nothing, and a target is no rule.
+    for price in ("backlog_cost", "lost_sale_cost", "safety_stock_cost"):
+        reserved *= np.isinf(view.series("items", price))
     problem = view.problem
     if not reserved.any():
         return problem
@@ -56,21 +55,23 @@ def reserving(view: Checker, safety: Table) -> Problem:
     return attrs.evolve(problem, items=items)
 
 
-def advance(now: Checker, view: Checker, lots: Table) -> Problem | None:
+def advance(now: Checker, view: Checker, lots: Table, verdict: Check) -> Problem | None:
     """The problem one period later, with the first lots of the view's plan firm.
 
-    None once the calendar is used up.
+    `verdict` is the view's on that plan. None once the calendar is used up.
     """
     problem, horizon = now.problem, now.problem.horizon
     if horizon == 1:
         return None
     released = padded(lots, horizon) * (np.arange(1, horizon + 1) == now.first[:, None])
     firm = now.firm + released
-    stock_dust, load_dust = (padded(dust, horizon) for dust in _dust(view, lots))
-    receipts = table_of(problem, "receipts") + stock_dust
-    stock = np.round(now.check(released).stock[:, 0] + stock_dust[:, 0], 10)
+    flow = np.cumsum(np.add(*view.flows(lots + view.firm)) + view.demand, axis=1)
+    stock_dust, load_dust = (padded(dust, horizon) for dust in _dust(view, lots, verdict, flow))
+    receipts = now.series("items", "receipts") + stock_dust
+    stock = map(_rounded_up, verdict.stock[:, 0] + stock_dust[:, 0], flow[:, 0])
     in_progress = np.flatnonzero((now.lead > 0) & (now.lead < horizon))
-    receipts[in_progress, now.lead[in_progress]] += firm[in_progress, 0]
+    arrival = now.makes[in_progress], now.lead[in_progress]
+    np.add.at(receipts, arrival, (now.good * firm[:, 0])[in_progress])
 
     window = problem.window
     if window is not None:
@@ -79,18 +80,22 @@ def advance(now: Checker, view: Checker, lots: Table) -> Problem | None:
     items = [
         attrs.evolve(
             item,
-            initial_stock=max(0.0, float(stock[row])),
+            initial_stock=opening,
             receipts=receipts[row] if receipts[row, 1:].any() else 0,
             firm=firm[row] if firm[row, 1:].any() else 0,
             frozen=int(now.first[row]) - 1 if window is None else 0,
         )
-        for row, item in enumerate(problem.items)
+        for row, (item, opening) in enumerate(zip(problem.items, stock, strict=True))
     ]
     resources = [
         attrs.evolve(resource, capacity=dust + resource.capacity) if dust.any() else resource
         for resource, dust in zip(problem.resources, load_dust, strict=True)
     ]
-    return _between(problem, items, 1, horizon, window=window, resources=resources)
+    later = _between(problem, 1, horizon, window, items=items, resources=resources)
+    for rule in view.rules:
+        with blaming(rule):
+            later = rule.advance(later, verdict)
+    return later
 
 
 def padded(table: Table, horizon: int) -> Table:
@@ -98,33 +103,48 @@ def padded(table: Table, horizon: int) -> Table:
     return np.pad(table, ((0, 0), (0, horizon - table.shape[1])))
 
 
-def _dust(view: Checker, lots: Table) -> tuple[Table, Table]:
+def _rounded_up(stock: float, flow: float) -> float:
+    """Never down by more than noise: the next step would pay a setup for what is missing."""
+    if stock <= 0 or flow <= 0:
+        return max(0.0, float(stock))
+    decimals = _STOCK_DIGITS - math.ceil(math.log10(flow))
+    return round(float(stock) + 0.45 * 10.0**-decimals, decimals)
+
+
+def _dust(view: Checker, lots: Table, verdict: Check, flow: Table) -> tuple[Table, Table]:
     """Receipts and capacity that make up for rounding in the lots that become firm.
 
     The checker lets 9.999999 pass for 10. The next step must not pay a setup for the rest, or
-    prove that no plan exists.
+    prove that no plan exists. The solver forgives much less by itself.
     """
     period = np.arange(1, lots.shape[1] + 1)
     later = (lots > 0) & (period > view.first[:, None])
     next_start = np.where(later.any(axis=1), later.argmax(axis=1) + 1, len(period) + 1)
     settled = view.checked & (period < (next_start + view.lead)[:, None])
-    short = (view.floor - view.check(lots).stock) * settled
-    short = np.maximum.accumulate(short * (short > _DUST), axis=1)
-    over = view.check(lots * ~later).load - view.capacity - view.overtime_limit
-    return np.diff(short, axis=1, prepend=0), np.where(over > _DUST, over, 0.0)
+    short = (view.floor - verdict.stock) * settled
+    short = np.maximum.accumulate(short * (short > 0.1 * DUST * flow), axis=1)
+    decisions = {name: verdict.figures[name].values for name in view.owners}
+    over = view.check(lots * ~later, decisions).load - view.capacity - view.overtime_limit
+    over = np.where(over > 0.1 * DUST * view.capacity, over, 0.0)
+    return np.diff(short, axis=1, prepend=0), over
 
 
 def _between(
-    problem: Problem, items: Sequence[Item], start: int, stop: int, **changes: Any
+    problem: Problem, start: int, stop: int, window: int | None, **changed: Sequence[Any]
 ) -> Problem:
     """The periods `range(start, stop)`. They keep their labels, or their numbers as labels."""
-    fields: dict[str, Any] = attrs.asdict(problem, recurse=False) | changes | {"items": items}
-    for table, names in SERIES_FIELDS.items():
-        fields[table] = [_cut(row, names, slice(start, stop)) for row in fields[table]]
-    return Problem(**fields | {"periods": problem.labels[start:stop]})
+    schema = rulebook.schema_of(problem)
+    rows = {
+        name: [
+            _cut(table, row, slice(start, stop)) for row in changed.get(name, problem.rows(name))
+        ]
+        for name, table in schema.tables.items()
+    }
+    labels = problem.labels[start:stop]
+    return attrs.evolve(problem, periods=labels, window=window, **schema.arguments(rows))
 
 
-def _cut(row: Any, names: Sequence[str], periods: slice) -> Any:
-    series = {name: getattr(row, name) for name in names}
-    cut = {name: value[periods] for name, value in series.items() if isinstance(value, tuple)}
-    return attrs.evolve(row, **cut) if cut else row
+def _cut(table: Layout, row: Any, periods: slice) -> Any:
+    values = table.stated(row)
+    cut = {name: value[periods] for name, value in values.items() if isinstance(value, tuple)}
+    return table.record(table.key(row), values | cut) if cut else row

@@ -8,8 +8,9 @@ import attrs
 
 from lsframework.diagnosis import Diagnosis
 from lsframework.model.checker import Costs
-from lsframework.model.plan import Lot, Plan
+from lsframework.model.plan import Decision, Lot, Plan
 from lsframework.model.problem import Problem
+from lsframework.model.verdict import Missed
 from lsframework.report.outcome import dated
 
 FORMAT = "lsframework-roll/1"
@@ -64,6 +65,10 @@ class Rollout:
     problem: Problem = attrs.field(repr=False)
     next_problem: Problem | None = attrs.field(repr=False)
     """The rest of the calendar after the last step, or None if there is no more."""
+    decisions: tuple[Decision, ...] = attrs.field(default=(), repr=False)
+    """What was late, lost or carried over in the elapsed periods."""
+    missed: Missed | None = attrs.field(default=None, repr=False)
+    """What `allow_late` gave up in those periods."""
 
     @property
     def cost(self) -> float:
@@ -76,9 +81,11 @@ class Rollout:
             "status": self.status,
             "message": self.message,
             "cost": self.cost,
-            "costs": attrs.asdict(self.costs),
+            "costs": self.costs.parts,
             "lots": dated(self.problem, Plan(self.lots)),
             "committed": dated(self.problem, Plan(self.committed)),
+            "decisions": [attrs.asdict(decision) for decision in self.decisions],
+            "missed": None if self.missed is None else attrs.asdict(self.missed),
             "steps": [attrs.asdict(step) for step in self.steps],
             "diagnosis": self.diagnosis.to_dict() if self.diagnosis else None,
             "notes": list(self.notes),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -10,11 +12,13 @@ from lsframework.basics.errors import Fault, InputError, PluginError
 from lsframework.basics.wording import counted
 from lsframework.diagnosis import Diagnosis, explain
 from lsframework.engine import solver
+from lsframework.engine.checking import check
 from lsframework.engine.context import Context
+from lsframework.engine.misses import Misses
 from lsframework.engine.result import Result
 from lsframework.extend.config import Config
 from lsframework.extend.strategies import Observer
-from lsframework.model.checker import Checker, Costs, Table
+from lsframework.model.checker import Check, Checker, Costs, Table
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
 from lsframework.report.outcome import STOPS
@@ -31,6 +35,8 @@ class _Taken:
     window: Table
     firm: Table
     """The lots that this step and those before it made firm."""
+    decisions: dict[str, Table]
+    """What the rules decided in the elapsed periods."""
     steps: tuple[Period, ...]
 
 
@@ -63,10 +69,12 @@ class Roller:
                 None
             )
         guarded = np.arange(1, problem.horizon + 1) >= (original.first + original.lead)[:, None]
-        self._safety = calendar.table_of(problem, "safety_stock") * guarded
-        self._holding_cost = calendar.table_of(problem, "holding_cost")
+        self._safety = original.series("items", "safety_stock") * guarded
+        self._misses = Misses(problem) if config.settings.allow_late else None
+        self._accounts = Checker(self._misses.relaxed()) if self._misses else original
+        self._parts = list(original.check(0 * original.firm, limit=0).charges)
         nothing = np.zeros(original.firm.shape)
-        self._taken = _Taken(problem, nothing, nothing, nothing, ())
+        self._taken = _Taken(problem, nothing, nothing, nothing, {}, ())
 
     def run(self, steps: int, plan: Plan | None) -> Rollout:
         try:
@@ -81,7 +89,7 @@ class Roller:
                     raise KeyboardInterrupt
                 if result.plan is None:
                     return self._stuck(view.problem, result)
-                self._carry_out(state, view, view.table(result.plan), result)
+                self._carry_out(state, view.problem, result.plan, result)
         except KeyboardInterrupt:
             return self._end("interrupted", f"Interrupted after {counted(self._elapsed, 'step')}.")
         except (PluginError, InputError) as error:
@@ -102,41 +110,48 @@ class Roller:
         return f"Step {self._elapsed + 1} (period {self._original.problem.labels[self._elapsed]})"
 
     def _follow(self, state: Problem, plan: Plan) -> None:
-        lots = self._original.table(plan)
-        if violations := self._original.check(lots).violations:
+        if violations := check(state, plan, allow_late=bool(self._misses)).violations:
             faults = (Fault(violation.message) for violation in violations)
             raise InputError.listing(faults, "the plan breaks the rules")
-        self._carry_out(state, self._original, lots, None)
+        self._carry_out(state, state, plan, None)
 
     def _solve(self, view: Checker) -> Result:
         seen = slice(self._elapsed, self._elapsed + view.problem.horizon)
-        before = self._taken.plan[:, seen] * view.allowed
+        before = Plan(self._lots(self._taken.plan[:, seen] * view.allowed))
         reserving = calendar.reserving(view, self._safety[:, seen])
-        result = self._solve_from(reserving, self._config, before)
-        if result.status == "infeasible" and reserving is not view.problem:
-            left = max(0.0, self._config.settings.time_limit - result.seconds)
-            settings = attrs.evolve(self._config.settings, time_limit=left)
-            spent = result.seconds
-            result = self._solve_from(
-                view.problem, attrs.evolve(self._config, settings=settings), before
-            )
-            result = attrs.evolve(result, seconds=spent + result.seconds)
-            if result.plan is not None:
-                self._notes[f"{self._this_step} had to draw on safety stock."] = None
-        return result
+        if reserving is view.problem:
+            return self._solve_from(reserving, before)
+        first = self._solve_from(reserving, before, allow_late=False)
+        if first.status != "infeasible" and (first.plan is not None or not self._misses):
+            return first
+        limit = self._config.settings.time_limit
+        left = max(0.0, limit - first.seconds) if first.status == "infeasible" else limit
+        result = self._solve_from(view.problem, before, time_limit=left)
+        if result.plan is not None and not result.missed:
+            self._notes[f"{self._this_step} had to draw on safety stock."] = None
+        return attrs.evolve(result, seconds=first.seconds + result.seconds)
 
-    def _solve_from(self, problem: Problem, config: Config, before: Table) -> Result:
+    def _solve_from(self, problem: Problem, before: Plan, **changes: Any) -> Result:
         """Start from the last plan where it still holds, so that only a gain changes it."""
-        holds = self._elapsed and Checker(problem).check(before, strict=True, limit=1).feasible
-        return solver.run(problem, config, Plan(self._lots(before)) if holds else None)
+        config = attrs.evolve(self._config, settings=attrs.evolve(self._config.settings, **changes))
+        holds = self._elapsed and check(problem, before).feasible
+        return solver.run(problem, config, before if holds else None)
 
-    def _carry_out(self, state: Problem, view: Checker, lots: Table, result: Result | None) -> None:
-        taken, elapsed, original = self._taken, self._elapsed, self._original
-        later = calendar.advance(Checker(state), view, lots)
-        margins = (0, 0), (elapsed, state.horizon - view.problem.horizon)
+    def _carry_out(self, state: Problem, seen: Problem, given: Plan, result: Result | None) -> None:
+        taken, elapsed, horizon = self._taken, self._elapsed, self._original.problem.horizon
+        verdict = check(seen, given, allow_late=bool(self._misses))
+        view = Checker(Misses(seen).relaxed() if verdict.missed else seen)
+        lots = view.table(given)
+        later = calendar.advance(Checker(state), view, lots, verdict)
+        margins = (0, 0), (elapsed, state.horizon - seen.horizon)
         plan, window = np.pad(lots, margins), np.pad(view.allowed * 1.0, margins)
-        due = np.arange(1, original.problem.horizon + 1) == (view.first + elapsed)[:, None]
-        firm = taken.firm + plan * due
+        due = np.arange(1, horizon + 1) == (view.first + elapsed)[:, None]
+        firm, decisions = taken.firm + plan * due, dict(taken.decisions)
+        for name in view.owners.keys() & self._accounts.owners.keys():
+            now = np.pad(
+                verdict.figures[name].values[:, :1], ((0, 0), (elapsed, horizon - elapsed - 1))
+            )
+            decisions[name] = decisions.get(name, 0) + now
         both = window * taken.window
         step = Period(
             period=elapsed + 1,
@@ -144,22 +159,20 @@ class Roller:
             status=result.status if result else "feasible",
             gap=result.gap if result else None,
             seconds=result.seconds if result else 0.0,
-            planned_cost=view.check(lots).cost,
-            cost=self._costs(firm, slice(elapsed, elapsed + 1)).total,
+            planned_cost=verdict.cost,
+            cost=self._costs(
+                self._accounts.check(firm, decisions, limit=0), elapsed, elapsed + 1
+            ).total,
             change=_change(taken.plan * both, plan * both) if elapsed else None,
         )
-        self._taken = _Taken(later, plan, window, firm, (*taken.steps, step))
+        self._taken = _Taken(later, plan, window, firm, decisions, (*taken.steps, step))
 
-    def _costs(self, firm: Table, periods: slice) -> Costs:
+    def _costs(self, verdict: Check, start: int, stop: int) -> Costs:
         """On the original data. All stock pays for its holding, as it does in the warehouse."""
-        original = self._original
-        verdict = original.check(firm, limit=0)
-        return Costs(
-            setup=float((original.setup_cost * (firm > 0))[:, periods].sum()),
-            unit=float((original.unit_cost * firm)[:, periods].sum()),
-            holding=float((self._holding_cost * np.maximum(verdict.stock, 0))[:, periods].sum()),
-            overtime=float((original.overtime_cost * verdict.overtime)[:, periods].sum()),
-        )
+        charges = {part: verdict.charges[part].values for part in self._parts}
+        holding_cost = self._original.series("items", "holding_cost")
+        charges["holding"] = holding_cost * np.maximum(verdict.stock, 0)
+        return Costs.of({part: float(charges[part][:, start:stop].sum()) for part in charges})
 
     def _lots(self, table: Table) -> list[Lot]:
         items = self._original.problem.items
@@ -197,10 +210,13 @@ class Roller:
             form = f"a window of {window}" if window else "frozen periods in place of its window"
             self._notes[f"The calendar is running out, so the next instance has {form}."] = None
         lots = self._lots(taken.firm)
+        verdict = self._accounts.check(taken.firm, taken.decisions, limit=0)
         return Rollout(
             status=status,
             message=message,
-            costs=self._costs(taken.firm, slice(self._elapsed)),
+            costs=self._costs(verdict, 0, self._elapsed),
+            decisions=self._accounts.plan(taken.firm, verdict).decisions,
+            missed=self._misses.count(verdict, self._elapsed) if self._misses else None,
             lots=tuple(lot for lot in lots if lot.period <= self._elapsed),
             committed=tuple(lot for lot in lots if lot.period > self._elapsed),
             steps=taken.steps,
@@ -212,7 +228,7 @@ class Roller:
 
 
 def _change(before: Table, after: Table) -> Change:
-    moved = np.abs(after - before) * ~np.isclose(after, before, rtol=1e-6, atol=1e-6)
+    moved = np.abs(after - before) * ~np.isclose(after, before, rtol=1e-6, atol=0)
     return Change(
         lots_added=int(((before == 0) & (after > 0)).sum()),
         lots_dropped=int(((before > 0) & (after == 0)).sum()),

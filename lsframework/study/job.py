@@ -52,6 +52,7 @@ def pickled(value: Any) -> bytes:
 def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
     """Do the job in this process, and call `on_start` once all untimed work is behind."""
     from lsframework.engine import solver
+    from lsframework.engine.attempt import unknown_rules
     from lsframework.extend.config import resolve
     from lsframework.files import json_format
     from lsframework.study.provenance import plugin_versions, rule_origins
@@ -73,7 +74,7 @@ def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
         if (here := _packaged(rule_origins(problem))) != _packaged(job.rules):
             raise InputError(f"it has the rules {here}, but the study has {_packaged(job.rules)}")
         for strategy in itertools.chain(*config.strategies.values()):
-            if not solver.unknown_rules(problem, strategy):
+            if not unknown_rules(problem, strategy):
                 # The solve calls this again, and then reports any failure in its own words.
                 with contextlib.suppress(Exception):
                     strategy.prepare_for(problem)

@@ -12,8 +12,8 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
+from lsframework.engine.attempt import plainly_infeasible, unknown_rules
 from lsframework.engine.context import Context
-from lsframework.engine.solver import _plainly_infeasible, unknown_rules
 from lsframework.extend.config import Settings
 from lsframework.model.node import FREE, OPEN, Node
 from lsframework.model.problem import Problem
@@ -73,7 +73,7 @@ class Trial:
     def __init__(self, strategy: Any, problem: Problem, situation: Situation) -> None:
         self.strategy, self.problem, self._situation = strategy, problem, situation
         self.context = Context(problem, Settings(gap=situation.gap))
-        assume(not _plainly_infeasible(self.context) and not unknown_rules(problem, strategy))
+        assume(not plainly_infeasible(self.context) and not unknown_rules(problem, strategy))
         strategy.prepare_for(problem)
         assume(not strategy.decline(problem))
         self._reference = judge_of(problem)

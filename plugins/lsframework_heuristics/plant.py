@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from lsframework.tolerances import DUST
 
 from lsframework import OPEN, Data
 from lsframework.arrays import Fixings, Floats1, Floats2, Ints1
+from lsframework.tolerances import DUST
 
 _DUST = DUST / 100
 """Each of many moves may round a lot by this share, and the plan must stay within `DUST`."""

@@ -1,10 +1,10 @@
 """What every move needs: random numbers, the log of changes, and the queue of items to redo."""
 
 import numpy as np
-from lsframework.tolerances import COST as SAME_COST
 
 from lsframework.arrays import Floats1, Ints1
 from lsframework.kernels import helper
+from lsframework.tolerances import COST as SAME_COST
 from lsframework_localsearch.books import (
     BEFORE,
     BEST,

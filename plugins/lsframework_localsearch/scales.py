@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from lsframework.tolerances import DUST
 
 from lsframework import Data
 from lsframework.arrays import Floats1, Floats2, Ints1
+from lsframework.tolerances import DUST
 from lsframework_localsearch.books import Shop
 from lsframework_localsearch.tuning import Tuning
 

@@ -126,9 +126,13 @@ class CarryOver(Rule):
         tally.require("carry_over", "items", stray, "cannot have an extra setup in {period}")
 
     def advance(self, later: Problem, verdict: Check) -> Problem:
-        carried = np.flatnonzero(verdict.figures["carried"].values[:, 1:2])
-        going_on = {later.items[row].id for row in carried.tolist()}
-        state = {route.resource: route.item for route in later.routing if route.item in going_on}
+        assert verdict.set_up is not None
+        carried = verdict.figures["carried"].values > 0
+        # The plan's own choice comes last, and wins. Without one, the resource is still set up.
+        state: dict[str, str] = {}
+        for chosen in (carried[:, 0], verdict.set_up[:, 0], carried[:, 1:2]):
+            ids = {later.items[row].id for row in np.flatnonzero(chosen).tolist()}
+            state |= {route.resource: route.item for route in later.routing if route.item in ids}
         resources = [
             attrs.evolve(row, initial_setup=state.get(row.id)) if row.carry_over else row
             for row in later.resources

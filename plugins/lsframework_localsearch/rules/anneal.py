@@ -7,9 +7,8 @@ of what they must have takes every move that lessens that, and none that adds to
 
 import math
 
-from lsframework.tolerances import COST as SAME
-
 from lsframework.kernels import helper, kernel
+from lsframework.tolerances import COST as SAME
 from lsframework_localsearch.bookkeeping import begin_move, keep_if_best, take_back, uniform
 from lsframework_localsearch.books import (
     ALLOWED,

@@ -2,10 +2,9 @@
 
 import math
 
-from lsframework.tolerances import COST as SAME
-
 from lsframework.arrays import Flags2, Floats1, Ints1
 from lsframework.kernels import helper, kernel
+from lsframework.tolerances import COST as SAME
 from lsframework_localsearch.bookkeeping import begin_move, enqueue, keep_if_best, take_back
 from lsframework_localsearch.books import (
     ALLOWED,

@@ -1,0 +1,178 @@
+"""Solves the plants of one problem that share nothing, one by one.
+
+In one tree their gaps multiply, and apart their times only add up.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lsframework.engine.context import Context
+from lsframework.engine.result import Progress, Result
+from lsframework.extend.config import Config
+from lsframework.extend.registry import installed
+from lsframework.extend.strategies import Observer
+from lsframework.model import rulebook
+from lsframework.model.plan import Plan
+from lsframework.model.problem import BomLine, Item, Problem
+from lsframework.model.schema import RECORDS
+
+_MOST_PARTS = 200
+"""More plants than this are solved in groups, so that setting each up does not take the time."""
+_SMALLEST_REST = 0.02
+"""Where all but this share of the open setups are in one plant, the problem stays whole."""
+_GAP_SHARE = 0.99
+"""Each plant is proved a little closer than the whole must be."""
+
+
+@attrs.define(eq=False)
+class Part:
+    problem: Problem
+    setups: int
+    result: Result | None = None
+    bound: float = 0.0
+
+
+def worth_splitting(context: Context) -> list[Part]:
+    """The independent plants, smallest first, or none if the search should stay whole."""
+    problem, registered = context.problem, [entry.target for entry in installed().entries.values()]
+    if (
+        context.best_bound >= context.cutoff
+        or context.clock.remaining <= 0
+        or context.settings.node_limit is not None
+        # A plugin's rule may tie plants together, and a script's own strategy may expect them all.
+        or not problem.extensions <= rulebook.CORE.rules.keys()
+        or any(type(part) not in registered for part in (*context.bounds, *context.heuristics))
+    ):
+        return []
+    plant_of = _plants(problem)
+    plants = np.array([plant_of["items", id] for id in context.data.item_ids])
+    setups = np.bincount(plants, context.data.may_set_up.sum(axis=1))
+    if setups.max() >= (1 - _SMALLEST_REST) * setups.sum():
+        return []
+    rows: dict[int, dict[str, list[Any]]] = {int(plant): {} for plant in np.unique(plants)}
+    for table in RECORDS:
+        for row in problem.rows(table):
+            plant = plant_of[_anchor(table, row)]
+            rows.get(plant, {}).setdefault(table, []).append(row)
+    parts = [Part(_alone(context, rows[plant]), int(setups[plant])) for plant in rows]
+    return sorted(parts, key=lambda part: part.setups)
+
+
+def solve_each(
+    context: Context, config: Config, parts: list[Part], attempt: Callable[..., Result]
+) -> None:
+    """Share the time by size, and come back to the unproved plants with any that is left."""
+    settings = config.settings
+    share = settings.avoidable_gap
+    inner = attrs.evolve(
+        config,
+        strategies={**config.strategies, "observer": (_Heartbeat(context),)},
+        settings=attrs.evolve(
+            settings, gap=_GAP_SHARE * settings.gap, avoidable_gap=share and _GAP_SHARE * share
+        ),
+    )
+    context.note(f"The problem was solved as {len(parts)} plants that share nothing.")
+    waiting = parts
+    while waiting and context.clock.remaining > 0 and context.best_bound < context.cutoff:
+        for turn, part in enumerate(waiting):
+            if context.clock.remaining <= 0 or context.root.bound == math.inf:
+                return
+            left = sum(later.setups + 1 for later in waiting[turn:])
+            clock = context.clock.share((part.setups + 1) / left)
+            _take(context, parts, part, attempt(part.problem, inner, clock, _start(context, part)))
+        waiting = [part for part in waiting if part.result and part.result.reason == "time-limit"]
+
+
+class _Heartbeat(Observer):
+    """Keeps the whole problem's observers informed while one plant is solved."""
+
+    def __init__(self, whole: Context) -> None:
+        self._whole = whole
+
+    def update(self, progress: Progress) -> None:
+        self._whole._publish()
+
+
+def _start(context: Context, part: Part) -> Plan | None:
+    whole = context._incumbent.plan()
+    if whole is None:
+        return part.result and part.result.plan
+    return _only(whole, {item.id for item in part.problem.items}, keep=True)
+
+
+def _only(plan: Plan, ids: set[str], *, keep: bool) -> Plan:
+    return Plan(
+        (lot for lot in plan.lots if (lot.item in ids) == keep),
+        (decision for decision in plan.decisions if (decision.subject in ids) == keep),
+    )
+
+
+def _take(context: Context, parts: list[Part], part: Part, result: Result) -> None:
+    """Pass a plant's work, plan and bound on to the whole."""
+    ledger, incumbent = context._ledger, context._incumbent
+    context.nodes += result.nodes
+    ledger.rejected.update(result.rejected_plans)
+    for name, seconds in result.plugin_seconds.items():
+        ledger.seconds[name] += seconds
+    part.result = result
+    part.bound = math.inf if result.status == "infeasible" else max(part.bound, result.bound or 0)
+
+    whole = incumbent.plan()
+    pieces = [one.result and one.result.plan for one in parts]
+    if whole is not None:
+        pieces = [result.plan, _only(whole, {item.id for item in part.problem.items}, keep=False)]
+    if None not in pieces:
+        plans = [piece for piece in pieces if piece is not None]
+        lots = [lot for plan in plans for lot in plan.lots]
+        candidate = incumbent.read(Plan(lots, [one for plan in plans for one in plan.decisions]))
+        if candidate and (verdict := incumbent.vet(candidate)):
+            context._accept(candidate, verdict, result.found_by)
+    context.report_bound(context.root, sum(one.bound for one in parts))
+
+
+def _anchor(table: str, row: Any) -> tuple[str, str]:
+    """The item, resource or family that a row belongs with."""
+    if table == "bom":
+        return "items", row.parent
+    return ("resources", row.resource) if table == "routing" else (table, row.id)
+
+
+def _plants(problem: Problem) -> dict[tuple[str, str], int]:
+    """A number for each item, resource and family, the same for all that are tied together."""
+    from scipy.sparse import csgraph, csr_array
+
+    names = [
+        (table, row.id)
+        for table in ("items", "resources", "families")
+        for row in problem.rows(table)
+    ]
+    node = {name: index for index, name in enumerate(names)}
+    ties = [(("items", line.parent), ("items", line.component)) for line in problem.bom]
+    for route in problem.routing:
+        owner = "items" if ("items", route.item) in node else "families"
+        ties.append(((owner, route.item), ("resources", route.resource)))
+    for item in problem.items:
+        named = (("items", item.makes), ("families", item.family))
+        ties += [(("items", item.id), (table, id)) for table, id in named if id is not None]
+    ends = np.array([[node[one], node[other]] for one, other in ties], dtype=int).reshape(-1, 2).T
+    graph = csr_array((np.ones(len(ties)), tuple(ends)), shape=(len(node), len(node)))
+    _, plant = csgraph.connected_components(graph, directed=False)
+    return dict(zip(names, (plant % _MOST_PARTS).tolist(), strict=True))
+
+
+def _alone(context: Context, rows: dict[str, list[Any]]) -> Problem:
+    problem = context.problem
+    tables: dict[str, Any] = {table: rows.get(table, []) for table in RECORDS}
+    if problem.window is not None:
+        # Windows count from the longest chain of lead times, so two idle items stand in for that.
+        name = max((row.id for row in (*problem.items, *problem.families)), key=len)
+        top, bottom = Item(name + "+"), Item(name + "++", lead_time=int(context.data.first.max()))
+        tables["items"] += [top, bottom]
+        tables["bom"] += [BomLine(top.id, bottom.id)]
+    return attrs.evolve(problem, **tables)

@@ -1,0 +1,60 @@
+import attrs
+import pytest
+
+import lsframework as ls
+from lsframework import BomLine, Item, Problem, Resource, Route
+
+PRESS = {"resources": [Resource("Press", 10)], "routing": [Route("A", "Press", unit_time=1)]}
+
+
+def missed(result):
+    return attrs.astuple(result.missed)
+
+
+@pytest.mark.parametrize("preset", ["default", "plain", "highs"])
+@pytest.mark.parametrize(
+    ("item", "least", "cost"),
+    [
+        (Item("A", demand=[25, 0, 0], setup_cost=1000), (0, 20, 0), 3000),
+        (Item("A", demand=[25, 0, 15], setup_cost=1), (10, 5, 0), 3),
+        (Item("A", demand=[10, 10, 0], safety_stock=4, holding_cost=1), (0, 0, 8), 4),
+        # What has a price is no miss, however dear.
+        (Item("A", demand=[25, 0, 15], backlog_cost=100), (10, 0, 0), 500),
+        (Item("A", demand=[5, 5, 5], lead_time=1, min_lot=11), (15, 0, 0), 0),
+    ],
+)
+def test_the_priorities_come_in_order(item, least, cost, preset):
+    problem = Problem(periods=3, items=[item], **PRESS)
+    assert ls.solve(problem, preset=preset).status == "infeasible"
+    result = ls.solve(problem, preset=preset, allow_late=True)
+    assert (result.status, missed(result)) == ("optimal", pytest.approx(least))
+    assert result.cost == pytest.approx(cost)
+    assert result.proved_least == ("lost", "late", "below_safety_stock")
+    verdict = ls.check(problem, ls.Plan(result.lots), allow_late=True)
+    assert verdict.feasible and missed(verdict) == pytest.approx(least)
+    assert verdict.cost == pytest.approx(cost)
+    assert not ls.check(problem, result.plan).feasible
+
+
+def test_it_changes_nothing_where_there_is_a_plan(workshop, workshop_optimum):
+    result = ls.solve(workshop, allow_late=True)
+    assert result.cost == workshop_optimum and missed(result) == (0, 0, 0)
+    assert ls.solve(workshop).to_dict()["missed"] is None
+
+
+def test_a_firm_lot_that_breaks_a_rule_still_leaves_no_plan():
+    items = [Item("A", frozen=1, firm=[5, 0], demand=1), Item("B", lead_time=1)]
+    problem = Problem(periods=2, items=items, bom=[BomLine("A", "B")])
+    assert ls.solve(problem, allow_late=True).status == "infeasible"
+    assert "--allow-late" not in str(ls.diagnose(problem))
+
+
+def test_the_diagnosis_points_to_it():
+    problem = Problem(periods=2, items=[Item("A", demand=15)], **PRESS)
+    assert "--allow-late" in str(ls.diagnose(problem))
+
+
+def test_a_late_start_plan_is_taken():
+    problem = Problem(periods=2, items=[Item("A", demand=[15, 0], setup_cost=1)], **PRESS)
+    start = ls.Plan([ls.Lot("A", 1, 5), ls.Lot("A", 2, 10)])
+    assert missed(ls.solve(problem, start=start, allow_late=True)) == (0, 5, 0)
