@@ -41,10 +41,10 @@ def mrp(flows: Flows) -> dict[str, Floats2]:
 
 def lines_shown(flows: Flows, grid: dict[str, Floats2]) -> list[list[str]]:
     """For each item, the lines of its grid that say something."""
-    used = {line: table.any(axis=1).tolist() for line, table in grid.items()}
+    used = {line: set(table.nonzero()[0].tolist()) for line, table in grid.items()}
     shown = []
     for row, ways in enumerate(flows.ways):
-        lines = {line for line in grid if used[line][row]}
+        lines = {line for line in grid if row in used[line]}
         if len(lines.intersection(_PARTS_OF_REQUIREMENTS)) == 1:
             # It would only repeat the requirements.
             lines.difference_update(_PARTS_OF_REQUIREMENTS)

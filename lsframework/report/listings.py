@@ -38,7 +38,9 @@ def actions(outcome: Outcome) -> list[Row]:
     rows: list[Row] = [header]
     for action in outcome.actions:
         name, product = items[action.way].id, items[flows.product[action.way]].id
-        row = {key: _shown(cells.get(name, cells.get(product))) for key, cells in own.items()}
+        row = {heading: _shown(cells.get(name)) for heading, cells in own.items()}
+        # A further way shares these with its item, but not, say, the supplier.
+        row |= {key: row[key] or _shown(own[key].get(product)) for key in ("unit", "description")}
         row |= _lot(outcome, action.way, action.start, action.quantity, _NEEDS_OF_AN_ACTION)
         row |= {"action": action.verb, "why": why(outcome, action)}
         rows.append([row[heading] for heading in header])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import jinja2
@@ -67,15 +68,15 @@ def _actions(outcome: Outcome) -> dict[str, Any]:
     rank = {heading: index for index, heading in enumerate(_FIRST_COLUMNS)}
     columns = [at for at in range(len(header)) if at not in (why, serves)]
     columns.sort(key=lambda at: rank.get(header[at], len(rank)))
-    header, *rows = ([row[at] for at in columns] for row in (header, *rows))
+    top, *body = ([row[at] for at in columns] for row in (header, *rows))
     now = sum(action.start == 0 for action in outcome.actions)
     return {
-        name: _listing([header, *rows[part]]) | {"details": details[part]}
+        name: _listing([top, *body[part]]) | {"details": details[part]}
         for name, part in (("now", slice(now)), ("later", slice(now, None)))
     }
 
 
-def _listing(table: list[Row]) -> dict[str, Any]:
+def _listing(table: Sequence[Row]) -> dict[str, Any]:
     """A list as the template wants it: texts, and the class of each column."""
     header, rows = table[0], table[1 : _MOST_ROWS + 1]
     classes = [
@@ -114,7 +115,8 @@ def _charts(outcome: Outcome) -> dict[str, Any]:
             [parent, component, each]
             for component, uses in enumerate(flows.uses)
             for parent, each in uses.items()
-        ],
+        ]
+        + [[row, way, None] for row, ways in enumerate(flows.ways) for way in ways if way != row],
         "grid": {line: _short(table) for line, table in grid.items()},
         "lines": figures.lines_shown(flows, grid),
         "lotColumns": header[1:],

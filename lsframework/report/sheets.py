@@ -13,8 +13,8 @@ from lsframework.report.listings import Row, holds_numbers
 MOST_ROWS = 1_048_576
 _ROWS_SAMPLED = 2_000
 """A column's width and format go by about this many of its cells."""
-_PAGE_WIDTH = 185
-"""In characters: what is still legible across a printed page."""
+_PAGE_WIDTH, _MOST_ON_A_PAGE = 150, 210
+"""In characters: what reads well across a printed page, and what is still legible."""
 _WRAP_WIDTHS = 90, 70, 55, 44, 36, 30
 """Long text wraps at the first of these with which the sheet fits across a page."""
 _LINE, _TALLEST = 15, 409
@@ -61,14 +61,14 @@ class Sheets:
         columns = [[row[at] for row in sample if at < len(row)] for at in range(len(header))]
         shared = _number_format([cell for row in sample for cell in row[keys:]], grid=True)
         natural = [
-            max(6, len(heading) + 1, *map(_length, cells)) + 2
+            max(4, len(heading) + 1, *map(_length, cells)) + 2
             for heading, cells in zip(header, columns, strict=True)
         ]
         fitting = (w for w in _WRAP_WIDTHS if sum(min(n, w) for n in natural) <= _PAGE_WIDTH)
         widest = next(fitting, _WRAP_WIDTHS[-1])
         wrapped = [column for column, width in enumerate(natural) if width > widest]
         widths = [min(width, widest) for width in natural]
-        sheet = self._sheet(name, pages_wide=math.ceil(sum(widths) / _PAGE_WIDTH))
+        sheet = self._sheet(name, pages_wide=math.ceil(sum(widths) / _MOST_ON_A_PAGE))
         align = "left"
         for column, cells in enumerate(columns):
             after_numbers = align == "right"
@@ -76,7 +76,10 @@ class Sheets:
             align, number_format = "left", "@"
             if grid and column >= keys:
                 align, number_format = "right", shared
-            elif holds_numbers(cells) or header[column] == "quantity":
+            elif header[column] == "quantity" and all(float(c or 0).is_integer() for c in cells):
+                # It is there to be edited, and a rounded 10.5 would show as 11.
+                align, number_format = "right", "General"
+            elif holds_numbers(cells):
                 align, number_format = "right", _number_format(cells, grid=False)
             place = {"align": align, "indent": int(after_numbers and align == "left")}
             style = self._style(**place, num_format=number_format, text_wrap=column in wrapped)

@@ -86,7 +86,8 @@ def _lot_table(
     numbers = ["quantity", *["good"] * flows.has_scrap]
     rows = [[*columns, *numbers]]
     for way, start, amount, verb in lots[:most]:
-        lot = listings.lot_facts(flows, way, start, amount) | {"action": verb}
+        lot = listings.lot_facts(flows, way, start, amount)
+        lot["action"] = verb
         rows.append([*(lot[key] for key in columns), *(quantity(lot[key]) for key in numbers)])
     return _cut(heading, aligned(rows, right=range(len(columns), len(rows[0]))), len(lots) - most)
 

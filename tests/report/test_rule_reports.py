@@ -89,6 +89,17 @@ def test_every_output_for_people_names_what_the_rules_decided(outcome, tmp_path)
         assert ls.check(PLANT, ls.load_plan(tmp_path / name, PLANT)).cost == pytest.approx(52)
 
 
+def test_an_edit_to_the_good_quantity_is_not_passed_over_in_silence(outcome, tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    write(outcome, path := tmp_path / "a.xlsx")
+    book = openpyxl.load_workbook(path)
+    sheet = book["release now"]
+    sheet.cell(2, 1 + [cell.value for cell in sheet[1]].index("good")).value = 9
+    book.save(path)
+    with pytest.warns(UserWarning, match="only quantity counts.* row 2"):
+        assert set(ls.load_plan(path, PLANT).lots) == set(LOTS.lots)
+
+
 def test_a_setup_with_no_lot_is_an_action_that_reads_back(tmp_path):
     problem = Problem(
         periods=2,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -20,24 +21,26 @@ from lsframework.files.tables.xlsx_source import Workbook
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
 
-_REQUIRED, _OPTIONAL = ("item", "quantity"), ("start", "period", "arrival")
-EXPLANATORY = ("makes", "good", "serves")
+_REQUIRED, _OPTIONAL = ("item", "quantity"), ("start", "period", "arrival", "good")
+_EXPLANATORY = ("makes", "serves")
 """Columns that a workbook adds to its lots, and that are not read back."""
 _SUGGESTIONS = 10
 
 
 @attrs.frozen
 class Names:
-    """The periods that a plan may name, and its items with their lead times."""
+    """The periods that a plan may name, and its items with their lead times and scrap."""
 
     labels: tuple[str, ...]
     lead_time: Mapping[str, int]
+    scrap: Mapping[str, float] = attrs.field(factory=dict)
     closed: bool = True
     """Otherwise any other item or period is taken as it is written."""
 
     @classmethod
     def of(cls, problem: Problem) -> Names:
-        return cls(problem.labels, {item.id: item.lead_time for item in problem.items})
+        lead_time = {item.id: item.lead_time for item in problem.items}
+        return cls(problem.labels, lead_time, {item.id: item.scrap for item in problem.items})
 
 
 class LabelledLot(NamedTuple):
@@ -84,7 +87,7 @@ def read_lots(
     arrivals = _starts(table, "arrival", names, settings, _silent())
     position = {label: index for index, label in enumerate(names.labels)}
     numerals = Numerals([table], settings.decimal, log)
-    lots, moved = [], []
+    lots, moved, resized = [], [], []
     for row in table.rows:
         name = table.text(row, "item", log)
         if name is not None and name not in ids and names.closed:
@@ -100,10 +103,14 @@ def read_lots(
         dated = name in ids and starts[row] in position and arrivals.get(row) in position
         if dated and position[arrivals[row]] - position[starts[row]] != names.lead_time[ids[name]]:
             moved.append(row)
+        good, share = table.cell(row, "good"), 1 - names.scrap.get(lots[-1].item, 0)
+        if type(good) is float and not math.isclose(good, lots[-1].quantity * share):
+            resized.append(row)
     log.raise_errors()
-    if moved:
-        cause = f"only {when} counts, and arrival no longer follows from it"
-        log.note(table.place(), f"{cause} in row {some(moved)}")
+    for rows, counts, follows in ((moved, when, "arrival"), (resized, "quantity", "good")):
+        if rows:
+            cause = f"only {counts} counts, and {follows} no longer follows from it"
+            log.note(table.place(), f"{cause} in row {some(rows)}")
     return lots
 
 
@@ -115,7 +122,7 @@ def _lot_table(
     sheet: Sheet, settings: ReaderSettings, log: Log, any_columns: bool
 ) -> tuple[Table, str]:
     """The table, and the heading of the column that says when a lot starts."""
-    ignore = (*settings.ignore_columns, *EXPLANATORY)
+    ignore = (*settings.ignore_columns, *_EXPLANATORY)
     table = find_table("lots", sheet, _REQUIRED, _OPTIONAL, _silent()) if any_columns else None
     table = table or find_table("lots", sheet, _REQUIRED, _OPTIONAL, log, ignore=ignore)
     if table and not table.columns.keys() & {"start", "period"}:

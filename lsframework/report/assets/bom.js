@@ -45,12 +45,14 @@ function bomChart(data, chosen, room, selectable) {
     // A line that skips a column bows, so that it does not seem to pass through a box.
     const bow = to.x - from.x > 1.5 * gap ? 0.62 * pitch : 0;
     const d = `M${x} ${from.y}C${middle} ${from.y + bow} ${middle} ${to.y + bow} ${to.x} ${to.y}`;
-    chart.append(svg("path", { class: "arc", d },
-      tip(`One ${data.items[parent]} takes ${exact(each)} of ${data.items[component]}`)));
+    // An arc with no amount leads to a further way.
+    const [upper, lower] = [data.items[parent], data.items[component]], way = each === null;
+    chart.append(svg("path", { class: way ? "arc way" : "arc", d },
+      tip(way ? `${lower} is a further way to get ${upper}` : `One ${upper} takes ${exact(each)} of ${lower}`)));
     if (each !== 1) {
       const y = 0.216 * (from.y + bow) + 0.784 * (to.y + bow) - 0.37 * bow + 4;
       amounts.push(svg("text", { class: "halo", x: x + 0.68 * (to.x - x), y, "text-anchor": "middle" },
-        `× ${brief(each)}`));
+        way ? "or by" : `× ${brief(each)}`));
     }
   }
   for (const [row, { x, y }] of place) {
