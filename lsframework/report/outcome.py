@@ -110,6 +110,8 @@ class Outcome:
         if not self.verdict.feasible:
             return []
         left = self.time_limit - (self.result.seconds if self.result else 0)
+        if self.result and self.result.reason == "interrupted":
+            left = 0
         return worth_of_hours(
             self.flows, min(max(left, _GRACE_SECONDS), MOST_SECONDS), self.backend
         )

@@ -114,6 +114,33 @@ def test_the_page_draws_every_chart_and_keeps_ids_as_text(opened, result):
     assert "6.952" in page.inner_text("#stock .grid")
 
 
+def test_actions_can_be_filtered_and_fit_a_phone(opened):
+    items = [Item(f"Part {number}", demand=1) for number in range(40)]
+    problem = Problem(periods=1, items=items, bom=[BomLine("Part 0", "Part 39")])
+    page = opened(problem.data.plan(problem.data.net_requirement), problem)
+    shown = page.locator("#now tbody:visible")
+    assert shown.count() == 12
+    page.click("#now button")
+    assert shown.count() == 40
+    page.select_option("#now select", "buy")
+    page.fill("#now input", "part 39")
+    assert shown.count() == 1 and "demand of Part 0" in shown.inner_text()
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.wait_for_function("document.documentElement.scrollWidth <= 360")
+
+
+def test_each_sheet_prints_its_headings_which_line_up_with_their_numbers(result, tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    ls.save_plan(result, tmp_path / "plan.xlsx", AWKWARD)
+    for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx"):
+        if sheet.title not in ("summary", "as written"):
+            assert sheet.print_title_rows == "$1:$1"
+            for heading, *cells in sheet.columns:
+                for cell in (cell for cell in cells if cell.value is not None):
+                    assert cell.alignment.horizontal == heading.alignment.horizontal
+                    assert cell.data_type == "s" or cell.alignment.horizontal == "right"
+
+
 def test_the_page_copes_with_an_empty_plan(opened):
     problem = Problem(periods=1, items=[Item("A")])
     page = opened(ls.solve(problem, preset="highs"), problem)

@@ -43,7 +43,12 @@ def read_workbook(
             cause = "differs from the sheet 'lots', and nothing shows which was edited"
             log.error(sheet.place, f"{_named(differing[0])} {cause}; {_AGREE}")
             log.raise_errors()
-    assert written
+        assert written
+        # The problem cannot say which lot an item released if it no longer has that item.
+        gone = {
+            key: written.lots[key] for key in shown if key in written.lots and key[0] not in first
+        }
+        written = attrs.evolve(written, released=written.released | gone)
     edits = _edits(shown, listed, written, sheet.place, log)
     for item, start in (key for key, quantity in edits.items() if quantity and names.closed):
         if item not in names.lead_time:
