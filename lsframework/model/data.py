@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,7 +12,12 @@ from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1
 from lsframework.model import netting
 from lsframework.model.plan import Decision, Plan
 from lsframework.model.rule import Rule
+from lsframework.model.schema import Schema
 from lsframework.model.tables import Tables
+
+
+def _filled(value: float, like: str) -> Any:
+    return attrs.Factory(lambda data: np.full(getattr(data, like).shape, value), takes_self=True)
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -31,10 +37,6 @@ class Data:
     resource_ids: tuple[str, ...]
     n_periods: int
     synchronised: bool
-    tables: Tables
-    """Any field as an array, those of rules included."""
-    rules: tuple[Rule, ...]
-    """The rules in force."""
 
     lead_time: Ints1
     first: Ints1
@@ -52,25 +54,6 @@ class Data:
     demand: Floats2
     receipts: Floats2
     firm: Floats2
-    safety_stock: Floats2
-    """Zero in the periods where it does not apply."""
-    required: Floats2
-    """The level that stock may not go below: safety stock, unless that is only a target."""
-    given: Floats2
-    """What arrives without any new lot: opening stock, receipts and firm lots."""
-
-    makes: Ints1
-    """The item in whose stock each row's lots arrive. An item comes before its further ways."""
-    good: Floats1
-    """The share of a lot that arrives."""
-    min_lot: Floats2
-    """The smallest lot that is allowed, which is at least one multiple."""
-    multiple: Floats1
-    """Lots are whole multiples of this, unless it is 0."""
-    loose_setup: Flags1
-    """Items that may have a lot without a setup, or gain by a setup without a lot."""
-    may_set_up: Flags2
-    """Where there is a setup to decide."""
 
     arc_parent: Ints1
     """Arcs are sorted by parent. Repeated lines are added up, with their scrap."""
@@ -92,8 +75,6 @@ class Data:
     """[route, period]"""
     capacity: Floats2
     """[resource, period], less the load of firm lots, which can make it negative."""
-    capacity_relief: Floats2
-    """[resource, period]: the most that rules can add, as when a firm lot's setup is carried."""
     overtime_cost: Floats2
     """[resource, period]"""
     overtime_limit: Floats2
@@ -107,8 +88,6 @@ class Data:
     In the base model it is the lot-for-lot plan. Under rules it holds only what no plan can avoid:
     nothing that may be lost, what may wait at the latest time, and 0 for an item with several ways.
     """
-    net_arrival: Floats2
-    """The same by period of arrival, in good units, for all of an item's ways together."""
     shortage: Floats2
     """What is lacking before a new lot can arrive. Any at all means no plan exists."""
     max_total: Floats1
@@ -120,8 +99,36 @@ class Data:
     constant_cost: float
     cost_ceiling: float
     """No plan costs more, so a bound above it proves that there is none. `inf` under any rule."""
-    unavoidable_cost: float
+
+    # These have defaults so that a program which builds its own `Data` need not know them.
+    tables: Tables = attrs.Factory(lambda: Tables(Schema(()), {}, 0))
+    """Any field as an array, those of rules included."""
+    rules: tuple[Rule, ...] = ()
+    """The rules in force."""
+    unavoidable_cost: float = 0.0
     """The net requirements, each at its least unit cost. Every plan pays this."""
+    safety_stock: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    """Zero in the periods where it does not apply."""
+    required: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    """The level that stock may not go below: safety stock, unless that is only a target."""
+    given: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    """What arrives without any new lot: opening stock, receipts and firm lots."""
+    net_arrival: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    """The net requirements by arrival, in good units, for all of an item's ways together."""
+    makes: Ints1 = attrs.Factory(lambda data: np.arange(data.n_items), takes_self=True)
+    """The item in whose stock each row's lots arrive. An item comes before its further ways."""
+    good: Floats1 = attrs.field(default=_filled(1.0, "first"))
+    """The share of a lot that arrives."""
+    min_lot: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    """The smallest lot that is allowed, which is at least one multiple."""
+    multiple: Floats1 = attrs.field(default=_filled(0.0, "first"))
+    """Lots are whole multiples of this, unless it is 0."""
+    loose_setup: Flags1 = attrs.field(default=_filled(False, "first"))
+    """Items that may have a lot without a setup, or gain by a setup without a lot."""
+    may_set_up: Flags2 = attrs.Factory(lambda data: data.max_lot > 0, takes_self=True)
+    """Where there is a setup to decide."""
+    capacity_relief: Floats2 = attrs.field(default=_filled(0.0, "capacity"))
+    """[resource, period]: the most that rules can add, as when a firm lot's setup is carried."""
 
     @property
     def n_items(self) -> int:
