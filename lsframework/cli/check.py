@@ -15,6 +15,11 @@ from lsframework.cli.solve import add_previous_flag, previous_plan
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="a JSON file, workbook or folder of CSVs")
     parser.add_argument("plan", metavar="PLAN", help="a file that --output wrote, edited or not")
+    parser.add_argument(
+        "--allow-late",
+        action="store_true",
+        help="let the plan miss demand and safety stock, and say by how much",
+    )
     add_previous_flag(parser)
     outputs.add_output_flags(parser, "the plan with fresh figures as .xlsx, .csv, .json or .html")
     add_reader_flags(parser)
@@ -32,7 +37,10 @@ def run(arguments: argparse.Namespace) -> int:
     problem = reading.problem
     outputs.require_fit(paths, problem)
     plan = load_input_plan(arguments, arguments.plan, problem)
-    outcome = Outcome(problem, plan, reading=reading, previous=previous_plan(arguments, problem))
+    previous = previous_plan(arguments, problem)
+    outcome = Outcome(
+        problem, plan, reading=reading, previous=previous, allow_late=arguments.allow_late
+    )
     with files.naming(arguments.plan):
         feasible = outcome.verdict.feasible
     unwritten = outputs.write_each(paths, lambda path: report.write(outcome, path))

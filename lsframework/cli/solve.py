@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
         problem = reading.problem
         outputs.require_fit(paths, problem)
         previous = previous_plan(arguments, problem)
-        start = feasible_plan(arguments, arguments.start, problem)
+        start = feasible_plan(arguments, arguments.start, problem, config.settings.allow_late)
         failure = None
         with live(config) as (watched, progress):
             try:
@@ -95,16 +95,19 @@ def previous_plan(arguments: argparse.Namespace, problem: Problem) -> Previous |
     return load_previous(arguments.previous, problem, **{f: getattr(arguments, f) for f in flags})
 
 
-def feasible_plan(arguments: argparse.Namespace, path: str | None, problem: Problem) -> Plan | None:
+def feasible_plan(
+    arguments: argparse.Namespace, path: str | None, problem: Problem, allow_late: bool = False
+) -> Plan | None:
     """The plan at `path`, if one is named. It is an error for it to break a rule."""
+    from lsframework.engine.checking import check
     from lsframework.files import naming
-    from lsframework.model.checker import check
 
     if path is None:
         return None
     plan = load_input_plan(arguments, path, problem)
     with naming(path):
-        if violations := check(problem, plan).violations:
+        verdict = check(problem, plan, allow_late=allow_late or bool(arguments.allow_late))
+        if violations := verdict.violations:
             faults = (Fault(violation.message) for violation in violations)
             raise InputError.listing(faults, "the plan breaks the rules")
     return plan

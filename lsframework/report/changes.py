@@ -98,7 +98,7 @@ class Changes:
         return f"is now {money(self.cost)}: {money(abs(self.cost - other))} {direction}"
 
 
-def compare(flows: Flows, cost: float, previous: Previous) -> Changes:
+def compare(flows: Flows, cost: float, previous: Previous, missed: bool) -> Changes:
     problem = flows.problem
     position = {label: period for period, label in enumerate(problem.labels)}
     before: dict[str, dict[int, float]] = defaultdict(dict)
@@ -124,7 +124,8 @@ def compare(flows: Flows, cost: float, previous: Previous) -> Changes:
     compared = sum(map(len, before.values()))
     outside = len(previous.lots) - compared
     same_periods = not outside and previous.periods in (None, problem.labels)
-    can_be_kept = same_periods and all(lot.item in flows.row for lot in still_new)
+    # Beside a plan that has to miss demand, any other would only be said to break the rules.
+    can_be_kept = same_periods and not missed and all(lot.item in flows.row for lot in still_new)
     return Changes(
         previous=previous,
         lots=found,

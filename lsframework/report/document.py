@@ -32,6 +32,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
             "cost": verdict.cost,
             "costs": verdict.costs.parts,
             "decisions": outcome.decisions,
+            "missed": None if verdict.missed is None else attrs.asdict(verdict.missed),
             "violations": [attrs.asdict(violation) for violation in verdict.violations],
             "warnings": [attrs.asdict(warning) for warning in verdict.warnings],
         }
@@ -70,6 +71,7 @@ def _advice(outcome: Outcome) -> dict[str, Any]:
                 "load": hour.load,
                 "capacity": hour.capacity,
                 "estimated_worth_of_an_hour": hour.worth,
+                "measure": hour.measure,
             }
             for hour in outcome.hours
         ],

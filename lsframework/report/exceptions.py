@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Literal
+from typing import Literal, get_args
 
 import attrs
 import numpy as np
@@ -15,8 +15,7 @@ from lsframework.report.orders import Line, OrderBook, shipments
 from lsframework.report.pegging import Pegging
 from lsframework.report.purposes import need_in_words, span
 
-Kind = Literal["lost", "late", "expedite", "below safety stock", "overtime", "defer"]
-KINDS: tuple[Kind, ...] = ("lost", "late", "expedite", "below safety stock", "overtime", "defer")
+Kind = Literal["lost", "late", "overdue", "expedite", "below safety stock", "overtime", "defer"]
 """The most pressing first."""
 
 
@@ -39,10 +38,11 @@ def alerts(flows: Flows, reading: Reading, pegging: Callable[[], Pegging]) -> li
     found = [
         *_missed(flows, OrderBook(reading.orders, flows)),
         *_receipts(flows, OrderBook(reading.receipts, flows), pegging),
+        *_overdue(flows, reading),
         *_dips(flows),
         *_overtime(flows),
     ]
-    return sorted(found, key=lambda alert: (KINDS.index(alert.kind), alert.period))
+    return sorted(found, key=lambda alert: (get_args(Kind).index(alert.kind), alert.period))
 
 
 def _missed(flows: Flows, orders: OrderBook) -> Iterator[Alert]:
@@ -63,6 +63,24 @@ def _missed(flows: Flows, orders: OrderBook) -> Iterator[Alert]:
                 period=due,
                 until=shipped,
                 message=f"{_amount(amount, item, order)}, due in {span(flows, due, due)}, {fate}.",
+            )
+
+
+def _overdue(flows: Flows, reading: Reading) -> Iterator[Alert]:
+    """Lines that were late before the plan began."""
+    for lines, noun, fate in (
+        (reading.orders, "The demand for", "counts as due"),
+        (reading.receipts, "The receipt of", "the plan relies on it"),
+    ):
+        for line in (line for line in lines if line.overdue and line.quantity > 0):
+            what = f"{noun} {_amount(line.quantity, line.item, line.order)}"
+            yield Alert(
+                kind="overdue",
+                subject=line.item,
+                order=line.order,
+                quantity=float(line.quantity),
+                period=0,
+                message=f"{what} is overdue ({line.overdue}), and {fate} in {span(flows, 0, 0)}.",
             )
 
 

@@ -11,7 +11,9 @@ import numpy as np
 from lsframework.arrays import Flags2, Floats1, Ints1
 from lsframework.basics.budget import Clock
 from lsframework.basics.errors import PluginError
+from lsframework.engine.misses import Misses
 from lsframework.model.tolerances import COST
+from lsframework.model.verdict import Missed
 from lsframework.report.flows import Flows
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ CAVEAT = (
     "This is an estimate: it keeps the plan's setups, and only quantities and overtime change. "
     "An hour is one unit of the resource's capacity."
 )
+MONEY = "money"
 MOST_SECONDS = 5.0
 """The most time that the estimate may take."""
 _FULL = 0.99
@@ -40,18 +43,21 @@ class Hour:
     capacity: float
     worth: float | None
     """None if there was no time to estimate it."""
+    measure: str
+    """`money`, or the worst field of `Missed` that the plan has, since that comes before cost."""
 
 
-def worth_of_hours(flows: Flows, seconds: float, backend: str) -> list[Hour]:
+def worth_of_hours(flows: Flows, missed: Missed | None, seconds: float, backend: str) -> list[Hour]:
     """The most valuable first."""
     full = (flows.load > 0) & (flows.load >= _FULL * flows.capacity)
+    kinds = [kind for kind, units in attrs.asdict(missed or Missed()).items() if units]
+    measure = kinds[0] if kinds else MONEY
     # Failing a better figure, an hour saves the overtime that it replaces.
-    worth = np.where(
-        flows.overtime > 0, np.minimum(flows.overtime, 1) * flows.overtime_cost, np.nan
-    )
+    replaced = np.minimum(flows.overtime, 1) * flows.overtime_cost
+    worth = np.where((flows.overtime > 0) & (measure == MONEY), replaced, np.nan)
     if full.any() and flows.lots.size <= _CELLS_PER_SECOND * seconds:
         with contextlib.suppress(PluginError):
-            savings = _solve_with_each_hour(flows, full, Clock(seconds), backend)
+            savings = _solve_with_each_hour(flows, full, measure, Clock(seconds), backend)
             if savings is not None:
                 worth[full] = savings
     found = [
@@ -61,13 +67,16 @@ def worth_of_hours(flows: Flows, seconds: float, backend: str) -> list[Hour]:
             load=float(flows.load[row, period]),
             capacity=float(flows.capacity[row, period]),
             worth=None if np.isnan(worth[row, period]) else float(worth[row, period]),
+            measure=measure,
         )
         for row, period in np.argwhere(full).tolist()
     ]
     return sorted(found, key=lambda hour: (-(hour.worth or 0), hour.period))
 
 
-def _solve_with_each_hour(flows: Flows, full: Flags2, clock: Clock, backend: str) -> Floats1 | None:
+def _solve_with_each_hour(
+    flows: Flows, full: Flags2, measure: str, clock: Clock, backend: str
+) -> Floats1 | None:
     """The saving for each place that is `full`."""
     from scipy import sparse
 
@@ -79,8 +88,13 @@ def _solve_with_each_hour(flows: Flows, full: Flags2, clock: Clock, backend: str
         attrs.evolve(resource, capacity=flows.capacity[row] + full[row])
         for row, resource in enumerate(flows.problem.resources)
     ]
-    layout = formulate(attrs.evolve(flows.problem, resources=resources).data)
+    misses = Misses(attrs.evolve(flows.problem, resources=resources))
+    layout = formulate((misses.problem if measure == MONEY else misses.relaxed()).data)
     model, count = _with_setups_kept(layout, flows), int(full.sum())
+    if measure != MONEY:
+        counted, turn = misses.objectives(layout), list(attrs.fields_dict(Missed)).index(measure)
+        none_worse = np.where(np.any(counted[:turn], axis=0), 0, model.upper)
+        model = attrs.evolve(model, cost=counted[turn], offset=0.0, upper=none_worse)
     rows = layout.capacity_row[full]
     taken_back = sparse.csr_array(
         (np.ones(count), (rows, np.arange(count))), shape=(len(model.row_lower), count)

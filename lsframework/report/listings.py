@@ -13,6 +13,7 @@ from lsframework.report import purposes
 from lsframework.report.actions import Action
 from lsframework.report.flows import Flows
 from lsframework.report.outcome import Outcome
+from lsframework.report.statements import MISSES
 
 Row = Sequence[Any]
 _LONGEST_TEXT = 2_000
@@ -114,7 +115,22 @@ def hours(outcome: Outcome) -> list[Row]:
         (hour.resource, outcome.flows.label(hour.period), hour.load, hour.capacity, hour.worth)
         for hour in outcome.hours
     ]
-    return [("resource", "period", "load", "capacity", "one more hour saves (estimate)"), *rows]
+    return [
+        (
+            "resource",
+            "period",
+            "load",
+            "capacity",
+            f"one more hour saves{in_what(outcome)} (estimate)",
+        ),
+        *rows,
+    ]
+
+
+def in_what(outcome: Outcome) -> str:
+    """The words that follow "saves" where an hour's worth is not money."""
+    measure = outcome.hours[0].measure if outcome.hours else ""
+    return f", in {MISSES[measure]}" if measure in MISSES else ""
 
 
 def holds_numbers(cells: Sequence[Any]) -> bool:

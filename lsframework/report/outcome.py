@@ -7,18 +7,19 @@ from functools import cached_property
 from typing import Any
 
 import attrs
-import numpy as np
 
-from lsframework.basics.wording import at_most, counted, money, percent
+from lsframework.basics.wording import counted
 from lsframework.diagnosis import Diagnosis
-from lsframework.engine.checking import filled_in
+from lsframework.engine.checking import check, filled_in
+from lsframework.engine.misses import Misses
 from lsframework.engine.result import Result
 from lsframework.files.oddities import oddities
 from lsframework.files.plan_files import Previous
 from lsframework.files.reading import Reading
 from lsframework.model.checker import Check, Checker, Table
-from lsframework.model.plan import Plan
+from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
+from lsframework.model.verdict import Missed
 from lsframework.report.actions import Action, actions_now
 from lsframework.report.changes import Changes, compare
 from lsframework.report.exceptions import Alert, alerts
@@ -50,6 +51,7 @@ class Outcome:
     diagnosis: Diagnosis | None = None
     reading: Reading = attrs.field(kw_only=True)
     previous: Previous | None = attrs.field(default=None, kw_only=True)
+    allow_late: bool = attrs.field(default=False, kw_only=True)
     time_limit: float = attrs.field(default=math.inf, kw_only=True)
     backend: str = attrs.field(default="highs", kw_only=True)
 
@@ -68,16 +70,26 @@ class Outcome:
     @cached_property
     def verdict(self) -> Check:
         """A solver's plan is complete. For any other, what it leaves open is filled in."""
-        decisions = self.checker.decisions(self.plan or Plan())
-        if self.result is not None:
-            return self.checker.check(self.lots, decisions)
-        return filled_in(self.checker, self.lots, decisions)
+        plan = self.plan or Plan()
+        if self.result is None:
+            return check(self.problem, plan, allow_late=self.allow_late)
+        checker = Checker(Misses(self.problem).relaxed()) if self.missed else self.checker
+        return checker.check(self.lots, checker.decisions(plan))
+
+    @property
+    def missed(self) -> Missed | None:
+        return self.verdict.missed if self.result is None else self.result.missed
 
     @property
     def decisions(self) -> list[dict[str, Any]]:
         """What is late, lost or carried over, as JSON has it."""
-        plan = self.checker.plan(np.zeros(self.lots.shape), self.verdict)
-        return [attrs.asdict(decision) for decision in plan.decisions]
+        decided = {*self.checker.owners, "backlog", "lost"}
+        return [
+            attrs.asdict(decision)
+            for name, figure in self.verdict.figures.items()
+            if name in decided
+            for decision in Decision.from_table(name, self.checker.ids(figure.table), figure.values)
+        ]
 
     @cached_property
     def flows(self) -> Flows:
@@ -103,7 +115,7 @@ class Outcome:
     def changes(self) -> Changes | None:
         if self.previous is None or self.plan is None:
             return None
-        return compare(self.flows, self.verdict.cost, self.previous)
+        return compare(self.flows, self.verdict.cost, self.previous, bool(self.missed))
 
     @cached_property
     def hours(self) -> list[Hour]:
@@ -112,14 +124,14 @@ class Outcome:
         left = self.time_limit - (self.result.seconds if self.result else 0)
         if self.result and self.result.reason == "interrupted":
             left = 0
-        return worth_of_hours(
-            self.flows, min(max(left, _GRACE_SECONDS), MOST_SECONDS), self.backend
-        )
+        seconds = min(max(left, _GRACE_SECONDS), MOST_SECONDS)
+        return worth_of_hours(self.flows, self.missed, seconds, self.backend)
 
     @cached_property
     def lot_for_lot_cost(self) -> float | None:
         if self.result is not None:
-            return self.result.lot_for_lot_cost
+            # With misses, the solver's figure is for a lot-for-lot plan that has them too.
+            return None if self.missed else self.result.lot_for_lot_cost
         data = self.problem.data
         verdict = filled_in(self.checker, self.checker.table(data.plan(data.lot_for_lot)))
         return verdict.cost if verdict.feasible else None
@@ -135,59 +147,14 @@ class Outcome:
         return ", ".join(map(counted, counts, ("item", "period", "resource")))
 
     @property
-    def standing(self) -> str:
-        """How good the plan is known to be, or why there is none, in plain words."""
-        result = self.result
-        if result is None:
-            if broken := len(self.verdict.violations):
-                return f"The plan breaks the rules in {counted(broken, 'place')}."
-            return "The plan keeps every rule."
-        if result.status == "infeasible":
-            return "No plan exists."
-        if result.plan is None:
-            return f"No plan was found before {STOPS[result.reason]}. One may still exist."
-        if result.gap is None or result.bound is None or result.gap >= 1:
-            return "The plan keeps every rule. Nothing is proved about cheaper plans."
-        if result.gap < 1e-9:
-            return "This is the cheapest plan: it is proved that none costs less."
-        return (
-            f"No plan can be more than {at_most(result.gap)} cheaper: it is proved that every "
-            f"plan costs at least {money(result.bound)}."
-        )
-
-    @property
-    def avoidable(self) -> str:
-        """The gap on the avoidable cost, where that says more than the gap does."""
-        result = self.result
-        if result is None or result.cost is None or not result.avoidable_gap:
-            return ""
-        if at_most(result.avoidable_gap) == at_most(result.gap or 0):
-            return ""
-        return (
-            f"Every plan pays {money(result.unavoidable_cost)} for its units. Of the rest, the "
-            f"avoidable cost, no plan can save more than {at_most(result.avoidable_gap)}."
-        )
-
-    @property
     def saving(self) -> float | None:
         """Against lot-for-lot, where both plans keep the rules."""
-        if self.plan is None or not self.verdict.feasible or self.lot_for_lot_cost is None:
+        if self.plan is None or not self.verdict.feasible or self.missed:
+            return None
+        if self.lot_for_lot_cost is None:
             return None
         saving = self.lot_for_lot_cost - self.verdict.cost
         return saving if abs(saving) > 1e-9 * self.lot_for_lot_cost else 0.0
-
-    @property
-    def comparison(self) -> str:
-        """`saving` as a sentence."""
-        saving, baseline = self.saving, self.lot_for_lot_cost
-        if baseline is None:
-            return "Lot-for-lot is not feasible here, so there is no saving to state."
-        other = f"lot-for-lot, which costs {money(baseline)}"
-        if saving is None:
-            return f"It cannot be compared with {other}."
-        if saving < 0:
-            return f"It costs {money(-saving)} more than {other}."
-        return f"It saves {money(saving)} ({percent(saving / (baseline or 1))}) over {other}."
 
     @property
     def remarks(self) -> list[str]:

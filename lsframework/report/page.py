@@ -13,7 +13,7 @@ import numpy as np
 from lsframework.arrays import Floats2
 from lsframework.basics import wording
 from lsframework.model import structure
-from lsframework.report import figures, hours, listings
+from lsframework.report import figures, hours, listings, statements
 from lsframework.report.listings import Row
 from lsframework.report.outcome import STOPS, Outcome
 
@@ -39,7 +39,7 @@ def render(outcome: Outcome) -> str:
         environment.filters[spelling.__name__] = spelling
     environment.filters["script_json"] = _script_json
     values: dict[str, Any] = {"outcome": outcome, "stops": STOPS, "shown": _FINDINGS_SHOWN}
-    environment.globals["first_rows"] = _FIRST_ROWS
+    environment.globals.update(first_rows=_FIRST_ROWS, statements=statements)
     if outcome.plan is not None:
         lots = [
             {"item": lot.item, "period": int(lot.period), "quantity": float(lot.quantity)}

@@ -13,7 +13,7 @@ from lsframework.basics.wording import at_most, counted, money, quantity
 from lsframework.model.checker import Costs
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
-from lsframework.report import figures, listings
+from lsframework.report import figures, listings, statements
 from lsframework.report.flows import Flows
 from lsframework.report.hours import Hour
 from lsframework.report.outcome import STOPS, Outcome, dated
@@ -27,13 +27,12 @@ _RESOURCES_SHOWN = 5
 def summary(outcome: Outcome) -> str:
     """A solve's result, or the verdict on a plan."""
     result = outcome.result
-    lines = [f"{outcome.title}: {outcome.size}", "", outcome.standing]
-    lines += filter(None, [outcome.avoidable])
+    lines = [f"{outcome.title}: {outcome.size}", "", *statements.opening(outcome)]
     if outcome.diagnosis:
         lines += [f"  {line}" for line in outcome.diagnosis.lines(SHORTAGES_SHOWN)]
     facts: list[tuple[str, str]] = [] if result is None else [("Status", result.status)]
     if outcome.plan is not None and outcome.verdict.feasible:
-        lines.append(outcome.comparison)
+        lines.append(statements.comparison(outcome))
         facts += cost_facts(outcome.verdict.costs)
     elif outcome.plan is not None:
         lines += [f"  {violation.message}" for violation in outcome.verdict.violations]
@@ -140,9 +139,8 @@ def _hours(outcome: Outcome) -> list[str]:
         (hour.resource, f"in period {outcome.flows.label(hour.period)}", money(hour.worth or 0))
         for hour in list(best.values())[:_RESOURCES_SHOWN]
     ]
-    heading = (
-        "What one more hour on a full resource would save (an estimate, with the same setups):"
-    )
+    heading = f"What one more hour on a full resource would save{listings.in_what(outcome)}"
+    heading += " (an estimate, with the same setups):"
     return _cut(heading, aligned(rows, right=(2,)), len(best) - _RESOURCES_SHOWN)
 
 

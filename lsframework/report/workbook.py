@@ -12,7 +12,7 @@ import numpy as np
 from lsframework.arrays import Floats1
 from lsframework.files import cells
 from lsframework.files.tables import as_written, releases
-from lsframework.report import figures, hours, listings
+from lsframework.report import figures, hours, listings, statements
 from lsframework.report.listings import Row
 from lsframework.report.outcome import STOPS, Outcome
 from lsframework.report.sheets import Sheets
@@ -77,12 +77,12 @@ def _add_details(sheets: Sheets, outcome: Outcome) -> None:
 
 
 def _sentences(outcome: Outcome) -> list[str]:
-    sentences = [outcome.size, outcome.standing, *filter(None, [outcome.avoidable])]
+    sentences = [outcome.size, *statements.opening(outcome)]
     if outcome.diagnosis:
         sentences += outcome.diagnosis.lines(_FINDINGS_SHOWN)
     if outcome.plan is not None:
         sentences += [broken.message for broken in outcome.verdict.violations[:_FINDINGS_SHOWN]]
-        sentences.append(outcome.comparison)
+        sentences.append(statements.comparison(outcome))
         sentences += outcome.changes.sentences() if outcome.changes else []
         if outcome.hours:
             sentences.append(

@@ -1,11 +1,14 @@
 """What each output says of the model's further rules, and of a plugin's."""
 
+import json
+
 import attrs
 import pytest
 from python_calamine import CalamineWorkbook
 
 import lsframework as ls
 from lsframework import BomLine, Family, Item, Lot, Plan, Problem, Resource, Route
+from lsframework.cli import main
 from lsframework.files.reading import OrderLine, Reading
 from lsframework.report import write
 from lsframework.report.document import document
@@ -135,6 +138,36 @@ def test_an_hour_is_worth_the_lateness_that_it_avoids():
     )
     (hour,) = Outcome(problem, Plan([Lot("A", 1, 10), Lot("A", 2, 4)])).hours
     assert (hour.period, hour.worth) == (0, pytest.approx(3))
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "json", "html"])
+def test_a_plan_that_misses_demand_says_so_and_checks_only_with_the_flag(tmp_path, capsys, suffix):
+    problem = Problem(
+        periods=2,
+        items=[Item("A", demand=[14, 0], setup_cost=1)],
+        resources=[Resource("Lathe", 10)],
+        routing=[Route("A", "Lathe", unit_time=1)],
+    )
+    ls.save(problem, plant := str(tmp_path / "plant.json"))
+    plan = str(tmp_path / f"plan.{suffix}")
+    assert main(["solve", plant, "--preset", "highs", "--allow-late", "--output", plan]) == 0
+    said = capsys.readouterr().out
+    assert "4 units late" in said and "no plan misses less" in said and "1 period late" in said
+    assert main(["check", plant, plan]) == 1
+    capsys.readouterr()
+    assert main(["check", plant, plan, "--allow-late", "--json", "--previous", plan]) == 0
+    told = json.loads(capsys.readouterr().out)
+    assert told["missed"] == pytest.approx({"lost": 0, "late": 4, "below_safety_stock": 0})
+    (hour,) = told["full_resources"]
+    assert (hour["estimated_worth_of_an_hour"], hour["measure"]) == (pytest.approx(1), "late")
+    assert main(["solve", plant, "--preset", "highs", "--allow-late", "--start", plan]) == 0
+
+
+def test_lines_that_were_overdue_are_exceptions():
+    problem = Problem(periods=1, items=[Item("A", demand=3, receipts=3)])
+    lines = {name: (OrderLine("A", 1, 3, name, "2027-01-04"),) for name in ("orders", "receipts")}
+    alerts = Outcome(problem, Plan(), reading=Reading(problem, **lines)).alerts
+    assert [(a.kind, a.order) for a in alerts] == [("overdue", "orders"), ("overdue", "receipts")]
 
 
 def test_the_gap_on_the_avoidable_cost_is_shown(tmp_path):

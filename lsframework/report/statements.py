@@ -1,0 +1,82 @@
+"""The sentences that say how good a plan is."""
+
+from __future__ import annotations
+
+import attrs
+
+from lsframework.basics.wording import at_most, counted, money, percent, quantity
+from lsframework.report.outcome import STOPS, Outcome
+from lsframework.report.purposes import listed
+
+MISSES = {
+    "lost": "units lost",
+    "late": "units late",
+    "below_safety_stock": "units below safety stock",
+}
+
+
+def standing(outcome: Outcome) -> str:
+    """How good the plan is known to be, or why there is none."""
+    result = outcome.result
+    keeps = f"The plan keeps every {'other ' * bool(outcome.missed)}rule."
+    if result is None:
+        broken = len(outcome.verdict.violations)
+        return f"The plan breaks the rules in {counted(broken, 'place')}." if broken else keeps
+    if result.status == "infeasible":
+        return "No plan exists."
+    if result.plan is None:
+        return f"No plan was found before {STOPS[result.reason]}. One may still exist."
+    if result.gap is None or result.bound is None or result.gap >= 1:
+        return f"{keeps} Nothing is proved about cheaper plans."
+    rival = "plan that misses no more" if outcome.missed else "plan"
+    if result.gap < 1e-9:
+        return f"This is the cheapest {rival}: it is proved that none costs less."
+    return (
+        f"No {rival} can be more than {at_most(result.gap)} cheaper: it is proved that every "
+        f"{'such ' * bool(outcome.missed)}plan costs at least {money(result.bound)}."
+    )
+
+
+def missed(outcome: Outcome) -> str:
+    """What was given up because lateness was allowed, if anything."""
+    if not outcome.missed:
+        return ""
+    amounts = {kind: units for kind, units in attrs.asdict(outcome.missed).items() if units}
+    told = listed([f"{quantity(units)} {MISSES[kind]}" for kind, units in amounts.items()])
+    sentence = f"The plan does not meet everything: {told}, added over the periods."
+    if outcome.result is None:
+        return sentence
+    if unproved := [MISSES[kind] for kind in amounts if kind not in outcome.result.proved_least]:
+        return f"{sentence} A plan with fewer {listed(unproved)} may exist."
+    return f"{sentence} It is proved that no plan misses less."
+
+
+def avoidable(outcome: Outcome) -> str:
+    """The gap on the avoidable cost, where that says more than the gap does."""
+    result = outcome.result
+    if result is None or not result.avoidable_gap:
+        return ""
+    if at_most(result.avoidable_gap) == at_most(result.gap or 0):
+        return ""
+    return (
+        f"Every plan pays {money(result.unavoidable_cost)} for its units. Of the rest, the "
+        f"avoidable cost, no plan can save more than {at_most(result.avoidable_gap)}."
+    )
+
+
+def opening(outcome: Outcome) -> list[str]:
+    """What a summary begins with."""
+    return list(filter(None, (missed(outcome), standing(outcome), avoidable(outcome))))
+
+
+def comparison(outcome: Outcome) -> str:
+    """The saving over lot-for-lot."""
+    saving, baseline = outcome.saving, outcome.lot_for_lot_cost
+    if baseline is None:
+        return "Lot-for-lot is not feasible here, so there is no saving to state."
+    other = f"lot-for-lot, which costs {money(baseline)}"
+    if saving is None:
+        return f"It cannot be compared with {other}."
+    if saving < 0:
+        return f"It costs {money(-saving)} more than {other}."
+    return f"It saves {money(saving)} ({percent(saving / (baseline or 1))}) over {other}."
