@@ -66,6 +66,21 @@ def test_sheets_go_by_their_usual_names(read):
     assert read(Forecast="item,1\nA,999\n") == read()
 
 
+def test_odoo_names_an_item_by_code_and_name(read):
+    assert read(demand="Product,1,2,3\n[A] Axle,10,0,20\n") == read()
+
+
+def test_a_usual_heading_may_be_the_users_own(read):
+    items = "item,setup_cost,holding_cost,Waste,Cost\nA,100,2,toxic,5\nB,50,1,none,6\n"
+    assert read(items=items).items[0].unit_cost == 5
+    assert read(items=items, settings="key,value\nformat,lsframework/1\n") == read()
+
+
+def test_an_item_called_total_needs_no_other_table(read):
+    items = "item,setup_cost,demand\nA,10,5\nB,20,5\nTotal,7,4\n"
+    assert read(items=items, demand=None, periods="period\n1\n").items[2].demand == 4
+
+
 def test_own_columns_and_order_lines_are_kept(folder_of):
     items = "item,Description,UoM,setup_cost,holding_cost,Buyer,Weight (kg),Shelf\n"
     items += "A,Axle,pcs,1,1,Al,2,7\n"
@@ -241,6 +256,14 @@ def test_an_item_may_be_called_total(read, totals):
         ({"demand": "item,period,qty,Phase\nA,1,5,closed\n"}, "Phase.*a status"),
         ({"demand": "item,period,qty,% delivered\nA,1,5,40\n"}, "a delivered quantity"),
         ({"demand": "item,period,qty,Delivered\nA,1,5,1\n"}, "does it mean yes"),
+        ({"demand": "item,period,forecast,orders\nA,1,5,1\n"}, "may be the quantity"),
+        (
+            {"demand": "order,item,period,qty,status\nS,A,1,5,closed\n,B,1,5,\n"},
+            "closed order above",
+        ),
+        ({"bom": "parent,component,Amount\nA,B,2\n"}, "Amount.*missing quantity"),
+        ({"bom": "parent,component,Weight\nA,B,2\n"}, "Weight.*missing quantity"),
+        ({"items": "item,setup_cost,holding_cost,Supplier MOQ\nA,1,1,50\n"}, "Supplier MOQ"),
         ({"demand": "item,Atraso,1,2\nA,5,1,1\n"}, "Atraso.*arrears"),
         ({"demand": None, "Orders": "item,1\nA,1\n"}, "may be the demand table"),
         ({"bom": "parent,component,qty,version\nA,B,1,1\nA,B,2,2\n"}, "versions '1', '2'"),

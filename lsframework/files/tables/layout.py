@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from lsframework.basics.errors import brief, suggestion
 from lsframework.files.settings import how_to_map
 from lsframework.files.tables import schema, vocabulary
@@ -15,6 +17,7 @@ from lsframework.files.tables.sources import Sheets
 from lsframework.files.tables.table import Table, find_header, find_table, report_missing
 from lsframework.files.tables.totals import mentions_total
 
+_WORDS = re.compile(r"[^\W\d]\D*")
 LONG_COLUMNS = ("period", "quantity")
 _NUMBERS = ("quantity", "base_quantity", "open_quantity", "delivered", "arrears")
 """The numeric columns that are not fields."""
@@ -46,6 +49,7 @@ class Layout:
             return name in ("settings", *schema.CORE.keys)
         keys = schema.CORE.keys[name]
         proper = {*map(schema.plain, (*keys, *model.tables[name].fields)), "id", ""}
+        proper.update(("description", "unit"))
         _, header = find_header(sheet, self._headings(name), keys, set()) or (0, [])
         return all(schema.plain(cell_text(cell)) in proper for cell in header)
 
@@ -100,6 +104,9 @@ class Layout:
         main = self.catalogue.model.tables.get(name)
         fields = main.fields.values() if main else ()
         table.numeric = {*_NUMBERS, *(f.name for f in fields if f.kind not in ("id", "flag"))}
+        for field in fields:
+            if field.name in table.columns and self._is_users_own(table, field.name):
+                table.release(field.name)
         if name == "bom" and not self._settle_bill(table):
             return None
         if name in self.catalogue.series and not self._settle_series(table):
@@ -108,6 +115,15 @@ class Layout:
             log.note(table.place(), "has no rows")
         self._note_spellings(table)
         return table
+
+    def _is_users_own(self, table: Table, name: str) -> bool:
+        """Whether a column only happens to have one of the usual headings of a numeric field."""
+        column = table.columns[name]
+        rank, cells = table.matches[column].rank, table.values(column)
+        if name not in table.numeric or rank <= PROPER + 1:
+            return False
+        wordy = cells and all(isinstance(cell, str) and _WORDS.fullmatch(cell) for cell in cells)
+        return bool(wordy) or (self._options.ours and rank >= GENERAL)
 
     def _settle_bill(self, table: Table) -> bool:
         """Decide between the columns that a bill's headings leave open."""

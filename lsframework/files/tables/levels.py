@@ -54,11 +54,11 @@ def give_parents(table: Table, log: Log) -> bool:
             advice = f"if it goes into an item, add a row for that above, of level {top - 1}"
             table.error(row, table.columns.get("level"), f"{cause}; {advice}", log)
             return False
-    _pass_down(table, levels, tops)
+    _pass_down(table, levels, tops, log)
     return True
 
 
-def _pass_down(table: Table, levels: dict[int, int], tops: list[int]) -> None:
+def _pass_down(table: Table, levels: dict[int, int], tops: list[int], log: Log) -> None:
     """A top row's version and base quantity hold for its own lines."""
     columns = [table.columns[name] for name in _OF_THE_PARENT if name in table.columns]
     heads, head = set(tops), tops[0] if tops else 0
@@ -67,6 +67,9 @@ def _pass_down(table: Table, levels: dict[int, int], tops: list[int]) -> None:
             head = row
         elif table.cell(row, "parent") == table.cell(head, "component"):
             _fill(table.rows[row], table.rows[head], columns)
+            if table.cell(head, "base_quantity") not in (None, table.cell(row, "base_quantity")):
+                cause = f"differs from row {head}; give each line the base quantity of its parent"
+                table.error(row, table.columns["base_quantity"], cause, log)
     for row in tops:
         table.starts.add(row)
         del table.rows[row]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -13,7 +13,7 @@ import attrs
 from lsframework.basics.errors import InputError, brief
 from lsframework.basics.limits import require_size
 from lsframework.files.settings import ReaderSettings, how_to_set
-from lsframework.files.tables import mentions, schema, timeline, vocabulary
+from lsframework.files.tables import dates, mentions, schema, timeline, vocabulary
 from lsframework.files.tables.grid import PLAUSIBLE_DAYS, TYPICAL_DAYS, Grid
 from lsframework.files.tables.horizon import Horizon, iso, with_calendar
 from lsframework.files.tables.labels import Kind, Label, parse_label
@@ -33,8 +33,8 @@ def is_arrears(label: str) -> bool:
     return schema.is_among(bare, vocabulary.ARREARS) or _BEFORE.fullmatch(label) is not None
 
 
-def day_of_today(settings: ReaderSettings, *, from_1904: bool = False) -> int | None:
-    """The ordinal of the setting `today`."""
+def day_of_today(settings: ReaderSettings, tables: Iterable[Table], from_1904: bool) -> int | None:
+    """The ordinal of the setting `today`. The tables' dates may show if its day comes first."""
     if settings.today is None:
         return None
     if cell_text(settings.today).lower() in ("today", "now"):
@@ -43,9 +43,14 @@ def day_of_today(settings: ReaderSettings, *, from_1904: bool = False) -> int | 
     days = dict(label.by_order)
     usual = {days[order] for order in ("dmy", "mdy") if order in days}
     order = settings.date_order or ("dmy" if "." in label.text else None)
-    if days and not order and len(usual) > 1:
-        advice = f"write it as {iso(days['dmy'])}, or {how_to_set('date_order', 'dmy', 'mdy')}"
-        raise InputError(f"today: {brief(label.text)} is ambiguous; {advice}")
+    if not order and len(usual) > 1:
+        found = mentions.collect((cell for table in tables for cell in _cells(table)), None)
+        orders = dates.possible_orders([mention.label for mention in found])
+        if len(orders) != 1:
+            spellings = " or ".join(map(iso, sorted(usual)))
+            advice = f"write it as {spellings}, or {how_to_set('date_order', 'dmy', 'mdy')}"
+            raise InputError(f"today: {brief(label.text)} is ambiguous; {advice}")
+        order = orders[0]
     day = label.first_day or (days.get(order) if order else min(usual, default=None))
     if day is None or day not in PLAUSIBLE_DAYS:
         raise InputError(f"today must be a date such as 2027-03-01, not {brief(label.text)}")

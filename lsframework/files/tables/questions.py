@@ -23,12 +23,17 @@ def _any_of(pattern: str) -> re.Pattern[str]:
 
 
 _HARMLESS = _any_of(
-    """no nr number id code ean upc gtin barcode weight volume length width height kg price value
-    amount margin discount tax vat currency year date created updated modified position pos
-    line row index idx sort group category class type colou?r customer supplier vendor buyer planner
-    plant site location bin aisle warehouse zip phone drawing revision rev version comments? notes?
-    name description priority abc"""
+    """ean upc gtin barcode weight volume length width height price value margin discount tax vat
+    currency date created updated modified zip phone comments? notes? description abc"""
 )
+_NAMING = _any_of(
+    """no nr number id code name year position pos line row index idx sort group category class type
+    colou?r customer supplier vendor buyer planner plant site location bin aisle shelf warehouse
+    drawing revision rev version priority"""
+)
+"""Harmless as a heading's last word: `Supplier no`, but not `Supplier MOQ`."""
+_POSITION = _any_of("position pos line row index idx id seq sequence operation op find")
+_OTHER_DEMAND = _any_of("orders ordered demand forecast")
 _MATTERS = {
     "items": ("setup_cost", "holding_cost"),
     "bom": ("quantity",),
@@ -59,7 +64,9 @@ _RULE_WORDS = {
         "scrap yield waste loss shrinkage base batch fixed offset alternat\\w+ usage phantom"
     ),
     "resources": _any_of(r"efficiency utili[sz]ation oee machines shifts count (?<=of\s)\w+"),
-    "routing": _any_of(r"scrap yield batch lot base efficiency alternat\w+ preference rate speed"),
+    "routing": _any_of(
+        r"scrap yield batch lot base efficiency alternat\w+ priority preference rate speed"
+    ),
     "stock": _any_of(r"blocked quarantined? damaged expired inspection hold"),
 }
 _STATUS = _any_of(r"\w*status state stage closed cancell?ed active obsolete rejection")
@@ -87,6 +94,8 @@ class Questions:
         text = " ".join(words(table.heading(column)))
         cells = table.values(column)
         numbers = any(any(readings(split(_bare(cell))[0]).values()) for cell in cells)
+        if numbers and _OTHER_DEMAND.fullmatch(text) and _quantity_is_a_guess(table):
+            return self._ask(table, column, "the quantity", "quantity")
         if column in table.matches and not _may_end_rows(table, column):
             # A known heading that yielded to a better one. `Values` compares their numbers.
             return None
@@ -98,7 +107,7 @@ class Questions:
             looks = _STATUS.search(text) and "date" not in text
             if looks or any(map(statuses.says_closed, cells)):
                 return self._ask(table, column, "a status", "status")
-        if table.name in AMOUNTS and not _HARMLESS.search(text):
+        if table.name in AMOUNTS and not _is_harmless(table, text):
             flags = any(map(statuses.flag, cells))
             if (numbers or flags) and _DELIVERED.search(text) and not table.says_what_is_open:
                 return self._ask(table, column, "a delivered quantity", "delivered")
@@ -107,7 +116,7 @@ class Questions:
                     self._ask(table, column, "a column of arrears", "")
                     + "; if so, head it Past due"
                 )
-        if _HARMLESS.search(text) and not re.search(r"\b(?:of|rounding)\b", text):
+        if _is_harmless(table, text):
             return None
         return self._by_words(table, column, text, numbers)
 
@@ -169,6 +178,22 @@ class Questions:
 def _may_end_rows(table: Table, column: int) -> bool:
     """Whether this is a second column of flags or deliveries, of which only one is read."""
     return any(column in table.rivals.get(name, ()) for name in ("closed", "cancelled", "active"))
+
+
+def _is_harmless(table: Table, text: str) -> bool:
+    if table.name == "bom" and "quantity" not in table.columns:
+        # Here a weight, a length or a number may well be the quantity.
+        return _POSITION.search(text) is not None
+    if table.name == "routing" and "priority" in text:
+        return False
+    return bool(_HARMLESS.search(text) or _NAMING.fullmatch(text.rpartition(" ")[2]))
+
+
+def _quantity_is_a_guess(table: Table) -> bool:
+    """Whether the lines' quantity is under a heading that only may stand for it."""
+    if table.name not in AMOUNTS or not is_long(table) or table.says_what_is_open:
+        return False
+    return table.matches[table.columns["quantity"]].rank > 1
 
 
 def _bare(cell: object) -> object:

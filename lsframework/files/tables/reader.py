@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.basics.limits import require_size
-from lsframework.files.reading import Reading
+from lsframework.files.reading import OrderLine, Reading
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables import details, levels, recipes, statuses, stock, versions
+from lsframework.files.tables.amounts import read_amounts
+from lsframework.files.tables.entries import Entries
 from lsframework.files.tables.layout import Layout
 from lsframework.files.tables.options import read_options
 from lsframework.files.tables.periods import day_of_today, find_periods
 from lsframework.files.tables.questions import Questions
-from lsframework.files.tables.records import Key, Record, key_of, repeats
-from lsframework.files.tables.schema import AMOUNTS
-from lsframework.files.tables.series import Series
+from lsframework.files.tables.records import Key, Record, key_of, repeats, shorten_names
+from lsframework.files.tables.schema import AMOUNTS, plain
+from lsframework.files.tables.series import read_series
 from lsframework.files.tables.sheet import Log
 from lsframework.files.tables.sources import Sheets
 from lsframework.files.tables.table import SKIP_IT, Table
@@ -32,6 +36,12 @@ def read_problem(sheets: Sheets, settings: ReaderSettings, log: Log) -> Problem:
 
 def read_tables(sheets: Sheets, settings: ReaderSettings, log: Log) -> Reading:
     return _Reader(sheets, settings, log).reading()
+
+
+def _hint(id: str, known: Iterable[Key]) -> str:
+    ids = [key[0] for key in known]
+    twin = next((other for other in ids if plain(other) == plain(id)), id)
+    return suggestion(twin, ids)
 
 
 class _Reader:
@@ -68,10 +78,14 @@ class _Reader:
         stock.read_stock(
             (t for t in self.tables.values() if t.name == "stock"), self._find, values, log
         )
-        series = Series(self.timeline, self.today, self._find, values, self.settings, log)
+        source = Entries(self.timeline, self._find, values, log)
+        lines: dict[str, list[OrderLine]] = {name: [] for name in AMOUNTS}
         for table in self.tables.values():
-            if field := self.catalogue.series.get(table.name):
-                series.read(table, field, self._has_usual(table))
+            field = self.catalogue.series.get(table.name)
+            if field and table.name in AMOUNTS:
+                lines[table.name] += read_amounts(table, field, source, self.today)
+            elif field:
+                read_series(table, field, source, self._has_usual(table), self.settings)
         if items:
             stock.owe_arrears(items, self.records["items"], values, len(self.labels) or 1, log)
         if "demand" not in self.tables and not any(
@@ -85,8 +99,8 @@ class _Reader:
             descriptions=details.texts(items, "description"),
             units=units,
             columns=details.own_columns(items),
-            orders=tuple(series.lines["demand"]),
-            receipts=tuple(series.lines["receipts"]),
+            orders=tuple(lines["demand"]),
+            receipts=tuple(lines["receipts"]),
             tables=self.tables,
             timeline=self.timeline,
         )
@@ -94,7 +108,9 @@ class _Reader:
     def _today(self, sheets: Sheets) -> int | None:
         sheet = sheets.get("settings")
         try:
-            return day_of_today(self.settings, from_1904=bool(sheet and sheet.from_1904))
+            return day_of_today(
+                self.settings, self.tables.values(), bool(sheet and sheet.from_1904)
+            )
         except InputError as error:
             self.log.error(self.options.places.get("today", ""), str(error))
             self.log.raise_errors()
@@ -107,6 +123,7 @@ class _Reader:
             if table.name == "stock" and not stock.find_quantities(table, log):
                 del tables[key]
         if not self.options.verbatim:
+            shorten_names(tables)
             drop_all_totals(
                 tables, [name for name in self.model if self.model[name].keys == ("id",)], log
             )
@@ -189,8 +206,7 @@ class _Reader:
                 continue
             known = False
             if home not in self.broken:
-                ids = (other for other, *_ in self.index[home])
-                hint = suggestion(id, ids) if self.log.errors < _SUGGESTIONS else ""
+                hint = _hint(id, self.index[home]) if self.log.errors < _SUGGESTIONS else ""
                 self.log.error(
                     table.place(row, table.columns[name]), f"{brief(id)} is not in {home}{hint}"
                 )

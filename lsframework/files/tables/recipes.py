@@ -34,8 +34,7 @@ def settle_bill(table: Table, records: list[Record], values: Values, log: Log) -
     for record in records:
         factor = 1 / bases[record]
         if "unit" in table.columns:
-            unit, column = table.cell(record.row, "unit"), table.columns["unit"]
-            factor *= values.in_item_unit(table, record.row, record.key[1], unit, column)
+            factor *= values.in_item_unit(table, record.row, record.key[1], "unit")
         record.values["quantity"] = units.scaled(record.values.get("quantity", 1), factor)
 
 
@@ -75,7 +74,6 @@ def _bases(table: Table, records: list[Record], values: Values, log: Log) -> dic
         elif base:
             stated[record] = Fraction(str(base))
             if "base_unit" in table.columns:
-                unit, place = table.cell(record.row, "base_unit"), table.columns["base_unit"]
-                stated[record] *= values.in_item_unit(table, record.row, record.key[0], unit, place)
+                stated[record] *= values.in_item_unit(table, record.row, record.key[0], "base_unit")
     of_item = {record.key[0]: base for record, base in reversed(stated.items())}
     return {r: stated.get(r) or of_item.get(r.key[0], Fraction(1)) for r in records}

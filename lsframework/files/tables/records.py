@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -12,6 +13,7 @@ from lsframework.files.tables.sheet import Log, cell_text, some
 from lsframework.files.tables.table import Table
 
 Key = tuple[str, ...]
+_DISPLAY_NAME = re.compile(r"\[([^\]]+)\] ")
 
 
 @attrs.define(eq=False)
@@ -27,15 +29,33 @@ class Record:
     amounts: dict[str, list[float]] = attrs.field(factory=dict)
     """What tables other than its own add to its demand, receipts and firm lots."""
 
-    def add(self, field: str, period: int, amount: float, horizon: int) -> None:
+    def amounts_of(self, field: str, horizon: int) -> list[float]:
         if field not in self.amounts:
             self.amounts[field] = [0] * horizon
-        self.amounts[field][period] += amount
+        return self.amounts[field]
 
 
 def key_of(table: Table, row: int, log: Log) -> Key | None:
+    if len(table.keys) == 1 and type(cell := table.cell(row, table.keys[0])) is str:
+        return (cell,)
     texts = [table.text(row, name, log) for name in table.keys]
     return None if None in texts else tuple(map(str, texts))
+
+
+def shorten_names(tables: Mapping[str, Table]) -> None:
+    """Odoo names an item `[A-1] Axle` everywhere but in its own list, which has `A-1`."""
+    items = tables.get("items")
+    ids = set(map(cell_text, items.values(items.columns["item"]))) if items else set()
+    for table in tables.values():
+        for column in (
+            table.columns[key] for key in ("item", "parent", "component") if key in table.columns
+        ):
+            names = (
+                (cell, _DISPLAY_NAME.match(cell_text(cell))) for cell in table.values(column) - ids
+            )
+            short = {cell: match[1] for cell, match in names if match and match[1] in ids}
+            for cells in table.rows.values() if short else ():
+                cells[column] = short.get(cells[column], cells[column])
 
 
 def repeats(table: Table, rows: Iterable[int] | None = None) -> list[int]:

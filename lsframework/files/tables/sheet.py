@@ -56,6 +56,8 @@ def tidy(text: str) -> str:
 
 def cell_text(cell: Any) -> str:
     """A cell as an id or a label: the number 1001 is the text 1001."""
+    if type(cell) is str:
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +97,8 @@ def _frame_sheet(name: str, frame: Any) -> Sheet:
     def cell(value: Any) -> Any:
         if hasattr(value, "start_time"):
             return value.start_time
+        if not isinstance(value, Hashable):
+            return str(value)
         return value.item() if hasattr(value, "item") else value
 
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -102,7 +103,7 @@ def rows_flagged(table: Table, name: str, wanted: bool, log: Log) -> set[int]:
         answers |= {c: True for c in answers if plain(c) in _OPEN}
     answers |= {c: name in ("closed", "cancelled", "delivered") for c in answers if says_closed(c)}
     for cell in (cell for cell, answer in answers.items() if answer is None):
-        row = next(row for row, cells in table.rows.items() if cells[column] in (cell, str(cell)))
+        row = next(row for row, cells in table.rows.items() if cells[column] == cell)
         table.error(row, column, f"must be yes or no, not {brief(cell_text(cell))} {SKIP_IT}", log)
     return {row for row, cells in table.rows.items() if answers.get(cells[column]) is wanted}
 
@@ -161,4 +162,9 @@ def _by_status(table: Table, column: int, mapped: Mapping[str, str], log: Log) -
             cause = f"the status is {brief(text)}, but no column says how much is delivered"
             table.error(row, column, f"{cause}; add one named delivered, or {advice}", log)
     closed = {text for text in first if states.get(plain(text)) == "closed"}
+    for above, row in itertools.pairwise(texts) if "order" in table.columns else ():
+        # Some exports give an order's number and status on its first line only.
+        if texts[above] in closed and not texts[row] and table.cell(row, "order") is None:
+            cause = "has no order and no status, and may belong to the closed order above it"
+            table.error(row, column, f"{cause}; give it a status", log)
     return {row for row, text in texts.items() if text in closed}

@@ -70,10 +70,8 @@ def read_stock(
                 if cells[column] is not None and not is_dash(cells[column]):
                     amount = values.numerals.number(table, row, column, cells[column], signed=True)
                     if "unit" in table.columns:
-                        unit, place = table.cell(row, "unit"), table.columns["unit"]
-                        amount = units.scaled(
-                            amount, values.in_item_unit(table, row, record.key[0], unit, place)
-                        )
+                        factor = values.in_item_unit(table, row, record.key[0], "unit")
+                        amount = units.scaled(amount, factor)
                     parts.setdefault(record, []).append(amount)
     for record, amounts in parts.items():
         total, stated = units.exact_sum(amounts), record.values.get("initial_stock")
@@ -107,12 +105,12 @@ def owe_arrears(
     for record in records:
         if (stock := record.values.get("initial_stock", 0)) < 0:
             record.values["initial_stock"] = 0
-            record.add("demand", 0, -stock, horizon)
+            record.amounts_of("demand", horizon)[0] -= stock
             negative.append(f"{record.key[0]}: {quantity(stock)}")
         if "arrears" in table.columns and (
             owed := values.numerals.read(table, record.row, table.columns["arrears"])
         ):
-            record.add("demand", 0, owed, horizon)
+            record.amounts_of("demand", horizon)[0] += owed
             overdue.append(f"{record.key[0]}: {quantity(owed)}")
     if negative:
         log.note(

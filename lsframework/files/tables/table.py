@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -93,8 +93,7 @@ class Table:
 
     def values(self, column: int) -> set[Any]:
         """The different cells that a column has."""
-        cells = (row[column] for row in self.rows.values())
-        return {cell if isinstance(cell, Hashable) else str(cell) for cell in cells} - {None}
+        return {row[column] for row in self.rows.values()} - {None}
 
     def add_column(self, name: str) -> None:
         """An empty known column that the sheet does not have."""
@@ -261,7 +260,10 @@ def _is_repeat(table: Table, column: int) -> bool:
 
 def _cleaned(row: list[Any], verbatim: bool) -> list[Any]:
     clean = str if verbatim else tidy
-    cells = [(clean(cell) or None) if isinstance(cell, str) else cell for cell in row]
+    cells = [
+        (clean(cell) or None) if isinstance(cell, str) and not cell.isdecimal() else cell
+        for cell in row
+    ]
     while cells and cells[-1] is None:
         cells.pop()
     return cells

@@ -75,31 +75,30 @@ def _items_called_total(
                 found.setdefault(name, []).append(number)
         return found
 
-    items, names = tables.get("items"), set()
-    listed = rows_of(items) if items else {}
+    if not (items := tables.get("items")):
+        return set()
+    listed = {name: rows[0] for name, rows in rows_of(items).items() if len(rows) == 1}
+    listed = {name: row for name, row in listed.items() if not _is_sum(items, row)}
+    names = {name for name, row in listed.items() if _has_own_numbers(items, row)}
     for table in (table for table in others if listed and _keys(table) == ("item",)):
         for name, rows in rows_of(table).items():
-            if not items or len(listed.get(name, ())) != 1 or _is_sum(items, listed[name][0]):
-                continue
-            if len(rows) == 2 and _adds_up(table, rows[-1], 1):
+            if name in listed and len(rows) == 2 and _adds_up(table, rows[-1], 1):
                 table.drop([rows.pop()], "as totals", log)
-            has_numbers = any(
-                any(readings(table.rows[rows[0]][c]).values()) for c in table.number_columns
-            )
-            if len(rows) > 1 or not has_numbers:
+            if name not in listed or len(rows) > 1 or not _filled(table, rows[0]):
                 continue
             if not _adds_up(table, rows[0], 1):
                 names.add(name)
-                log.note(
-                    items.place(listed[name][0]),
-                    f"read {name!r} as an item: its numbers are no sums",
-                )
-            elif _has_own_numbers(items, listed[name][0]):
-                cause = (
-                    f"this row is the sum of the others, but in {items.place()} {name!r} is no sum"
-                )
-                log.error(table.place(rows[0]), f"{cause}; delete the totals, or rename the item")
+            elif name in names:
+                cause = f"this row is the sum of the others, but in {items.place()} it is not"
+                table.error(rows[0], None, f"{cause}; delete the totals, or rename the item", log)
+    for name in sorted(names):
+        log.note(items.place(), f"read {name!r} as an item: its numbers are no sums")
     return names
+
+
+def _filled(table: Table, number: int) -> list[int]:
+    """The columns in which a row has a number other than 0."""
+    return [c for c in table.number_columns if any(readings(table.rows[number][c]).values())]
 
 
 def _is_sum(table: Table, number: int) -> bool:
@@ -109,15 +108,16 @@ def _is_sum(table: Table, number: int) -> bool:
 
 def _has_own_numbers(table: Table, number: int) -> bool:
     """Whether a row has numbers, and none of them is the sum of its column."""
-    filled = [c for c in table.number_columns if any(readings(table.rows[number][c]).values())]
+    filled = _filled(table, number)
     return bool(filled) and not any(_adds_up(table, number, 1, [column]) for column in filled)
 
 
 def _ids(table: Table) -> set[str]:
     """The names in the rows that have every key, which a totals row seldom has."""
     keys = _keys(table)
-    rows = ([cell_text(table.cell(row, key)) for key in keys] for row in table.rows)
-    return {name for names in rows if all(names) for name in names}
+    columns = [table.columns[key] for key in keys]
+    rows = ([row[column] for column in columns] for row in table.rows.values())
+    return set(map(cell_text, {cell for cells in rows if None not in cells for cell in cells}))
 
 
 def drop_totals(
@@ -130,6 +130,8 @@ def drop_totals(
     columns = [table.columns[key] for key in keys if key in table.columns]
     last = max(table.rows, default=0)
     sums_left = _MOST_SUMS
+    names_found = {cell_text(cell) for column in columns for cell in table.values(column)}
+    suspect = {name for name in names_found if is_total(name) or mentions_total(name)}
 
     def adds_up(number: int, at_least: int = 1) -> bool:
         nonlocal sums_left
@@ -141,6 +143,8 @@ def drop_totals(
         if not any(names):
             return any(map(is_total, row)) or adds_up(number)
         for name in names:
+            if name not in suspect:
+                continue
             if name in ids and not (
                 defines and is_total(name) and len(table.rows) > 2 and adds_up(number, 2)
             ):

@@ -92,8 +92,9 @@ class Values:
                 value = scaled(value, self._in_time_unit(table, row, column, unit))
         return scaled(value, self._per_period(table, row, column, field)) if match.per else value
 
-    def in_item_unit(self, table: Table, row: int, item: str, unit: Any, column: int) -> Fraction:
-        """What turns a quantity in `unit` into the unit that the items table gives `item`."""
+    def in_item_unit(self, table: Table, row: int, item: str, name: str) -> Fraction:
+        """What turns a quantity in the unit of the column `name` into the item's own unit."""
+        unit, column = table.cell(row, name), table.columns[name]
         stated = "" if is_dash(unit) else cell_text(unit)
         if not stated:
             return Fraction(1)
