@@ -11,6 +11,7 @@ import numpy as np
 
 from lsframework.engine.context import Context
 from lsframework.engine.result import Progress
+from lsframework.engine.rule_columns import settle_rule_columns
 from lsframework.engine.steps import Stepper
 from lsframework.extend.strategies import Branching, NodeSelection, Schedule
 from lsframework.model.node import FREE, OPEN, Node
@@ -103,6 +104,8 @@ class Search:
         context = self.context
         context.nodes += 1
         self._stepper.evaluate(node, turn)
+        if context.data.rules and node.bound < context.cutoff:
+            settle_rule_columns(context, node)
         with self._calling(self.branching):
             self.branching.learn(context, node)
         if node.bound >= context.cutoff:
