@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 from typing import TYPE_CHECKING
 
 from lsframework.basics.errors import Fault, InputError, PluginError
@@ -64,6 +65,8 @@ def run(arguments: argparse.Namespace) -> int:
             if result.status == "infeasible":
                 progress.announce("No plan exists. Finding out why")
             diagnosis = explain(problem, result, config.settings)
+        # A workbook or page takes a while to write in any case, so its estimates may too.
+        for_people = any(path.suffix.lower() in (".xlsx", ".html") for path in paths)
         outcome = Outcome(
             problem,
             result.plan,
@@ -71,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
             diagnosis,
             reading=reading,
             previous=previous,
-            time_limit=config.settings.time_limit,
+            time_limit=math.inf if for_people else config.settings.time_limit,
             backend=config.settings.backend,
         )
         for path in [path for path in paths if path.suffix.lower() == ".csv" and not result.plan]:

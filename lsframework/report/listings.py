@@ -112,7 +112,13 @@ def changes(outcome: Outcome) -> list[Row]:
 
 def hours(outcome: Outcome) -> list[Row]:
     rows = [
-        (hour.resource, outcome.flows.label(hour.period), hour.load, hour.capacity, hour.worth)
+        (
+            hour.resource,
+            outcome.flows.label(hour.period),
+            hour.load,
+            hour.capacity,
+            "not estimated" if hour.worth is None else hour.worth,
+        )
         for hour in outcome.hours
     ]
     return [
@@ -158,7 +164,7 @@ def lot_facts(flows: Flows, way: int, start: int, quantity: float) -> dict[str, 
         "arrival": flows.label(start + items[way].lead_time),
         "quantity": quantity,
         "good": quantity * float(flows.good[way]),
-        "makes": items[flows.product[way]].id,
+        "makes": items[way].makes or "",
     }
 
 

@@ -50,8 +50,8 @@ function bomChart(data, chosen, room, selectable) {
     chart.append(svg("path", { class: way ? "arc way" : "arc", d },
       tip(way ? `${lower} is a further way to get ${upper}` : `One ${upper} takes ${exact(each)} of ${lower}`)));
     if (each !== 1) {
-      const y = 0.216 * (from.y + bow) + 0.784 * (to.y + bow) - 0.37 * bow + 4;
-      amounts.push(svg("text", { class: "halo", x: x + 0.68 * (to.x - x), y, "text-anchor": "middle" },
+      const y = 0.3 * from.y + 0.7 * to.y + 0.69 * bow + 4;
+      amounts.push(svg("text", { class: "halo", x: x + 0.61 * (to.x - x), y, "text-anchor": "middle" },
         way ? "or by" : `× ${brief(each)}`));
     }
   }
