@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from lsframework.basics.budget import Clock
-from lsframework.engine.misses import Misses
+from lsframework.engine.misses import Misses, rounded
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
@@ -35,7 +35,7 @@ def check(problem: Problem, plan: Plan, *, allow_late: bool = False) -> Check:
     misses = Misses(problem)
     checker = Checker(misses.relaxed())
     verdict = filled_in(checker, lots, before_cost=misses.objectives)
-    return attrs.evolve(verdict, missed=misses.count(verdict))
+    return attrs.evolve(verdict, missed=rounded(misses.count(verdict)))
 
 
 def filled_in(

@@ -19,8 +19,8 @@ from lsframework.model.tolerances import COST, DUST
 START = "start"
 _GAIN = 1e-12
 """A plan must be cheaper by this share to replace the best, so that rounding alone never does."""
-_TIDY_DIGITS = 9
-"""A quantity within dust of a number of this many significant digits is written as that number."""
+_TIDY_DIGITS = 8
+"""A quantity all but equal to a number of this many significant digits becomes that number."""
 
 
 class Candidate(NamedTuple):
@@ -146,5 +146,5 @@ def _tidied(table: Floats2) -> Floats2:
     digits = _TIDY_DIGITS - 1 - np.floor(np.log10(values))
     power = 10.0 ** np.minimum(np.abs(digits), 300)
     rounded = np.where(digits > 0, np.rint(values * power) / power, np.rint(values / power) * power)
-    tidied[table > 0] = np.where(np.abs(rounded - values) <= 0.1 * DUST * values, rounded, values)
+    tidied[table > 0] = np.where(np.abs(rounded - values) <= 10 * DUST * values, rounded, values)
     return tidied

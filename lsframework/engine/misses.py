@@ -11,6 +11,7 @@ import numpy as np
 from lsframework.arrays import Flags1, Floats1, Ints2
 from lsframework.model.problem import Item, Problem
 from lsframework.model.rule import Rule
+from lsframework.model.tolerances import REACHABLE
 from lsframework.model.verdict import Check, Missed
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ _KINDS = (
     ("safety_stock_cost", "safety_stock", "below_safety_stock"),
 )
 FREE = (0.0, 0.0, 0.0)
-_DIGITS = 12
+_DIGITS = 10
 
 
 class Misses:
@@ -104,14 +105,19 @@ class _AtMost(Rule):
 
     def formulate(self, model: Builder) -> None:
         first = np.arange(model.data.n_items)[:, None] == 0
+        size = model.data.demand.sum() + model.data.safety_stock.sum()
         counted = self._misses._columns(model.data.item_ids, model.column)
         for (name, most), columns in zip(self._most.items(), counted, strict=True):
-            model.add(model.rows(f"most_{name}", "items", first, at_most=most)[0, 0], columns)
+            room = REACHABLE * max(most, size) if most else 0.0
+            model.add(
+                model.rows(f"most_{name}", "items", first, at_most=most + room)[0, 0], columns
+            )
 
     def check(self, tally: Tally) -> None:
         figures = tally.decisions | {name: shown.values for name, shown in tally._figures.items()}
         totals = self._misses._totals(figures)
+        size = tally.books.demand.sum() + tally.books.safety_stock.sum()
         for (name, most), total in zip(self._most.items(), totals, strict=True):
             message = f"and the other items miss {{amount}} more than they must ({name})"
             excess = np.array([total - most])
-            tally.require(name, "items", excess, message, flow=max(most, tally.books.demand.max()))
+            tally.require(name, "items", excess, message, flow=max(most, size))

@@ -11,7 +11,7 @@ from scipy import sparse
 from lsframework.arrays import Floats1
 from lsframework.basics.budget import Clock
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
-from lsframework.model.tolerances import DUST
+from lsframework.model.tolerances import DUST, REACHABLE
 
 
 def is_whole(model: LinearModel, values: Floats1) -> bool:
@@ -64,4 +64,6 @@ def solve_exactly(
 def no_worse(model: LinearModel, objective: Floats1, most: float) -> LinearModel:
     """The model with `objective` kept to `most`, so that another can come next."""
     row = sparse.csr_array(-objective[None, :])
+    if most > 0:
+        most += REACHABLE * max(most, 0 if model.magnitude is None else objective @ model.magnitude)
     return model.with_rows(row, np.array([-most])) if row.nnz else model

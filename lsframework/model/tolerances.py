@@ -12,6 +12,12 @@ Doubles carry 16 digits, and long sums and deep bills lose a few. The checker le
 miss by only three times this, so it must not be raised alone.
 """
 
+REACHABLE = 1e-12
+"""A least value that one solve found may be too low by this share of the sizes of its terms.
+
+A later solve that must keep to that value gets this much room, or it could find no solution.
+"""
+
 WHOLE = 1e-6
 """A setup or a count of packs this near to a whole number is one. The back ends use the same."""
 

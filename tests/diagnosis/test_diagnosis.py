@@ -45,8 +45,10 @@ def press(demand, capacity, setup_time=0, **overtime):
 def test_names_the_resource_period_and_amount():
     diagnosis = ls.diagnose(press([10, 0], [0, 100]))
     assert diagnosis.lines() == [
+        "By period 1, Press needs 10 for run time alone, and has 0.",
         "Press is 10 short in period 1.",
         "Extra capacity of 10 in all would do, and that is proved to be the least.",
+        "For a plan that misses as little demand as it can, add --allow-late.",
     ]
 
 

@@ -1,8 +1,14 @@
+import math
+
 import attrs
+import hypothesis
+import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 import lsframework as ls
-from lsframework import BomLine, Item, Problem, Resource, Route
+from lsframework import BomLine, Item, Problem, Resource, Route, testing
+from lsframework.model import rulebook
 
 PRESS = {"resources": [Resource("Press", 10)], "routing": [Route("A", "Press", unit_time=1)]}
 
@@ -58,3 +64,48 @@ def test_a_late_start_plan_is_taken():
     problem = Problem(periods=2, items=[Item("A", demand=[15, 0], setup_cost=1)], **PRESS)
     start = ls.Plan([ls.Lot("A", 1, 5), ls.Lot("A", 2, 10)])
     assert missed(ls.solve(problem, start=start, allow_late=True)) == (0, 5, 0)
+
+
+WEIGHTS = {"lost_sale_cost": 1e6, "backlog_cost": 1e3, "safety_stock_cost": 1}
+
+
+def weighted(problem):
+    """Only what is missed costs anything, by weights far enough apart for so small a problem."""
+    free = {"setup_cost": 0, "unit_cost": 0, "holding_cost": 0}
+    items = [
+        item
+        if item.makes
+        else attrs.evolve(item, **{f: w * (getattr(item, f) is None) for f, w in WEIGHTS.items()})
+        for item in problem.items
+    ]
+    return attrs.evolve(
+        problem,
+        items=[attrs.evolve(item, **free) for item in items],
+        families=[attrs.evolve(family, setup_cost=0) for family in problem.families],
+    )
+
+
+@hypothesis.settings(max_examples=25)
+@hypothesis.given(
+    testing.problems(max_items=3, max_periods=4, rules=sorted(rulebook.CORE.rules)),
+    st.sampled_from([0.3, 0.6]),
+)
+def test_what_is_missed_is_the_least_by_the_reference(problem, share):
+    resources = [
+        attrs.evolve(row, capacity=np.multiply(row.capacity, share), overtime_cost=None)
+        for row in problem.resources
+    ]
+    items = [attrs.evolve(item, initial_stock=share * item.initial_stock) for item in problem.items]
+    problem = attrs.evolve(problem, items=items, resources=resources)
+    result = ls.solve(problem, bound="native", heuristic="none", allow_late=True)
+    least = testing.optimum(weighted(problem))
+    if least == math.inf:
+        assert result.status == "infeasible"
+        return
+    assert result.status == "optimal"
+    assert np.dot(missed(result), list(WEIGHTS.values())) == pytest.approx(least, 1e-9, 1e-6)
+    verdict = ls.check(problem, ls.Plan(result.lots), allow_late=True)
+    assert missed(verdict) == pytest.approx(missed(result), abs=1e-6)
+    assert verdict.cost == pytest.approx(result.cost)
+    if result.missed:
+        assert ls.diagnose(problem).shortages
