@@ -126,7 +126,9 @@ def _base_model(data: Data) -> Builder:
     checked = np.arange(data.n_periods) < data.checked_stop[:, None]
     most_arriving = np.zeros(data.n_items)
     np.maximum.at(most_arriving, data.makes, np.minimum(data.max_total, data.max_lot.sum(axis=1)))
-    stock_size = np.maximum(most_arriving[:, None], np.abs(data.spare))
+    # Spare stock is a difference, and may be dust: what it was taken from gives the size.
+    passing = np.maximum(np.cumsum(data.given, axis=1), np.abs(data.spare))
+    stock_size = np.maximum(most_arriving[:, None], passing)
 
     model.quantity = model.columns(
         "make", "items", can_make, cost=data.unit_cost, size=data.max_lot
