@@ -202,8 +202,8 @@ def _configure(cbc: Any, model: LinearModel, request: MipRequest) -> None:
     # CBC's bound propagation takes a bound that moves for 25 rounds as proof of infeasibility.
     cbclib.Cbc_setParameter(cbc, b"boundPropLevel", b"off")
     cbclib.Cbc_setParameter(cbc, b"nodeBoundProp", b"off")
-    if not request.presolve:
-        cbclib.Cbc_setParameter(cbc, b"preprocess", b"off")
+    # Its preprocessing has cut off the optimum where capacity was within 1e-6 of full.
+    cbclib.Cbc_setParameter(cbc, b"preprocess", b"off")
 
 
 def _outcome(handle: _Handle, model: LinearModel, *, late: bool) -> Solution:
@@ -212,7 +212,7 @@ def _outcome(handle: _Handle, model: LinearModel, *, late: bool) -> Solution:
         raise SolverError("CBC gave up with numerical difficulties")
     optimal = bool(cbclib.Cbc_isProvenOptimal(cbc))
     if not optimal and cbclib.Cbc_isProvenInfeasible(cbc):
-        # CBC also says "infeasible" when its time runs out during preprocessing.
+        # CBC also says "infeasible" when its time runs out before the search begins.
         return Solution() if late else Solution(bound=math.inf, finished=True)
     if not optimal and not cbclib.Cbc_numberSavedSolutions(cbc):
         return Solution()
