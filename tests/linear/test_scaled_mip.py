@@ -111,3 +111,13 @@ def test_a_surprising_verdict_needs_a_second_opinion(claims, start, believed):
     assert solution.bound == pytest.approx(believed)
     assert [asked.presolve for asked in requests] == [True, False]
     assert (solution.doubt is not None) == (start is not None and believed == -INF)
+
+
+def test_cbc_out_of_time_at_the_root_claims_no_bound(workshop, workshop_optimum):
+    """Given a start and no time for its first LP, CBC reports a bound that is too high."""
+    lp = Context(workshop).lp
+    start = lp.formulation.values(workshop.data.net_requirement)
+    for seconds in np.geomspace(1e-4, 2e-2, 20):
+        request = MipRequest(seconds=seconds, start=start)
+        bound = lp.solve_mip(lp.formulation.model, request, backend="cbc").bound
+        assert bound <= workshop_optimum.expected * (1 + 1e-9)

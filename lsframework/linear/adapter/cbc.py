@@ -22,7 +22,7 @@ from lsframework.linear.adapter.guard import run_guarded
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
 from lsframework.linear.adapter.ranges import TIGHT_TOLERANCE
 from lsframework.linear.adapter.session import ScaledSession
-from lsframework.linear.adapter.simplex import Run, SolverError
+from lsframework.linear.adapter.simplex import Run, SolverError, Status
 
 # The functions that python-mip does not declare.
 _extra = cffi.FFI()
@@ -38,7 +38,7 @@ _extra_library: Any = _extra.dlopen(mip.cbc.libfile)
 
 _INFINITY = float(np.finfo(float).max)
 _LONGEST_SECONDS = 1e9
-_LP_STATUS: dict[int, Any] = {0: "optimal", 1: "stopped", 2: "infeasible"}
+_LP_STATUS: dict[int, Status] = {0: "optimal", 1: "stopped", 2: "infeasible"}
 _TURN_SECONDS = 0.02
 # CBC's search keeps state for the whole process, so searches take turns.
 _ONE_SEARCH = threading.Lock()
@@ -133,7 +133,9 @@ class _Simplex:
         self.usable = run_guarded(
             lambda: codes.append(cbclib.Cbc_resolve(handle.pointer)), self._clock
         )
-        status = _LP_STATUS.get(codes[0], "failed") if self.usable else "stopped"
+        if not self.usable:
+            return Run("stopped")
+        status = _LP_STATUS.get(codes[0], "failed")
         if status != "optimal":
             return Run(status)
         values = handle.read(cbclib.Cbc_getColSolution, cbclib.Cbc_getNumCols(cbc))
@@ -217,10 +219,14 @@ def _outcome(handle: _Handle, model: LinearModel, *, late: bool) -> Solution:
     if not optimal and not cbclib.Cbc_numberSavedSolutions(cbc):
         return Solution()
     bound = min(cbclib.Cbc_getBestPossibleObjValue(cbc), cbclib.Cbc_getObjValue(cbc))
+    nodes = _extra_library.Cbc_getNodeCount(cbc)
+    # An LP that the clock cuts short leaves a false bound at the root, and closes a node unsolved.
+    if late and (optimal or not nodes):
+        bound, optimal = -math.inf, False
     return Solution(
         bound=bound + model.offset,
         values=handle.read(cbclib.Cbc_getColSolution, len(model.cost)),
-        nodes=_extra_library.Cbc_getNodeCount(cbc),
+        nodes=nodes,
         finished=optimal,
     )
 

@@ -11,6 +11,8 @@ from lsframework.arrays import Floats1, Ints1
 from lsframework.basics.budget import Clock
 from lsframework.linear.adapter.model import LinearModel
 
+Status = Literal["optimal", "infeasible", "stopped", "failed"]
+
 
 class SolverError(Exception):
     """A solver refused a call."""
@@ -24,7 +26,7 @@ class SolverError(Exception):
 class Run:
     """What a solver says after one run."""
 
-    status: Literal["optimal", "infeasible", "stopped", "failed"]
+    status: Status
     iterations: int = 0
     values: Floats1 | None = None
     duals: Floats1 | None = None
