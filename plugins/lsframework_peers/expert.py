@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from lsframework import Context, Problem
-from lsframework_peers.peer import Peer
+from lsframework_peers.peer import Peer, building
 
 if TYPE_CHECKING:
     from lsframework.lp import LinearModel, MipRequest, Solution
@@ -40,8 +40,9 @@ class HighsExpert(Peer):
         from lsframework_peers.facility_location import FacilityLocation
 
         textbook = slice(len(model.cost))
-        shares = FacilityLocation(context.lp.formulation)
-        extended = shares.added_to(model)
+        with building(context):
+            shares = FacilityLocation(context.lp.formulation)
+            extended = shares.added_to(model)
         own_request = attrs.evolve(
             request,
             start=None if request.start is None else shares.with_shares(request.start),

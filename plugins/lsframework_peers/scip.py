@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lsframework import Context, InputError
-from lsframework_peers.peer import Peer
+from lsframework_peers.peer import Peer, building
 
 if TYPE_CHECKING:
     from lsframework.lp import LinearModel, MipRequest, Solution
@@ -39,7 +39,8 @@ class Scip(Peer):
 
         solver = pyscipopt.Model()
         solver.hideOutput()
-        variables = _load(solver, model, context)
+        with building(context):
+            variables = _load(solver, model, context)
         if context.clock.remaining <= 0:
             return Solution()
 

@@ -38,3 +38,9 @@ def test_it_proves_the_known_answers(edge_cases):
 def test_it_declines_a_model_that_would_not_fit(workshop, monkeypatch):
     monkeypatch.setattr(expert, "_MOST_SHARES", 10)
     assert "more columns" in expert.HighsExpert().decline(workshop)
+
+
+@pytest.mark.parametrize("peer", ["highs-expert", "scip"])
+def test_building_the_model_is_recorded_as_part_of_the_time(workshop, peer):
+    result = solve(workshop, preset=peer)
+    assert 0 < result.plugin_seconds["building"] < result.seconds
