@@ -24,7 +24,7 @@ from lsframework.model.rule import ANY_RULE
 from lsframework.model.tolerances import DUST
 
 _CLOSING_SECONDS_PER_CELL = 8e-7
-_FILLING_SECONDS_PER_CELL = 2e-5
+_FILLING_SECONDS_PER_CELL = 5e-5
 _FILLING_SECONDS = 0.1
 
 

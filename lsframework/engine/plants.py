@@ -34,7 +34,8 @@ _GAP_SHARE = 0.99
 class Part:
     problem: Problem
     setups: int
-    result: Result | None = None
+    plan: Plan | None = None
+    cut_short: bool = True
     bound: float = 0.0
 
 
@@ -86,7 +87,7 @@ def solve_each(
             left = sum(later.setups + 1 for later in waiting[turn:])
             clock = context.clock.share((part.setups + 1) / left)
             _take(context, parts, part, attempt(part.problem, inner, clock, _start(context, part)))
-        waiting = [part for part in waiting if part.result and part.result.reason == "time-limit"]
+        waiting = [part for part in waiting if part.cut_short]
 
 
 class _Heartbeat(Observer):
@@ -102,7 +103,7 @@ class _Heartbeat(Observer):
 def _start(context: Context, part: Part) -> Plan | None:
     whole = context._incumbent.plan()
     if whole is None:
-        return part.result and part.result.plan
+        return part.plan
     return _only(whole, {item.id for item in part.problem.items}, keep=True)
 
 
@@ -120,11 +121,11 @@ def _take(context: Context, parts: list[Part], part: Part, result: Result) -> No
     ledger.rejected.update(result.rejected_plans)
     for name, seconds in result.plugin_seconds.items():
         ledger.seconds[name] += seconds
-    part.result = result
+    part.plan, part.cut_short = result.plan or part.plan, result.reason == "time-limit"
     part.bound = math.inf if result.status == "infeasible" else max(part.bound, result.bound or 0)
 
     whole = incumbent.plan()
-    pieces = [one.result and one.result.plan for one in parts]
+    pieces = [one.plan for one in parts]
     if whole is not None:
         pieces = [result.plan, _only(whole, {item.id for item in part.problem.items}, keep=False)]
     if None not in pieces:
@@ -171,7 +172,7 @@ def _alone(context: Context, rows: dict[str, list[Any]]) -> Problem:
     tables: dict[str, Any] = {table: rows.get(table, []) for table in RECORDS}
     if problem.window is not None:
         # Windows count from the longest chain of lead times, so two idle items stand in for that.
-        name = max((row.id for row in (*problem.items, *problem.families)), key=len)
+        name = max((*context.data.item_ids, *context.data.tables.ids("families")), key=len)
         top, bottom = Item(name + "+"), Item(name + "++", lead_time=int(context.data.first.max()))
         tables["items"] += [top, bottom]
         tables["bom"] += [BomLine(top.id, bottom.id)]

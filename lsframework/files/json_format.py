@@ -14,12 +14,11 @@ from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.basics.limits import MAX_NESTING, require_size
 from lsframework.model import rulebook
 from lsframework.model.plan import RESULT_FORMAT, Decision, Lot, Plan
-from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
+from lsframework.model.problem import Problem
 from lsframework.model.schema import Schema
 
 FORMAT = "lsframework/1"
 FORMAT_WITH_RULES = "lsframework/2"
-TABLES: dict[str, type] = {"items": Item, "bom": BomLine, "resources": Resource, "routing": Route}
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 

@@ -15,7 +15,7 @@ from lsframework.linear.elastic import elastic
 from lsframework.linear.exact import no_worse, solve_exactly
 from lsframework.linear.formulation import Formulation, formulate, store
 from lsframework.model.data import Data
-from lsframework.model.tolerances import SMALLEST_GAP
+from lsframework.model.tolerances import COST, SMALLEST_GAP
 
 
 def fill_in(
@@ -44,15 +44,36 @@ def fill_in(
             values, model = found, no_worse(model, cost, float(cost @ found))
         return values
 
+    hopeless = _hopeless(data, lots)
+    if hopeless and not nearest:
+        return None
     layout, model = around(data, lots)
     objectives = [*before_cost(layout), model.cost]
-    values = least(model, objectives)
+    values = None if hopeless else least(model, objectives)
     if values is None and nearest:
         limits = [block.index.ravel() for block in layout.rows.values() if not block.defines]
         rows, stock = np.concatenate(limits), layout.stock_column.ravel()
         loose = elastic(model, rows[rows >= 0], stock[stock >= 0])
         values = least(loose, [loose.cost, *objectives])
     return None if values is None else layout.decisions(values[: len(model.cost)])
+
+
+def _hopeless(data: Data, lots: Floats2) -> bool:
+    """Whether the lots leave an item short by more than any decisions could make up.
+
+    A solver takes far longer to prove that than to solve a programme that has a solution.
+    """
+    drawn, arrived = np.zeros((2, *lots.shape))
+    np.add.at(drawn, data.arc_component, data.arc_quantity[:, None] * lots[data.arc_parent])
+    way, start = np.nonzero(
+        lots * (np.arange(data.n_periods) + data.lead_time[:, None] < data.n_periods)
+    )
+    arrival = data.makes[way], start + data.lead_time[way]
+    np.add.at(arrived, arrival, data.good[way] * lots[way, start])
+    most = data.spare + data.stock_relief + np.cumsum(arrived - drawn, axis=1)
+    flow = np.cumsum(data.given + data.demand + arrived + drawn, axis=1) + data.required
+    checked = np.arange(data.n_periods) < data.checked_stop[:, None]
+    return bool((checked & (most < -COST * flow)).any())
 
 
 def around(data: Data, lots: Floats2) -> tuple[Formulation, LinearModel]:

@@ -65,5 +65,7 @@ def no_worse(model: LinearModel, objective: Floats1, most: float) -> LinearModel
     """The model with `objective` kept to `most`, so that another can come next."""
     row = sparse.csr_array(-objective[None, :])
     if most > 0:
-        most += REACHABLE * max(most, 0 if model.magnitude is None else objective @ model.magnitude)
+        most += REACHABLE * max(
+            most, 0 if model.magnitude is None else float(objective @ model.magnitude)
+        )
     return model.with_rows(row, np.array([-most])) if row.nnz else model

@@ -127,6 +127,8 @@ class Data:
     """Items that may have a lot without a setup, or gain by a setup without a lot."""
     may_set_up: Flags2 = attrs.Factory(lambda data: data.max_lot > 0, takes_self=True)
     """Where there is a setup to decide."""
+    stock_relief: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    """The most that rules can have added to stock by each period, as by letting demand wait."""
     capacity_relief: Floats2 = attrs.field(default=_filled(0.0, "capacity"))
     """[resource, period]: the most that rules can add, as when a firm lot's setup is carried."""
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _LARGEST_TOTAL = 1e100
 _FROM_THE_DRAFT = (
     *("in_window", "demand", "firm", "required", "makes", "good", "min_lot", "multiple"),
-    *("loose_setup", "capacity", "capacity_relief"),
+    *("loose_setup", "stock_relief", "capacity", "capacity_relief"),
 )
 _CEILING_MARGIN = 1e-6
 """Keeps a bound that is too high only by rounding below the ceiling."""

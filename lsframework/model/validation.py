@@ -20,26 +20,6 @@ from lsframework.model.schema import RECORDS, Field, Table
 if TYPE_CHECKING:
     from lsframework.model.problem import Problem
 
-SERIES_FIELDS = {
-    "items": (
-        "setup_cost",
-        "unit_cost",
-        "holding_cost",
-        "demand",
-        "receipts",
-        "safety_stock",
-        "firm",
-    ),
-    "bom": (),
-    "resources": ("capacity", "overtime_cost", "overtime_limit"),
-    "routing": ("setup_time", "unit_time"),
-}
-ID_FIELDS = {
-    "items": ("id",),
-    "bom": ("parent", "component"),
-    "resources": ("id",),
-    "routing": ("item", "resource"),
-}
 _KEY_REFERENCES = (
     Field("bom", "parent", "id", "", refers_to="items"),
     Field("bom", "component", "id", "", refers_to="items"),
