@@ -25,11 +25,13 @@ CAVEAT = (
     "An hour is one unit of the resource's capacity."
 )
 MONEY = "money"
-MOST_SECONDS = 5.0
+MOST_SECONDS = 10.0
 """The most time that the estimate may take."""
 _FULL = 0.99
 """A resource is full from this share of its capacity: whole units seldom fill it exactly."""
-_CELLS_PER_SECOND = 15_000
+_TRIALS_SECONDS = 1.0
+"""The time for trying hours one by one. The rest keep their dual prices."""
+_CELLS_PER_SECOND = 8_000
 """Items times periods for which the linear programme can be built and solved in a second."""
 
 
@@ -56,7 +58,8 @@ def worth_of_hours(flows: Flows, missed: Missed | None, seconds: float, backend:
     replaced = np.minimum(flows.overtime, 1) * flows.overtime_cost
     worth = np.where((flows.overtime > 0) & (measure == MONEY), replaced, np.nan)
     if full.any() and flows.lots.size <= _CELLS_PER_SECOND * seconds:
-        with contextlib.suppress(PluginError):
+        # A plan must not be lost for the sake of an estimate, not even to Ctrl-C.
+        with contextlib.suppress(PluginError, KeyboardInterrupt):
             savings = _solve_with_each_hour(flows, full, measure, Clock(seconds), backend)
             if savings is not None:
                 worth[full] = savings
@@ -137,8 +140,9 @@ def _savings(session: Any, cost: Floats1, rows: Ints1, clock: Clock) -> Floats1 
     if base.values is None or base.duals is None:
         return None
     savings = np.maximum(-base.duals[rows], 0)
+    end = clock.elapsed + min(_TRIALS_SECONDS, clock.remaining)
     for index in np.argsort(-savings)[: np.count_nonzero(savings)].tolist():
-        if clock.remaining <= 0:
+        if clock.elapsed >= end:
             break
         column = np.array([len(cost) - len(rows) + index])
         session.set_bounds(column, np.zeros(1), np.ones(1))
