@@ -87,8 +87,8 @@ def plant() -> Problem:
     """
 
     def item(name: str, lead: int, setup: float, hold: float, stock: float, **more: Any) -> Item:
-        costs = {"setup_cost": setup, "holding_cost": hold}
-        return Item(name, lead_time=lead, initial_stock=stock, **{"multiple": 1} | costs | more)
+        more = {"setup_cost": setup, "holding_cost": hold, "multiple": 1, **more}
+        return Item(name, lead_time=lead, initial_stock=stock, **more)
 
     city = [30, 25, 40, 35, 20, 45, 50, 30, 40, 35]
     cargo = [10, 12, 0, 18, 15, 8, 20, 0, 16, 14]

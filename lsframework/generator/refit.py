@@ -21,7 +21,7 @@ class Sizes:
 
     def allowed(self, wanted: Fraction) -> Fraction:
         """The smallest lot of at least `wanted`."""
-        lot = Fraction(max(wanted, self.min_lot))
+        lot = max(wanted, Fraction(self.min_lot))
         return Fraction(self.multiple * math.ceil(lot / self.multiple)) if self.multiple else lot
 
 
@@ -71,10 +71,10 @@ class Refit:
 
     def _add(self, item: int, gross: list[Fraction], known: dict[int, int]) -> None:
         part, sizes = self.plant.parts[item], self.sizes[item]
-        arrivals = [0] * part.lead_time + [sizes.good * lot for lot in part.firm]
+        arrivals = [Fraction(0)] * part.lead_time + [sizes.good * lot for lot in part.firm]
         used = list(accumulate(out - into for out, into in zip(gross, arrivals, strict=False)))
         # Scrap may use up the stock that has to last until the first new lot arrives.
-        stock = math.ceil(max([part.initial_stock, *used[: part.first + part.lead_time]]))
+        stock = math.ceil(max([Fraction(part.initial_stock), *used[: part.first + part.lead_time]]))
         # What must have been started by each period.
         needed = list(accumulate(((out - stock) / sizes.good for out in used), max))
         needed = needed[part.lead_time :][: part.stop]

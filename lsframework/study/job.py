@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import pickle
 import traceback
 import zlib
@@ -52,7 +51,7 @@ def pickled(value: Any) -> bytes:
 def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
     """Do the job in this process, and call `on_start` once all untimed work is behind."""
     from lsframework.engine import solver
-    from lsframework.engine.attempt import unknown_rules
+    from lsframework.engine.attempt import prepare_for
     from lsframework.extend.config import resolve
     from lsframework.files import json_format
     from lsframework.study.provenance import plugin_versions, rule_origins
@@ -73,11 +72,9 @@ def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
         # The hash of a class's code changes as it crosses, so only its name is compared.
         if (here := _packaged(rule_origins(problem))) != _packaged(job.rules):
             raise InputError(f"it has the rules {here}, but the study has {_packaged(job.rules)}")
-        for strategy in itertools.chain(*config.strategies.values()):
-            if not unknown_rules(problem, strategy):
-                # The solve calls this again, and then reports any failure in its own words.
-                with contextlib.suppress(Exception):
-                    strategy.prepare_for(problem)
+        # The solve calls this again, where a failure counts against the run and not the study.
+        with contextlib.suppress(InputError, PluginError):
+            prepare_for(problem, config)
         started = True
         on_start()
         return solver.run(problem, config).to_dict()
