@@ -29,6 +29,8 @@ Role = Literal["general", "construct", "search", "improve", "rescue", "tree", "c
 class Scheduling:
     """What a bound or heuristic tells a schedule about itself, as its attribute `scheduling`.
 
+    It is read after `start`, which may set it to suit the problem.
+
     | Role | Kind | Meaning |
     |---|---|---|
     | `general` | either | Nothing is known. It gets a fair trial, then time by what it gains |
@@ -44,6 +46,8 @@ class Scheduling:
     role: Role = attrs.field(default="general", validator=attrs.validators.in_(get_args(Role)))
     max_setups: float = attrs.field(default=math.inf, kw_only=True)
     """The most free setups at which it is still worth running."""
+    warm_up: float = attrs.field(default=0.0, kw_only=True)
+    """The seconds that it needs before its first result, if a short trial would show nothing."""
     parallel: bool = attrs.field(default=False, kw_only=True)
     """It releases the GIL, and may be called on several threads at once, beside other parts."""
 

@@ -21,12 +21,13 @@ _THESIS = {
 }
 _DEFAULT = {
     "bound": [
+        "quick",
         {"name": "commodity", "root_steps": 400},
         {"name": "v1", "node_rounds": 2, "fixing": True},
         {"name": "capacity", "fixing": True},
         "native",
     ],
-    "heuristic": ["lot-for-lot", "local-search", "fix-and-optimize"],
+    "heuristic": ["lot-for-lot", "local-search", "family-search", "fix-and-optimize"],
     "branching": {"name": "pseudocost", "probes": 0},
     "search": "plunge",
     "schedule": "adaptive",

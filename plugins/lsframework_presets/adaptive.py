@@ -46,7 +46,11 @@ class Adaptive(Schedule):
 
     def shares_tree(self, context: Context) -> bool:
         turns, trees = self._turns, self._turns.parts.bounds("tree")
-        able = bool(trees) and all(part.parallel for part in trees) and turns.has_spare_threads
+        able = (
+            bool(trees)
+            and all(part.declared.parallel for part in trees)
+            and turns.has_spare_threads
+        )
         self._shared = able and turns.now < self._tree_until
         return self._shared
 

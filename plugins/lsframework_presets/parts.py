@@ -17,7 +17,7 @@ class Part:
     """A strategy, and the record of what it has gained."""
 
     strategy: Bound | Heuristic
-    parallel: bool
+    declared: Scheduling
     merit: float = 1.0
     """What its turns are multiplied by, while a proof is tried."""
     due: int = 0
@@ -40,7 +40,7 @@ class Parts:
             said = Scheduling.of(strategy)
             role = said.role if said.role in _ROLES[strategy.kind] else "general"
             if size <= said.max_setups:
-                part = Part(strategy, said.parallel)
+                part = Part(strategy, said)
                 self._by_role.setdefault((strategy.kind, role), []).append(part)
 
     def bounds(self, *roles: str) -> list[Part]:

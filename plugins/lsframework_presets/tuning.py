@@ -104,12 +104,12 @@ class Tuning:
     """The same in a large problem, where the bound is further from its limit."""
     trial_share: float = 0.05
     """For the trial of each part, whose gain sets its share of the rest."""
-    assumed_search_gain: float = 0.02
+    most_warm_up_share: float = 0.35
+    """Of the time left, for the trial of a part that declares a warm-up."""
+    assumed_search_gain: float = 0.04
     """The least share of the gap that a search is credited with, since one trial is noisy."""
     second_search: float = 0.2
     """The part of that credit which is left while other threads are searching."""
-    least_search_share: float = 0.3
-    """Of the time after the trials."""
     most_tree_share: float = 0.4
     """Of the time after the trials, since a better plan is worth more than a better bound."""
     closing_share: float = 0.08

@@ -67,7 +67,7 @@ class Turns:
         return tuple(attrs.evolve(step, background=True) for step in steps)
 
     def _companions(self, seconds: float) -> tuple[Step, ...]:
-        searches = [part for part in self.parts.heuristics("search") if part.parallel]
+        searches = [part for part in self.parts.heuristics("search") if part.declared.parallel]
         if not (searches and self.has_spare_threads):
             return ()
         others = range(self.context.settings.threads - 1)

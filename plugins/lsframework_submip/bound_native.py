@@ -29,10 +29,16 @@ class Native(Bound):
     scheduling = Scheduling("exact")
     extensions = ANY_RULE
 
+    def start(self, context: Context) -> None:
+        self._doubted = False
+
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
         from lsframework.lp import MipRequest
 
         lp, settings, fixings = context.lp, context.settings, node.fixings
+        if self._doubted:
+            # Its bound would not be used this time either, and the LP's is far quicker.
+            return lp.relaxation(lp.solve(fixings, budget.hard_limit), fixings)
         start = context.best_values if node.depth == 0 else None
         if start is not None:
             # Fixings may exclude the best plan, which would then be no use as a start.
@@ -60,6 +66,7 @@ class Native(Bound):
         if solution.values is not None:
             context.offer_solution(solution.values)
         if solution.doubt:
+            self._doubted = True
             context.note(solution.doubt)
         if node.depth == 0:
             outcome = "finished" if solution.finished else "continued"

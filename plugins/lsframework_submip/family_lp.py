@@ -33,9 +33,10 @@ class FamilyLP:
         joined = (own >= 0) & (shared >= 0)
         if tight:
             model = _merged(model, own[joined], shared[joined])
+            model = _without_rows(model, np.where(joined, -1, layout.rows["link"].index))
         else:
             model = _without_rows(model, layout.rows["link"].index, layout.rows["family"].index)
-            model.upper[lots[lots >= 0]] = data.max_lot[lots >= 0]
+        model.upper[lots[lots >= 0]] = data.max_lot[lots >= 0]
         self._kept = np.ones(len(model.cost), dtype=bool)
         self._kept[own[own >= 0]] = False
         model = model.restricted(self._kept, np.ones(len(self._kept)))
@@ -85,7 +86,9 @@ def _merged(model: LinearModel, columns: np.ndarray, into: np.ndarray) -> Linear
     count = len(model.cost)
     target = np.arange(count)
     target[columns] = into
-    matrix = model.matrix @ sparse.csr_array((np.ones(count), (np.arange(count), target)), (count,) * 2)
+    matrix = model.matrix @ sparse.csr_array(
+        (np.ones(count), (np.arange(count), target)), (count,) * 2
+    )
     matrix.eliminate_zeros()
     return attrs.evolve(model, matrix=matrix)
 

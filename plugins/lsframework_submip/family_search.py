@@ -10,7 +10,7 @@ import numpy as np
 
 from lsframework import ANY_RULE, Budget, Context, Heuristic, Node, Plan, Scheduling, tolerances
 from lsframework.arrays import Flags2, Floats2
-from lsframework_submip.choices import as_plan, columns_of, implied, mark
+from lsframework_submip.choices import CORE_RULES, as_plan, columns_of, implied
 from lsframework_submip.family_moves import Moves
 
 if TYPE_CHECKING:
@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 
 _MOST_CHOICES = 1_000
 """With more family setups than this, too few of them would ever be tried."""
+_MOST_SETUPS = 3_000
+"""Past this size of problem its LPs are too slow."""
+_DIVE_SECONDS_PER_CHOICE_AND_CELL = 6e-5
+_CLEAR = 0.1
+"""The dive rounds a setup that is this near to 0 or 1, without trying the other side."""
 _FIRST_HEAT, _LAST_HEAT = 0.003, 0.0005
 """The share of the cost that an uphill move typically adds, at the start and the end of a call."""
 _PATIENCE = 500
@@ -29,7 +34,7 @@ class FamilySearch(Heuristic):
     """Where only families' setups cost anything: fixes them period by period, then anneals them."""
 
     name = "family-search"
-    scheduling = Scheduling("improve", max_setups=10_000)
+    scheduling = Scheduling("improve")
     extensions = ANY_RULE
 
     def __init__(self, seconds: float = 2.0) -> None:
@@ -38,36 +43,41 @@ class FamilySearch(Heuristic):
         self.seconds = seconds
 
     def start(self, context: Context) -> None:
+        data = context.data
         self._plain: FamilyLP | None = None
-        self._called = False
-        self._applies = "families" in context.problem.extensions
+        choices = len(data.tables.ids("families")) * data.n_periods
+        own_choices = (data.setup_cost, data.setup_time, data.min_lot, data.loose_setup)
+        self._applies = (
+            0 < choices <= _MOST_CHOICES
+            and context.problem.extensions <= CORE_RULES
+            and not any(table.any() for table in own_choices)
+        )
+        self.scheduling = Scheduling(
+            "improve",
+            max_setups=_MOST_SETUPS if self._applies else -1,
+            warm_up=_DIVE_SECONDS_PER_CHOICE_AND_CELL * choices * data.spare.size,
+        )
 
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2 | Plan]:
-        if self._called and budget.seconds == math.inf:
+        if not self._applies or (self._plain is not None and budget.seconds == math.inf):
             return
-        if not self._called:
-            self._called = True
-            self._set_up(context)
-        if self._plain is None:
-            return
-        self._work_before = self._plain.work + self._tight.work
-        yield from self._dive(context, budget, self._plain)
-        yield from self._walk(context, budget, self._plain)
+        plain = self._plain or self._set_up(context, budget)
+        self._work_before = plain.work + self._tight.work
+        yield from self._dive(context, budget, plain)
+        yield from self._walk(context, budget, plain)
 
-    def _set_up(self, context: Context) -> None:
-        if not self._applies:
-            return
+    def _set_up(self, context: Context, budget: Budget) -> FamilyLP:
         from lsframework_submip.family_lp import FamilyLP
 
-        layout = context.lp.formulation
-        self._relaxed = implied(layout)
-        setups, known = columns_of(layout, "family_setup", "families"), self._relaxed.copy()
-        mark(known, setups)
-        if known[layout.model.integer].all() and 0 < (setups >= 0).sum() <= _MOST_CHOICES:
-            self._plain, self._tight = (FamilyLP(context, tight=tight) for tight in (False, True))
-            self._moves = Moves(context.data, context.rng)
-            self._lower, self._upper = np.zeros(setups.shape, dtype=bool), setups >= 0
-            self._seen: dict[bytes, tuple[float, Flags2]] = {}
+        if context.lp.n_cuts:
+            context.lp.solve(context.root.fixings, budget.hard_limit)
+            context.lp.drop_slack_cuts()
+        self._relaxed = implied(context.lp.formulation)
+        self._plain, self._tight = FamilyLP(context, tight=False), FamilyLP(context, tight=True)
+        self._moves = Moves(context.data, context.rng)
+        self._lower, self._upper = np.zeros_like(self._plain.exists), self._plain.exists.copy()
+        self._seen: dict[bytes, tuple[float, Flags2]] = {}
+        return self._plain
 
     def _progress(self, budget: Budget, plain: FamilyLP) -> float:
         return budget.progress(plain.work + self._tight.work - self._work_before, self.seconds)
@@ -86,9 +96,9 @@ class FamilySearch(Heuristic):
             if abs(level - round(level)) <= tolerances.WHOLE:
                 lower[cell] = upper[cell] = round(level)
                 continue
-            sides = {}
+            sides, clear = {}, abs(level - round(level)) < _CLEAR
             # The likelier side goes last, so that the LP is mostly left where the dive goes on.
-            for opened in (level < 0.5, level >= 0.5):
+            for opened in (level >= 0.5,) if clear else (level < 0.5, level >= 0.5):
                 lower[cell] = upper[cell] = opened
                 sides[opened] = self._tight.solve(lower, upper, budget.hard_limit)
             if not all(side.finished for side in sides.values()):
@@ -103,7 +113,7 @@ class FamilySearch(Heuristic):
 
     def _walk(self, context: Context, budget: Budget, plain: FamilyLP) -> Iterator[Floats2 | Plan]:
         best = context.best_values
-        if best is None or (begun := self._progress(budget, plain)) >= 1:
+        if best is None or not plain.exists.any() or (begun := self._progress(budget, plain)) >= 1:
             return
         columns = columns_of(context.lp.formulation, "family_setup", "families")
         setups, cost, idle = (best[columns] > 0.5) & plain.exists, context.best_cost, 0
