@@ -67,9 +67,15 @@ def ascend(dual: Dual, prices: Prices, fixings: Fixings, pace: Pace, cutoff: flo
     for step in range(pace.steps):
         rate = pace.first_rate + (pace.last_rate - pace.first_rate) * step / pace.steps
         value, floor = _post(dual, prices, fixings), pace.floor * rate
-        for bundle in range(len(forest.paths)):
-            value += price_tree(forest, board, work, prices.shares, bundle, False)
-            follow_tree(forest, board, work, prices.shares, dual.recent.shares, bundle, rate, floor)
+        shares, usage = prices.shares, dual.recent.shares
+        if len(forest.gives_way) or len(work.runs):
+            for bundle in range(len(forest.paths)):
+                value += price_tree(forest, board, work, shares, bundle, False, False)
+                follow_tree(forest, board, work, shares, usage, bundle, rate, floor, False)
+        else:
+            for bundle in range(len(forest.paths)):
+                value += price_tree(forest, board, work, shares, bundle, False, True)
+                follow_tree(forest, board, work, shares, usage, bundle, rate, floor, True)
         best = max(best, value)
         if best >= cutoff:
             break
@@ -96,7 +102,7 @@ def weigh(
             at = origin_of(board, item) + period
             board.cells[at + MADE * board.row] = board.cells[at + DRAWN * board.row] = 0.0
     for bundle in range(len(forest.paths)):
-        value += price_tree(forest, board, dual.work, prices.shares, bundle, True)
+        value += price_tree(forest, board, dual.work, prices.shares, bundle, True, True)
         weigh_tree(forest, board, dual.work, prices.shares, bundle)
     for item in range(len(costs.first)):
         for period in range(fixings.shape[1]):

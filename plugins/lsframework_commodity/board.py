@@ -34,7 +34,10 @@ WHOLE, EARLY, MADE_EARLY = range(9, 12)
 VALUE, WAIT, ASKED, WAITED = range(12, 16)
 # By start period, what rules add to the cost of a unit and to the cost that the shares divide.
 UNIT_CHANGE, SETUP_CHANGE = range(16, 18)
-ROWS = 18
+# Where setups can be carried: the payments for a setup and for a carry-over, the shares of each
+# that are in use, and one over the most that a share can pay in all.
+FRESH, CARRY, FRESH_USED, CARRY_USED, PER_PAYMENT = range(18, 23)
+ROWS = 23
 
 
 class Board(NamedTuple):
@@ -49,3 +52,10 @@ class Board(NamedTuple):
 @helper
 def origin_of(board: Board, item: int) -> int:
     return item * board.width + board.margin
+
+
+@helper
+def span(board: Board, item: int, row: int, begin: int, end: int) -> slice:
+    """One row of an item over `range(begin, end)`. Loops over such views are vectorised."""
+    origin = origin_of(board, item) + row * board.row
+    return slice(origin + begin, origin + end)

@@ -23,6 +23,8 @@ _PRICES_PER_CELL = 1_000
 """More than this for each item and period take longer than they are worth."""
 _OPENING_CAP_SHARE, _OPENING_COVER_SHARE = 0.02, 0.5
 """Beside these, a path that carries a period's demand at its latest start opens with 1."""
+_OPENING_PAYMENTS = (0.8, 0.5, 0.2)
+"""For a setup, a carry-over and either, as shares of the setup."""
 
 
 class Layout:
@@ -72,7 +74,9 @@ class Layout:
             slack=np.zeros(plant.slack.size.shape),
             min_lot=table(len(costs.min_lot) > 0, 0.0),
             family_shares=table(len(plant.families.members) > 0, 1.0),
-            carry_shares=table(len(plant.carrying.members) > 0, 1.0),
+            carry_shares=np.outer(
+                np.tile(_OPENING_PAYMENTS, len(plant.carrying.members)), np.ones(data.n_periods)
+            ),
             swing=np.ones(data.n_resources),
         )
 
@@ -117,8 +121,9 @@ class Layout:
             loose=np.zeros(shape[1]),
         )
         runs = Runs(
-            setup=np.zeros(by_member),
-            payment=np.zeros(by_member),
+            fresh=np.zeros(by_member),
+            again=np.zeros(by_member),
+            kept=np.zeros(by_member),
             forced=np.zeros(by_member, dtype=bool),
             least=np.zeros(by_member[0]),
             came_from=np.zeros(by_member, dtype=np.int64),
@@ -128,7 +133,7 @@ class Layout:
             *(self.forest, self.supplies, self.costs, self.flows, self.units),
             *(plant.slack, plant.families, plant.carrying),
             _empty_board(self.data),
-            Workspace.of(self.forest),
+            Workspace.of(self.forest, carries=plant.may_be_carried.any()),
             Recent._make(np.zeros_like(getattr(prices, name)) for name in Recent._fields),
             tally,
             runs,

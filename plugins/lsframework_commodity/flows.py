@@ -22,6 +22,7 @@ from lsframework_commodity.board import (
     WAITED,
     WHOLE,
     origin_of,
+    span,
 )
 from lsframework_commodity.lateness import cheaper_wait, slack_cost
 from lsframework_commodity.records import Dual, Prices
@@ -47,32 +48,42 @@ def post_flows(dual: Dual, prices: Prices) -> float:
 @helper
 def _post_way(dual: Dual, way: int) -> float:
     costs, flows, tally = dual.costs, dual.flows, dual.tally
-    cells, row, origin = dual.board.cells, dual.board.row, origin_of(dual.board, way)
-    first, stop = costs.first[way], costs.stop[way]
-    for at in range(origin + first, origin + stop):
-        cells[at + WHOLE * row] = cells[at + LOT * row]
+    board, cells = dual.board, dual.board.cells
+    first, stop, periods = costs.first[way], costs.stop[way], tally.setups.shape[1]
+    lot, whole = (
+        cells[span(board, way, LOT, first, stop)],
+        cells[span(board, way, WHOLE, first, stop)],
+    )
+    early = cells[span(board, way, EARLY, first, periods)]
+    for index in range(len(lot)):
+        whole[index] = lot[index]
     for arc in range(flows.arc_start[way], flows.arc_start[way + 1]):
-        below = origin_of(dual.board, flows.arc_component[arc]) - origin + VALUE * row
-        for at in range(origin + first, origin + stop):
-            cost = flows.arc_quantity[arc] * cells[at + below]
-            cells[at + WHOLE * row] += cost
-            if flows.arc_is_cut[arc]:
-                cells[at + LOT * row] = min(cells[at + LOT * row] + cost, BARRED)
+        below, quantity = (
+            cells[span(board, flows.arc_component[arc], VALUE, first, stop)],
+            flows.arc_quantity[arc],
+        )
+        for index in range(len(lot)):
+            whole[index] += quantity * below[index]
+        for index in range(len(lot) if flows.arc_is_cut[arc] else 0):
+            lot[index] = min(lot[index] + quantity * below[index], BARRED)
     cheapest, start = BARRED, first
-    for period in range(first, tally.setups.shape[1]):
-        if period < stop and cells[origin + period + WHOLE * row] <= min(cheapest, UNREACHABLE):
-            cheapest, start = cells[origin + period + WHOLE * row], period
-        cells[origin + period + EARLY * row], tally.cheapest_start[way, period] = cheapest, start
-        cells[origin + period + MADE_EARLY * row] = 0.0
+    made, starts = (
+        cells[span(board, way, MADE_EARLY, first, periods)],
+        tally.cheapest_start[way, first:],
+    )
+    for index in range(len(early)):
+        if index < len(lot) and whole[index] <= min(cheapest, UNREACHABLE):
+            cheapest, start = whole[index], first + index
+        early[index], made[index], starts[index] = cheapest, 0.0, start
     tally.surplus_start[way] = -1
     if cheapest >= 0 or flows.max_total[way] <= 0:
         return 0.0
     # Needless production would pay. Price the cap on production so that it just does not.
     tally.surplus_start[way] = start
-    for period in range(first, tally.setups.shape[1]):
-        cells[origin + period + EARLY * row] -= cheapest
-        if period < stop:
-            cells[origin + period + LOT * row] -= cheapest
+    for index in range(len(early)):
+        early[index] -= cheapest
+    for index in range(len(lot)):
+        lot[index] -= cheapest
     return cheapest * flows.max_total[way] * (1 + ROUNDING)
 
 
@@ -96,26 +107,35 @@ def _post_losses(dual: Dual, prices: Prices, item: int) -> None:
 @helper
 def _post_stock(dual: Dual, prices: Prices, item: int) -> None:
     costs, flows, tally, board = dual.costs, dual.flows, dual.tally, dual.board
-    cells, row, origin = board.cells, board.row, origin_of(board, item)
-    for period in range(costs.checked_stop[item] - 1, -1, -1):
-        at = origin + period
-        supplied = at - costs.lead_time[item] + SUPPLY * row
-        value, source = cells[supplied], _BY_SUPPLY
-        if dual.slack.allowed[item]:
-            cells[at + WAIT * row] = cheaper_wait(dual.slack, prices.slack, item, period)[0]
-            later = cells[at + WAIT * row] + cells[at + 1 + VALUE * row]
-            if later < value:
-                value, source = later, _BY_WAITING
-                if not flows.waits_in_tree[item]:
-                    cells[supplied], tally.fallback[item, period] = later, _BY_WAITING
-            cells[at + WAITED * row] = 0.0
-        for index in range(flows.way_start[item], flows.way_start[item + 1]):
-            way = flows.ways[index]
-            made = cells[origin_of(board, way) + period - costs.lead_time[way] + EARLY * row]
-            if made < value:
-                value, source = made, way
-        cells[at + VALUE * row] = value if value < UNREACHABLE else BARRED
-        cells[at + ASKED * row], tally.source[item, period] = 0.0, source
+    cells = board.cells
+    end, lead, source = costs.checked_stop[item], costs.lead_time[item], tally.source[item]
+    value, asked = (
+        cells[span(board, item, VALUE, 0, end + 1)],
+        cells[span(board, item, ASKED, 0, end)],
+    )
+    supplied = cells[span(board, item, SUPPLY, -lead, end - lead)]
+    for period in range(end):
+        value[period], source[period], asked[period] = supplied[period], _BY_SUPPLY, 0.0
+    for way in flows.ways[flows.way_start[item] : flows.way_start[item + 1]]:
+        made = cells[span(board, way, EARLY, -costs.lead_time[way], end - costs.lead_time[way])]
+        for period in range(end):
+            source[period] = way if made[period] < value[period] else source[period]
+            value[period] = min(made[period], value[period])
+    if dual.slack.allowed[item]:
+        wait, waited = (
+            cells[span(board, item, WAIT, 0, end)],
+            cells[span(board, item, WAITED, 0, end)],
+        )
+        for period in range(end - 1, -1, -1):
+            wait[period], waited[period] = (
+                cheaper_wait(dual.slack, prices.slack, item, period)[0],
+                0.0,
+            )
+            later = wait[period] + value[period + 1]
+            if later < supplied[period] and not flows.waits_in_tree[item]:
+                supplied[period], tally.fallback[item, period] = later, _BY_WAITING
+            if later < value[period]:
+                value[period], source[period] = later, _BY_WAITING
 
 
 @helper
@@ -135,6 +155,8 @@ def _follow_stock(dual: Dual, prices: Prices, item: int) -> None:
     for period in range(costs.checked_stop[item]):
         at, source = origin_of(board, item) + period, tally.source[item, period]
         asked, drawn = cells[at + ASKED * row], at - costs.lead_time[item] + DRAWN * row
+        if asked == 0 and not dual.slack.allowed[item]:
+            continue
         if source >= 0:
             made = origin_of(board, source) + period - costs.lead_time[source]
             cells[made + MADE_EARLY * row] += asked
@@ -158,21 +180,28 @@ def _follow_stock(dual: Dual, prices: Prices, item: int) -> None:
 
 @helper
 def _follow_way(dual: Dual, way: int) -> None:
-    costs, flows, tally = dual.costs, dual.flows, dual.tally
-    cells, row, origin = dual.board.cells, dual.board.row, origin_of(dual.board, way)
-    first, stop, loose = costs.first[way], costs.stop[way], tally.loose
-    total = 0.0
-    for period in range(first, tally.setups.shape[1]):
-        early = cells[origin + period + MADE_EARLY * row]
-        loose[period] = 0.0
-        loose[tally.cheapest_start[way, period]] += early
-        total += early + (cells[origin + period + MADE * row] if period < stop else 0.0)
+    costs, flows, tally, board = dual.costs, dual.flows, dual.tally, dual.board
+    first, stop, periods = costs.first[way], costs.stop[way], tally.setups.shape[1]
+    cells = board.cells
+    made, early = (
+        cells[span(board, way, MADE, first, stop)],
+        cells[span(board, way, MADE_EARLY, first, periods)],
+    )
+    loose, starts, total = tally.loose[first:], tally.cheapest_start[way, first:], 0.0
+    for index in range(len(early)):
+        loose[index] = 0.0
+        if early[index] > 0:
+            tally.loose[starts[index]] += early[index]
+            total += early[index]
     if tally.surplus_start[way] >= 0:
-        loose[tally.surplus_start[way]] += max(flows.max_total[way] - total, 0.0)
-    for period in range(first, stop):
-        cells[origin + period + MADE * row] += loose[period]
+        surplus = max(flows.max_total[way] - total - made.sum(), 0.0)
+        tally.loose[tally.surplus_start[way]] += surplus
+        total += surplus
+    for index in range(len(made) if total > 0 else 0):
+        made[index] += loose[index]
     for arc in range(flows.arc_start[way], flows.arc_start[way + 1]):
-        asked = origin_of(dual.board, flows.arc_component[arc]) + ASKED * row
-        for period in range(first, stop):
-            made = cells[origin + period + MADE * row] if flows.arc_is_cut[arc] else loose[period]
-            cells[asked + period] += flows.arc_quantity[arc] * made
+        if total > 0 or flows.arc_is_cut[arc]:
+            asked = cells[span(board, flows.arc_component[arc], ASKED, first, stop)]
+            passed, quantity = made if flows.arc_is_cut[arc] else loose, flows.arc_quantity[arc]
+            for index in range(len(made)):
+                asked[index] += quantity * passed[index]

@@ -19,11 +19,11 @@ from lsframework_commodity.rule_tables import BACKLOG, BORROWED, KINDS
 from lsframework_commodity.trees import Tree
 from lsframework_commodity.units import Units
 
-NARROWEST = 8
+NARROWEST = 5
 """The least band, in periods. Tight capacity moves lots even where no cost does."""
 CHEAP_PRICES = 200_000
 """Up to this many prices, bands are widened whether or not the costs call for it."""
-_CYCLES = 1.5
+_CYCLES = 1.25
 """A band spans this many of the longest economic cycles in its tree."""
 _LATE_SHARE = 3
 """Of a band that is widened because that is cheap, one period in so many is added for lateness."""

@@ -39,6 +39,7 @@ from lsframework_commodity.lanes import (
     spread,
     store,
 )
+from lsframework_commodity.runs import follow_run, price_run
 
 _FADING = 0.6
 """A fresh share falls by this factor with each period between the lot and its latest start."""
@@ -54,48 +55,69 @@ class Workspace(NamedTuple):
     choices: Floats1
     lot_costs: Floats1
     entry_costs: Floats1
+    runs: Floats1
+    """This and the next are empty unless setups can be carried."""
+    carried: Floats1
 
     @classmethod
-    def of(cls, forest: Forest) -> "Workspace":
+    def of(cls, forest: Forest, *, carries: bool) -> "Workspace":
         by_path = (forest.paths.max(initial=0) + 1) * WIDTH
         by_step = (forest.paths * forest.steps).max(initial=0) * WIDTH
-        return cls._make(np.zeros(size) for size in [by_path] * 4 + [by_step] * 3)
+        sizes = [by_path] * 4 + [by_step] * 3 + [by_path * carries, by_step * carries]
+        return cls._make(map(np.zeros, sizes))
 
 
 @helper
-def place(forest: Forest, board: Board, bundle: int, path: int, step: int) -> int:
-    """Where on the board the first lane's lot starts."""
-    start = max(forest.period[bundle] - forest.lead[path] - step + board.margin, 0)
-    return forest.item[path] * board.width + start
+def place(forest: Forest, board: Board, path: int, delivery: int) -> int:
+    """Where on the board the latest lot starts that can serve a delivery in this period."""
+    index = np.uint64(path)  # spares numba's test for a negative index
+    return forest.item[index] * board.width + max(delivery - forest.lead[index] + board.margin, 0)
 
 
 @helper
 def price_tree(
-    forest: Forest, board: Board, work: Workspace, shares: Singles, bundle: int, keep: bool
+    forest: Forest,
+    board: Board,
+    work: Workspace,
+    shares: Singles,
+    bundle: int,
+    keep: bool,
+    plain: bool,
 ) -> float:
-    """The least cost of the bundle's commodities, leaves first and earliest step first."""
+    """The least cost of the bundle's commodities, leaves first and earliest step first.
+
+    `keep` leaves the costs for `weigh_tree`. `plain` promises that there is no further way and no
+    carry-over; given as a constant, it takes those tests out of the compiled loop.
+    """
     cells, row, count, steps = board.cells, board.row, forest.paths[bundle], forest.steps[bundle]
-    amounts, has_ways = load(forest.amounts, bundle * WIDTH), len(forest.gives_way) > 0
+    amounts = load(forest.amounts, bundle * WIDTH)
+    first_path, prices = forest.first_path[bundle], forest.first_price[bundle]
+    latest = forest.period[bundle]
+    has_ways, carries = not plain and len(forest.gives_way) > 0, not plain and len(work.runs) > 0
     zero, from_supply, barred = spread(0.0), spread(-1.0), spread(BARRED)
     for index in range(count):
-        path, own = forest.first_path[bundle] + index, (index + 1) * WIDTH
+        path, own = first_path + index, (index + 1) * WIDTH
         early = spread(np.inf)
         if forest.truncated[bundle]:
-            at = place(forest, board, bundle, path, steps)
+            at = place(forest, board, path, latest - steps)
             early = amounts * spread(forest.quantity[path]) * load(cells, at + EARLY * row)
         store(work.below, own, zero)
         store(work.least, own, early)
+        if carries:
+            store(work.runs, own, zero)
         store(work.least_step, own, spread(float(steps)))
-    due = origin_of(board, forest.top[bundle]) + forest.period[bundle]
+    due = origin_of(board, forest.top[bundle]) + latest
     cost, waiting, best, entry = barred, zero, spread(np.inf), zero
     for step in range(steps - 1, -1, -1):
         store(work.below, 0, zero)
         for index in range(count - 1, -1, -1):
-            path, own = forest.first_path[bundle] + index, (index + 1) * WIDTH
-            at, slot = place(forest, board, bundle, path, step), (step * count + index) * WIDTH
+            path, own = first_path + index, (index + 1) * WIDTH
+            at, slot = place(forest, board, path, latest - step), (step * count + index) * WIDTH
             amount = amounts * spread(forest.quantity[path])
-            share = load(shares, forest.first_price[bundle] + slot)
-            price = share * load(cells, at + SCALE * row) * load(cells, at + SETUP * row)
+            share = load(shares, prices + slot) * load(cells, at + SCALE * row)
+            price = share * load(cells, at + SETUP * row)
+            if carries:
+                price = price + price_run(board, at, share, work.runs, own, work.carried, slot)
             lot = amount * load(cells, at + LOT * row) + price + load(work.below, own)
             store(work.below, own, zero)
             earlier = load(work.least, own)
@@ -139,19 +161,25 @@ def follow_tree(
     bundle: int,
     rate: float,
     floor: float,
+    plain: bool,
 ) -> None:
     """Trace the cheapest choices from the top, and raise the share of each lot that they use."""
     cells, row, count, steps = board.cells, board.row, forest.paths[bundle], forest.steps[bundle]
-    amounts, has_ways = load(forest.amounts, bundle * WIDTH), len(forest.gives_way) > 0
+    amounts = load(forest.amounts, bundle * WIDTH)
+    first_path, prices = forest.first_path[bundle], forest.first_price[bundle]
+    latest = forest.period[bundle]
+    has_ways, carries = not plain and len(forest.gives_way) > 0, not plain and len(work.runs) > 0
     zero, one, idle = spread(0.0), spread(1.0), spread(-1.0)
     floors, passed = if_less(zero, amounts, spread(floor), zero), idle
     for own in range(WIDTH, (count + 1) * WIDTH, WIDTH):
         store(work.taken, own, idle)
+        if carries:
+            store(work.runs, own, zero)
     for step in range(steps):
         now = spread(float(step))
         for index in range(count):
-            path, own = forest.first_path[bundle] + index, (index + 1) * WIDTH
-            at, slot = place(forest, board, bundle, path, step), (step * count + index) * WIDTH
+            path, own = first_path + index, (index + 1) * WIDTH
+            at, slot = place(forest, board, path, latest - step), (step * count + index) * WIDTH
             amount = amounts * spread(forest.quantity[path])
             entry, choice = load(work.taken, forest.parent[path] * WIDTH), load(work.choices, slot)
             if has_ways:
@@ -160,10 +188,14 @@ def follow_tree(
             taken = store(work.taken, own, if_equal(entry, now, choice, load(work.taken, own)))
             used = if_equal(taken, now, one, zero)
             drawn = if_equal(entry, now, if_less(choice, zero, amount, zero), zero)
-            price_at = forest.first_price[bundle] + slot
-            recent = spread(MEMORY) * load(usage, price_at) + spread(1 - MEMORY) * used
-            store(usage, price_at, recent + spread(NOT_ZERO))
+            price_at, paying = prices + slot, used
             share = load(shares, price_at) * load(cells, at + SCALE * row)
+            if carries:
+                paying = follow_run(
+                    board, at, share, used, work.runs, own, load(work.carried, slot)
+                )
+            recent = spread(MEMORY) * load(usage, price_at) + spread(1 - MEMORY) * paying
+            store(usage, price_at, recent + spread(NOT_ZERO))
             raised = store(shares, price_at, share + share * spread(rate) * recent + floors)
             store(cells, at + SHARES * row, load(cells, at + SHARES * row) + raised)
             store(cells, at + MADE * row, load(cells, at + MADE * row) + amount * used)
@@ -180,7 +212,7 @@ def _follow_exits(forest: Forest, board: Board, work: Workspace, bundle: int) ->
     for index in range(forest.paths[bundle] if forest.truncated[bundle] else 0):
         path, taken = forest.first_path[bundle] + index, load(work.taken, (index + 1) * WIDTH)
         early = if_equal(taken, spread(float(steps)), amounts * spread(forest.quantity[path]), zero)
-        at = place(forest, board, bundle, path, steps) + MADE_EARLY * row
+        at = place(forest, board, path, forest.period[bundle] - steps) + MADE_EARLY * row
         store(cells, at, load(cells, at) + early)
     if forest.deliveries[bundle]:
         due = origin_of(board, forest.top[bundle]) + forest.period[bundle]
@@ -203,7 +235,7 @@ def seed_tree(forest: Forest, board: Board, shares: Singles, bundle: int, fresh:
         faded = max(_FADING ** (early if early >= 0 else -3 * early), NOT_ZERO) if fresh else 0.0
         for index in range(count):
             path = forest.first_path[bundle] + index
-            at = place(forest, board, bundle, path, step)
+            at = place(forest, board, path, forest.period[bundle] - step)
             price_at = forest.first_price[bundle] + (step * count + index) * WIDTH
             if fresh:
                 weight = amounts * spread(forest.quantity[path] * faded)

@@ -8,9 +8,12 @@ from lsframework.arrays import Fixings
 from lsframework.kernels import helper
 from lsframework_commodity.board import (
     BARRED,
+    CARRY,
     DRAWN,
+    FRESH,
     LOT,
     MADE,
+    PER_PAYMENT,
     ROUNDING,
     SCALE,
     SERVED,
@@ -83,6 +86,10 @@ def post_lots(dual: Dual, prices: Prices, fixings: Fixings) -> float:
                 else:
                     setup += cells[at + SETUP_CHANGE * row]
                 cells[at + UNIT_CHANGE * row] = cells[at + SETUP_CHANGE * row] = 0.0
+                if len(prices.carry_shares):
+                    fresh = cells[at + FRESH * row] if cells[at + FRESH * row] < BARRED else 0.0
+                    most = setup + max(fresh, cells[at + CARRY * row])
+                    cells[at + PER_PAYMENT * row] = 1 / most if most > 0 else 0.0
             total = cells[at + SHARES * row] + prices.lot_shares[item, period]
             total += prices.cover_shares[item, period]
             scale = 1 / total if total > 0 else 0.0

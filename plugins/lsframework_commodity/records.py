@@ -81,7 +81,7 @@ class Prices(NamedTuple):
     family_shares: Floats2
     """Each member's share in its family's setup."""
     carry_shares: Floats2
-    """The part of its setup that a lot pays, where it could be carried in instead."""
+    """[member * PAYMENTS + kind, period]: what the paths pay, as a multiple of the setup."""
     swing: Floats1
     """By resource, the usual size of its violations, which sets the size of its steps."""
 
@@ -132,10 +132,12 @@ class Tally(NamedTuple):
 class Runs(NamedTuple):
     """Scratch for the choice of what is carried over. Tables are [member, period]."""
 
-    setup: Floats2
-    """What a setup still costs."""
-    payment: Floats2
-    """What the lot's users pay for the resource to be ready."""
+    fresh: Floats2
+    """What a setup costs, less what it earns."""
+    again: Floats2
+    """The same if the item was carried in."""
+    kept: Floats2
+    """The same for being carried in."""
     forced: Flags2
     least: Floats1
     came_from: Ints2
@@ -172,6 +174,8 @@ class Pace(NamedTuple):
     """The capacity prices' rate, relative to that of the shares."""
     joint: float
     """The same for the step that all of a resource's prices take together."""
+    carrying: float
+    """The same for the payments where setups can be carried."""
     floor: float
     """Added to every share, so that one which has faded can grow again."""
     averaging: float

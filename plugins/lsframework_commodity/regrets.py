@@ -49,7 +49,10 @@ def weigh_tree(forest: Forest, board: Board, work: Workspace, shares: Singles, b
         no_lot, entering = load(work.least, parent * WIDTH), barred
         best, second = barred, barred
         for step in range(steps):
-            at, slot = place(forest, board, bundle, path, step), (step * count + index) * WIDTH
+            at, slot = (
+                place(forest, board, path, forest.period[bundle] - step),
+                (step * count + index) * WIDTH,
+            )
             above = zero if step == 0 else barred
             if parent:
                 above = load(work.lot_costs, (step * count + parent - 1) * WIDTH)
@@ -61,13 +64,16 @@ def weigh_tree(forest: Forest, board: Board, work: Workspace, shares: Singles, b
             store(work.lot_costs, slot, regret)
             second, best = lesser(second, greater(best, regret)), lesser(best, regret)
         if forest.truncated[bundle]:
-            at = place(forest, board, bundle, path, steps)
+            at = place(forest, board, path, forest.period[bundle] - steps)
             no_lot = lesser(no_lot, entering + amount * load(cells, at + EARLY * row))
         store(work.least, own, no_lot)
         part = if_less(zero, amounts, spread(forest.share[path]), zero)
         loss = part * greater(lesser(second, no_lot), zero)
         for step in range(steps):
-            at, slot = place(forest, board, bundle, path, step), (step * count + index) * WIDTH
+            at, slot = (
+                place(forest, board, path, forest.period[bundle] - step),
+                (step * count + index) * WIDTH,
+            )
             regret = load(work.lot_costs, slot)
             share = load(shares, forest.first_price[bundle] + slot)
             price = share * load(cells, at + SCALE * row) * load(cells, at + SETUP * row)

@@ -13,6 +13,7 @@ CORE_RULES = frozenset(
     {"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"}
 )
 BACKLOG, BORROWED, LOST = range(KINDS := 3)
+FOR_SETUP, FOR_CARRY, FOR_EITHER = range(PAYMENTS := 3)
 
 
 def grouped(owner: Ints1, count: int) -> tuple[Ints1, Ints1]:

@@ -8,8 +8,10 @@ from lsframework_commodity.board import (
     MADE,
     MEMORY,
     NOT_ZERO,
+    PER_PAYMENT,
     SCALE,
     SERVED,
+    SETUP,
     origin_of,
 )
 from lsframework_commodity.posting import is_started
@@ -65,19 +67,23 @@ def collect(dual: Dual, prices: Prices, fixings: Fixings, rate: float, pace: Pac
         for period in range(costs.first[item], costs.stop[item]):
             at, cell = origin_of(board, item) + period, (item, period)
             lot, setup = cells[at + MADE * row], cells[at + SERVED * row]
+            # These two rows have no part in the payments for a setup or a carry-over alone.
+            part = 1.0
+            if costs.may_be_carried[item]:
+                part = cells[at + SETUP * row] * cells[at + PER_PAYMENT * row]
             if costs.cap[cell] > 0:
                 used = min(lot / costs.cap[cell], _FULLEST) if tally.cap_binds[cell] else 0.0
                 share = prices.lot_shares[cell] * cells[at + SCALE * row]
                 setup += share * used
                 prices.lot_shares[cell], recent.lot_shares[cell] = raised(
-                    share, recent.lot_shares[cell], used, rate, pace
+                    share, recent.lot_shares[cell], part * used, rate, pace
                 )
             if period < costs.cover_stop[item]:
                 used = 1.0 if period == tally.cover_start[item] else 0.0
                 share = prices.cover_shares[cell] * cells[at + SCALE * row]
                 setup += share * used
                 prices.cover_shares[cell], recent.cover_shares[cell] = raised(
-                    share, recent.cover_shares[cell], used, rate, pace
+                    share, recent.cover_shares[cell], part * used, rate, pace
                 )
             cells[at + SERVED * row] = 1.0 if is_started(costs, fixings, item, period) else setup
             if fixings[cell] != FREE:

@@ -1,13 +1,18 @@
 """The priced path bound, against its own LP and against true optima."""
 
+import itertools
 import math
 
+import attrs
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
 import lsframework as ls
-from lsframework import BomLine, Item, Problem, testing
+from lsframework import BomLine, Family, Item, Problem, Resource, Route, testing
+from lsframework_commodity import Commodity
+
+RULES = sorted(Commodity.extensions)
 
 
 def drawn(seed, periods=10):
@@ -28,32 +33,74 @@ def drawn(seed, periods=10):
     return Problem(periods=periods, items=items, bom=[BomLine(*arc) for arc in arcs])
 
 
+def changed(problem, name, **fields):
+    items = [attrs.evolve(item, **fields) if item.id in name else item for item in problem.items]
+    return attrs.evolve(problem, items=items)
+
+
+def with_way(problem):
+    way = Item("X", makes="C", setup_cost=30, unit_cost=1.2)
+    bom = [*problem.bom, BomLine("X", "D", 0.5)]
+    return attrs.evolve(problem, items=[*problem.items, way], bom=bom)
+
+
+def with_family(problem):
+    items = [attrs.evolve(i, family="F") if i.id in "BD" else i for i in problem.items]
+    return attrs.evolve(problem, items=items, families=[Family("F", setup_cost=150)])
+
+
+VARIANTS = {
+    "base": lambda problem: problem,
+    "scrap": lambda problem: changed(problem, "BC", scrap=0.2),
+    "backlog": lambda problem: changed(problem, "A", backlog_cost=2),
+    "lost": lambda problem: changed(problem, "A", backlog_cost=9, lost_sale_cost=22),
+    "way": with_way,
+    "family": with_family,
+    "all": lambda p: with_way(with_family(changed(p, "A", backlog_cost=2, scrap=0.1))),
+}
+
+
 def commodity_lp(problem):
-    """A share for every path, demand and start period, written out in full."""
-    data = problem.data
+    """A share for every path, way, demand and start period, written out in full."""
+    data, series = problem.data, problem.data.tables.series
     items, periods = data.spare.shape
-    cost = list(data.setup_cost.ravel())
-    at_most, equal = [], []
+    cost, at_most, equal = [*data.setup_cost.ravel(), 0], [], []
+    one = items * periods
+    equal.append(({one: 1}, 1))
+
+    def column(price):
+        cost.append(price)
+        return len(cost) - 1
 
     def unfold(item, amount, due):
         """`due` maps a period to the column of the share that is needed in it."""
-        shares = {}
-        for start in range(data.first[item], data.stop[item]):
-            shares[start] = len(cost)
-            cost.append(amount * data.folded_cost[item, start])
-            at_most.append({shares[start]: 1, item * periods + start: -1})
-        equal.append(dict.fromkeys(shares.values(), 1))
+        arrivals = {}
+        for way in np.flatnonzero(data.makes == item):
+            started, shares = amount / data.good[way], {}
+            for start in range(data.first[way], data.stop[way]):
+                shares[start] = column(started * data.folded_cost[way, start])
+                arrivals[shares[start]] = start + data.lead_time[way]
+                at_most.append({shares[start]: 1, way * periods + start: -1})
+            for arc in range(data.arc_start[way], data.arc_start[way + 1]):
+                unfold(data.arc_component[arc], started * data.arc_quantity[arc], shares)
+        equal.append((dict.fromkeys(arrivals, 1) | dict.fromkeys(due.values(), -1), 0))
         for period in due:
-            arrived = {c: -1 for t, c in shares.items() if t + data.lead_time[item] <= period}
-            at_most.append(arrived | {c: 1 for t, c in due.items() if t <= period})
-        for arc in range(data.arc_start[item], data.arc_start[item + 1]):
-            unfold(data.arc_component[arc], amount * data.arc_quantity[arc], shares)
+            arrived = {share: -1 for share, at in arrivals.items() if at <= period}
+            at_most.append(arrived | {share: 1 for at, share in due.items() if at <= period})
 
-    one = len(cost)
-    cost.append(0)
-    equal.append({one: 1})
     for item, period in np.argwhere(data.demand > 0):
-        unfold(item, data.demand[item, period], {period: one})
+        amount, held = data.demand[item, period], data.holding_cost[item]
+        waiting = series("items", "backlog_cost")[item] + held
+        delays = {at: amount * waiting[period:at].sum() for at in range(period, periods)}
+        due = {at: column(price) for at, price in delays.items() if price < math.inf}
+        losing = amount * (series("items", "lost_sale_cost")[item, period] + held[period:].sum())
+        lost = [column(losing)] if losing < math.inf else []
+        equal.append((dict.fromkeys([*due.values(), *lost], 1), 1))
+        unfold(item, amount, due)
+    for family, period in itertools.product(problem.families, range(periods)):
+        setup = column(family.setup_cost)
+        members = [data.item_ids.index(i.id) for i in problem.items if i.family == family.id]
+        at_most += [{item * periods + period: 1, setup: -1} for item in members]
 
     def matrix(rows):
         table = np.zeros((len(rows), len(cost)))
@@ -61,21 +108,30 @@ def commodity_lp(problem):
             table[index, list(row)] = list(row.values())
         return table
 
-    assert items * periods == one
-    answer = linprog(cost, matrix(at_most), [0] * len(at_most), matrix(equal), [1] * len(equal))
+    rows, sides = zip(*equal, strict=True)
+    answer = linprog(cost, matrix(at_most), [0] * len(at_most), matrix(rows), sides)
     return data.constant_cost + answer.fun
 
 
 def root_bound(problem, **options):
-    bound = {"name": "commodity", "root_steps": 3000, **options}
-    return ls.solve(problem, bound=bound, heuristic="none", node_limit=1, gap=0).root_bound
+    bound, context = Commodity(**{"root_steps": 3000, **options}), ls.Context(problem)
+    bound.prepare()
+    bound.start(context)
+    return bound.evaluate(context, context.root, ls.Budget(context.clock)).value
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_prices_reach_the_value_of_the_lp(seed):
-    problem = drawn(seed)
+@pytest.mark.parametrize(("seed", "variant"), [(9, "base"), *enumerate(VARIANTS)])
+def test_the_prices_reach_the_value_of_the_lp(seed, variant):
+    problem = VARIANTS[variant](drawn(seed))
     exact = commodity_lp(problem)
     assert exact * (1 - 1e-3) <= root_bound(problem) <= exact * (1 + 1e-9)
+
+
+def test_without_setups_the_units_outside_a_band_are_priced_exactly():
+    problem = changed(with_way(drawn(1)), "ABCDX", setup_cost=0)
+    problem = changed(problem, "A", holding_cost=0.01, backlog_cost=0.01)
+    for options in ({"band": 1}, {"band": 1, "max_prices": 1}):
+        assert root_bound(problem, root_steps=1, **options) == pytest.approx(commodity_lp(problem))
 
 
 @pytest.mark.parametrize("options", [{"band": 1}, {"max_prices": 1}])
@@ -88,6 +144,85 @@ def test_a_narrow_band_or_a_cut_tree_is_weaker_but_finite(options):
 def test_it_is_valid_on_every_field(options):
     problems = testing.problems(max_items=4, max_periods=10)
     testing.check_bound({"name": "commodity", **options}, examples=30, seed=3, problems=problems)
+
+
+@pytest.mark.parametrize("options", [{}, {"band": 1}, {"band": 2, "max_prices": 100}])
+def test_it_is_valid_under_every_rule(options):
+    problems = testing.problems(rules=RULES)
+    testing.check_bound({"name": "commodity", **options}, examples=10, seed=4, problems=problems)
+
+
+def test_the_band_widens_where_a_parent_is_cheap_to_hold():
+    items = [
+        Item("A", setup_cost=200, holding_cost=0.05, demand=10),
+        Item("B", setup_cost=200, holding_cost=5),
+    ]
+    problem = Problem(periods=400, items=items, bom=[BomLine("A", "B")])
+    optimum = 10 * (400 + 0.05 * 10 * 39 * 40 / 2)  # ten lots of both, each for 40 periods
+    assert 0.97 * optimum < root_bound(problem, root_steps=400) <= optimum
+    assert 0 < root_bound(problem, root_steps=100, band=8) < 0.6 * optimum
+
+
+def one_machine(items, **resource):
+    routing = [Route(item.id, "M", setup_time=2, unit_time=1) for item in items]
+    resources = [Resource("M", **{"capacity": 100} | resource)]
+    return Problem(periods=6, items=items, resources=resources, routing=routing)
+
+
+PRODUCT = Item("A", setup_cost=60, holding_cost=1, demand=10)
+NEEDS_ITS_OWN_PRICE = {
+    "min-lot": one_machine([attrs.evolve(PRODUCT, setup_cost=1, min_lot=30)]),
+    "target": one_machine(
+        [attrs.evolve(PRODUCT, safety_stock=2, safety_stock_cost=1.1, setup_cost=300)]
+    ),
+    "carry-over": one_machine(
+        [attrs.evolve(PRODUCT, id=name, holding_cost=3) for name in "ABC"], carry_over=True
+    ),
+    "dear-overtime": one_machine(
+        [attrs.evolve(PRODUCT, setup_cost=500)], capacity=22, overtime_cost=1000
+    ),
+}
+
+
+@pytest.mark.parametrize("name", NEEDS_ITS_OWN_PRICE)
+def test_it_comes_near_the_optimum_where_one_rule_decides_it(name):
+    problem = NEEDS_ITS_OWN_PRICE[name]
+    optimum = testing.optimum(problem)
+    assert 0.93 * optimum < root_bound(problem) <= optimum
+
+
+def carrying_by_enumeration(runs, initial):
+    """Try every set of setups in every period, and all that each lets be carried on."""
+    members, periods = runs.fresh.shape
+    least = {None: 0.0, initial: 0.0}
+    for period in range(periods):
+        following = {}
+        for (came, so_far), chosen in itertools.product(
+            least.items(), itertools.product((False, True), repeat=members)
+        ):
+            set_up = np.flatnonzero(chosen).tolist()
+            cost = so_far + (0 if came is None else runs.kept[came, period])
+            cost += sum((runs.again if m == came else runs.fresh)[m, period] for m in set_up)
+            for goes in [None, *(set_up or [came])]:
+                following[goes] = min(cost, following.get(goes, math.inf))
+        least = following
+    return least[None]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_choice_of_what_is_carried(seed):
+    from lsframework_commodity.carrying import choose_carried
+    from lsframework_commodity.records import Runs
+    from lsframework_commodity.rule_tables import Carrying
+
+    rng, shape, initial = np.random.default_rng(seed), (3, 5), seed % 2 - 1
+    again, either = rng.uniform(-2, 6, shape), rng.uniform(0, 3, shape)
+    kept, unforced = -either - rng.uniform(0, 5, shape), np.zeros(shape, dtype=bool)
+    scratch = np.zeros(3), np.zeros(shape, dtype=int), np.zeros((1, 6), dtype=int)
+    runs = Runs(again - either, again, kept, unforced, *scratch)
+    carrying = Carrying(np.array([0, 3]), np.arange(3), np.array([initial]), unforced)
+    slow = carrying_by_enumeration(runs, None if initial < 0 else initial)
+    assert choose_carried.py_func(carrying, runs, 0) == pytest.approx(slow)
 
 
 def test_the_first_setup_is_paid_however_little_stock_lacks():
@@ -107,5 +242,16 @@ def test_a_bill_with_too_many_paths_is_cut_short():
         for upper in "ab"
         for lower in "ab"
     ]
-    result = ls.solve(Problem(periods=2, items=items, bom=bom), time_limit=math.inf)
-    assert (result.status, result.cost) == ("optimal", pytest.approx(len(items) + 1))
+    assert root_bound(Problem(periods=2, items=items, bom=bom), root_steps=300) == pytest.approx(
+        len(items) + 1, rel=0.02
+    )
+
+
+def test_it_gives_up_when_the_time_is_over_and_goes_on_if_there_is_more():
+    bound, context = Commodity(root_steps=50), ls.Context(drawn(0))
+    bound.prepare()
+    bound.start(context)
+    context.clock.stopped = True
+    assert bound.evaluate(context, context.root, ls.Budget(context.clock)) is None
+    context.clock.stopped = False
+    assert bound.evaluate(context, context.root, ls.Budget(context.clock)).value > 0

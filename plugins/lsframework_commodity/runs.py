@@ -1,0 +1,50 @@
+"""What a path pays for a resource to be ready, where setups can be carried over, compiled.
+
+A lot ends a run: a setup, and then a carry-over into each period up to the lot's own. The path
+pays its share of each. So half a setup cannot serve half a commodity in each of two periods.
+"""
+
+from typing import Any
+
+from lsframework.arrays import Floats1
+from lsframework.kernels import helper
+from lsframework_commodity.board import (
+    CARRY,
+    CARRY_USED,
+    FRESH,
+    FRESH_USED,
+    PER_PAYMENT,
+    SETUP,
+    Board,
+)
+from lsframework_commodity.lanes import greater, if_less, lesser, load, spread, store
+
+
+@helper
+def price_run(
+    board: Board, at: int, share: Any, runs: Floats1, own: int, carried: Floats1, slot: int
+) -> Any:
+    """The cheapest run up to this period, given in `runs` the one up to the period before."""
+    fresh = share * load(board.cells, at + FRESH * board.row)
+    kept = load(runs, own) + share * load(board.cells, at + CARRY * board.row)
+    store(carried, slot, if_less(kept, fresh, spread(1.0), spread(0.0)))
+    return store(runs, own, lesser(kept, fresh))
+
+
+@helper
+def follow_run(
+    board: Board, at: int, share: Any, used: Any, runs: Floats1, own: int, carried: Any
+) -> Any:
+    """Count this period's part in the runs, and return how much of its payments the path makes.
+
+    `runs` says which lanes carry the setup on to the next period.
+    """
+    cells, row = board.cells, board.row
+    active = greater(used, load(runs, own))
+    kept = store(runs, own, active * carried)
+    fresh = active - kept
+    store(cells, at + FRESH_USED * row, load(cells, at + FRESH_USED * row) + share * fresh)
+    store(cells, at + CARRY_USED * row, load(cells, at + CARRY_USED * row) + share * kept)
+    paid = fresh * load(cells, at + FRESH * row) + kept * load(cells, at + CARRY * row)
+    paid = paid + used * load(cells, at + SETUP * row)
+    return lesser(paid * load(cells, at + PER_PAYMENT * row), spread(1.0))
