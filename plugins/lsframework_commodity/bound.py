@@ -40,16 +40,14 @@ class _Tuning:
     """The fields of `Pace` for one kind of call."""
 
     rate: float
-    capacity: float
     joint: float
     floor: float
 
 
-_CHILD = _Tuning(rate=1.3, capacity=2.0, joint=0.5, floor=1e-5)
+_CHILD = _Tuning(rate=1.7, joint=0.5, floor=1e-6)
 """A child has few steps in which to move far."""
-_RETURN = _Tuning(rate=0.25, capacity=1.0, joint=2.0, floor=1e-7)
+_RETURN = _Tuning(rate=0.25, joint=2.0, floor=1e-7)
 """A return to the root only refines."""
-_CARRYING_RATE = 0.3
 _FULL_RATE_STEPS = 144
 """A first call has the rate 1 up to this many steps. Beyond, it falls with their square root."""
 _AVERAGED_SHARE = 0.2
@@ -136,15 +134,7 @@ class Commodity(Bound):
         while progress < 1:
             ahead = min(1.0, progress + batch / steps)
             rates = rate * (1 - progress), rate * (1 - ahead)
-            yield Pace(
-                batch,
-                *rates,
-                tuning.capacity,
-                tuning.joint,
-                _CARRYING_RATE,
-                tuning.floor,
-                averaging,
-            )
+            yield Pace(batch, *rates, tuning.joint, tuning.floor, averaging)
             done += batch
             progress = max(done / steps, budget.progress(done * self._step_seconds))
 

@@ -23,7 +23,7 @@ _PRICES_PER_CELL = 1_000
 """More than this for each item and period take longer than they are worth."""
 _OPENING_CAP_SHARE, _OPENING_COVER_SHARE = 0.02, 0.5
 """Beside these, a path that carries a period's demand at its latest start opens with 1."""
-_OPENING_PAYMENTS = (0.8, 0.5, 0.2)
+_OPENING_PAYMENTS = (0.3, 0.1, 0.7)
 """For a setup, a carry-over and either, as shares of the setup."""
 
 
@@ -67,8 +67,8 @@ class Layout:
 
         return Prices(
             shares=np.zeros(self.n_prices, dtype=np.float32),
-            lot_shares=_OPENING_CAP_SHARE * (costs.cap > 0),
-            cover_shares=_OPENING_COVER_SHARE * covers,
+            lot_shares=np.where(costs.cap > 0, _OPENING_CAP_SHARE, 0.0),
+            cover_shares=np.where(covers, _OPENING_COVER_SHARE, 0.0),
             supply=self._opening_supply_prices(),
             capacity=np.zeros(data.capacity.shape),
             slack=np.zeros(plant.slack.size.shape),
@@ -133,7 +133,7 @@ class Layout:
             *(self.forest, self.supplies, self.costs, self.flows, self.units),
             *(plant.slack, plant.families, plant.carrying),
             _empty_board(self.data),
-            Workspace.of(self.forest, carries=plant.may_be_carried.any()),
+            Workspace.of(self.forest, carries=by_member[0] > 0),
             Recent._make(np.zeros_like(getattr(prices, name)) for name in Recent._fields),
             tally,
             runs,

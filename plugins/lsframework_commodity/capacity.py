@@ -62,7 +62,7 @@ def move_capacity_prices(dual: Dual, prices: Prices, rate: float, pace: Pace) ->
         for period in range(price.shape[1]):
             cell = (resource, period)
             direction = min(max(gain * recent[cell], -1.0), 1.0)
-            step = pace.capacity * (_BASE * worth + _GROWTH * price[cell]) * direction
+            step = (_BASE * worth + _GROWTH * price[cell]) * direction
             moved = price[cell] + rate * (step + joint * price[cell])
             moved = min(max(moved, 0.0), HIGHEST_PRICE * worth)
             # The function has a kink at the cost of overtime, and ends there if that is unlimited.

@@ -24,6 +24,8 @@ from lsframework_commodity.records import Dual, Pace, Prices, Runs
 from lsframework_commodity.rule_tables import FOR_CARRY, FOR_EITHER, FOR_SETUP, PAYMENTS, Carrying
 from lsframework_commodity.steps import HIGHEST_PRICE, count_setup, smoothed
 
+_RATE = 0.4
+"""The payments' rate, relative to that of the shares."""
 _NOTHING, _STAYED = -1, -2
 
 
@@ -141,5 +143,5 @@ def move_carry_shares(
                 for kind in range(PAYMENTS):
                     cell = (line + kind, period)
                     direction, recent[cell] = smoothed(recent[cell], lacking[kind])
-                    moved = shares[cell] + rate * pace.carrying * max(shares[cell], 1.0) * direction
+                    moved = shares[cell] + rate * _RATE * max(shares[cell], 1.0) * direction
                     shares[cell] = min(max(moved, 0.0), HIGHEST_PRICE)

@@ -16,7 +16,7 @@ from lsframework.arrays import Flags1, Floats1, Floats2, Ints1
 from lsframework_commodity.lanes import WIDTH
 from lsframework_commodity.plant import Plant
 from lsframework_commodity.rule_tables import BACKLOG, BORROWED, KINDS
-from lsframework_commodity.trees import Tree
+from lsframework_commodity.trees import Tree, joined
 from lsframework_commodity.units import Units
 
 NARROWEST = 5
@@ -25,6 +25,8 @@ CHEAP_PRICES = 200_000
 """Up to this many prices, bands are widened whether or not the costs call for it."""
 _CYCLES = 1.25
 """A band spans this many of the longest economic cycles in its tree."""
+_FADES_PER_CYCLE, _SHORT_CYCLE = 2.5, 5.0
+"""Fresh shares fall by this power of e over the top's cycle, taken as at least so many periods."""
 _LATE_SHARE = 3
 """Of a band that is widened because that is cheap, one period in so many is added for lateness."""
 
@@ -50,6 +52,8 @@ class Forest(NamedTuple):
     """How many periods of delivery the band has, or 0 if the requirement cannot wait."""
     steps: Ints1
     truncated: Flags1
+    fading: Floats1
+    """A fresh share falls by this factor with each step."""
     first_price: Ints1
     amounts: Floats1
 
@@ -66,11 +70,9 @@ def lay_out(
     data, listed = plant.data, np.flatnonzero(required.any(axis=1)).tolist()
     # Trees with the same items go together, so that those stay in the processor's cache.
     listed.sort(key=lambda top: (trees[top].item[-1], len(trees[top].item)))
-    tops, none = np.array(listed, dtype=np.int64), np.zeros(0, dtype=bool)
-    item, parent, quantity, lead, gives_way = (
-        np.concatenate([none, *(trees[top][column] for top in listed)], dtype=kind)
-        for column, kind in enumerate((np.int64, np.int64, np.float64, np.int64, np.bool_))
-    )
+    tops, none = np.array(listed, dtype=np.int64), np.zeros(0, dtype=np.int64)
+    empty = Tree(none, none, np.zeros(0), none, none > 0)
+    item, parent, quantity, lead, gives_way = joined([empty, *(trees[top] for top in listed)])
     sizes = np.array([len(trees[top].item) for top in listed], dtype=np.int64)
     tree_of = np.repeat(np.arange(len(tops)), sizes)
     _, same, repeats = np.unique(
@@ -88,10 +90,11 @@ def lay_out(
     used = amounts.any(axis=2)
     tree, ends = used.nonzero()[0], ends[used]
 
+    cycles = _economic_cycles(plant, units)
     if band is None:
         cheap = CHEAP_PRICES // max((data.n_periods + WIDTH) * int(sizes.sum()), 1)
         early = np.full(len(tops), float(max(NARROWEST, cheap)))
-        np.maximum.at(early, tree_of, _CYCLES * _economic_cycles(plant, units)[item])
+        np.maximum.at(early, tree_of, _CYCLES * cycles[item])
         late = np.maximum(_worthwhile_waits(plant, units)[tops], cheap // _LATE_SHARE)
     else:
         early, late = np.full(len(tops), band), np.full(len(tops), band - 1)
@@ -111,7 +114,7 @@ def lay_out(
         parent=parent,
         quantity=quantity,
         lead=lead,
-        gives_way=np.append(gives_way, False) if gives_way.any() else none,
+        gives_way=np.append(gives_way, False) if gives_way.any() else empty.gives_way,
         share=1 / repeats[same],
         top=tops[tree],
         first_path=(np.cumsum(sizes) - sizes)[tree],
@@ -120,6 +123,7 @@ def lay_out(
         deliveries=delay + waits,
         steps=steps,
         truncated=whole_band > steps,
+        fading=np.exp(-_FADES_PER_CYCLE / np.maximum(cycles[tops[tree]], _SHORT_CYCLE)),
         first_price=np.cumsum(prices) - prices,
         amounts=amounts[used].ravel(),
     )

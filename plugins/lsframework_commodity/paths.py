@@ -41,8 +41,8 @@ from lsframework_commodity.lanes import (
 )
 from lsframework_commodity.runs import follow_run, price_run
 
-_FADING = 0.6
-"""A fresh share falls by this factor with each period between the lot and its latest start."""
+_LATE_FADING = 3
+"""A late lot is the less likely, so its fresh share fades this many times as fast."""
 
 
 class Workspace(NamedTuple):
@@ -227,12 +227,11 @@ def _follow_exits(forest: Forest, board: Board, work: Workspace, bundle: int) ->
 @helper
 def seed_tree(forest: Forest, board: Board, shares: Singles, bundle: int, fresh: bool) -> None:
     """Add up the shares. Fresh ones grow with the amount and fade with the step, as gains do."""
-    cells, count = board.cells, forest.paths[bundle]
+    cells, count, fading = board.cells, forest.paths[bundle], forest.fading[bundle]
     amounts = load(forest.amounts, bundle * WIDTH)
     for step in range(forest.steps[bundle]):
         early = step - max(forest.deliveries[bundle] - 1, 0)
-        # A late lot is the less likely, and starts with a smaller share.
-        faded = max(_FADING ** (early if early >= 0 else -3 * early), NOT_ZERO) if fresh else 0.0
+        faded = max(fading ** max(early, -_LATE_FADING * early), NOT_ZERO) if fresh else 0.0
         for index in range(count):
             path = forest.first_path[bundle] + index
             at = place(forest, board, path, forest.period[bundle] - step)

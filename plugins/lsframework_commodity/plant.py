@@ -47,7 +47,6 @@ class Plant:
         np.add.at(excess, data.route_resource, load)
         np.add.at(excess, families.route_resource, families.setup_time)
         parts = (
-            abs(data.constant_cost),
             data.setup_cost * data.in_window,
             families.setup_cost,
             np.maximum(self.folded_cost, 0).max(axis=1) * self.max_total,
@@ -55,7 +54,9 @@ class Plant:
             data.overtime_cost * np.clip(excess, 0, data.overtime_limit),
         )
         # Where nothing costs anything, any positive number will do.
-        return float(sum(map(np.sum, parts))) * (1 + COST) or 1.0
+        return (
+            float(abs(data.constant_cost) + sum(part.sum() for part in parts)) * (1 + COST) or 1.0
+        )
 
 
 def folding_error(data: Data) -> float:

@@ -170,12 +170,8 @@ class Pace(NamedTuple):
     steps: int
     first_rate: float
     last_rate: float
-    capacity: float
-    """The capacity prices' rate, relative to that of the shares."""
     joint: float
-    """The same for the step that all of a resource's prices take together."""
-    carrying: float
-    """The same for the payments where setups can be carried."""
+    """The rate of the step that a resource's prices take together, relative to the shares'."""
     floor: float
     """Added to every share, so that one which has faded can grow again."""
     averaging: float

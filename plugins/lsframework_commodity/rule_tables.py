@@ -55,7 +55,7 @@ class Slack(NamedTuple):
         unused = np.isinf(cost) | (size <= 0)
         size[unused] = cost[unused] = 0
         by_line = (table.reshape(-1, periods) for table in (size, cost))
-        return cls(size.any(axis=(1, 2)), cost.max(axis=(1, 2)), *by_line)
+        return cls(size.sum(axis=(1, 2)) > 0, cost.max(axis=(1, 2)), *by_line)
 
 
 class Families(NamedTuple):

@@ -66,6 +66,8 @@ def grow(plant: Plant, top: int, trees: dict[int, Tree], cut: Flags1) -> Tree:
                 lead = below.lead + data.lead_time[way]
                 parts.append(Tree(below.item, parent, quantity, lead, below.gives_way))
                 count += len(parent)
-    if len(parts) == 1:
-        return parts[0]
+    return joined(parts) if len(parts) > 1 else parts[0]
+
+
+def joined(parts: list[Tree]) -> Tree:
     return Tree._make(map(np.concatenate, zip(*parts, strict=True)))
