@@ -35,7 +35,7 @@ def cool(
     """Cool the walk, showing its best plan now and then if it is a long one."""
     context, tuning, counts = walker.context, walker.tuning, walker.walk.counts
     interval = tuning.show_seconds + tuning.show_seconds_per_cell * context.data.spare.size
-    stage, strictness, shown_at, warmth = 0, 1.0, 0.0, walker.warmth()
+    stage, strictness, shown_at, warmth, stuck = 0, 1.0, walker.work, walker.warmth(), False
     for progress, work in calls if len(walker.plant.draws) else ():
         strict = progress > tuning.lenient_share
         if progress * tuning.stages >= stage + 1:
@@ -44,14 +44,18 @@ def cool(
                 # Overload is made dearer until the walk spends some of its time on plans that fit.
                 change = 1 / tuning.strictness_fall if counts[FITTING] else tuning.strictness_rise
                 strictness = min(max(strictness * change, 1.0), tuning.greatest_strictness)
+            stuck = not counts[FITTING] and strictness >= tuning.focus_strictness
             counts[FITTING] = 0
         waited = (walker.work - shown_at) * tuning.seconds_per_work > interval
         if walker.best_cost < context.best_cost and (waited or context.best is None):
             shown_at = walker.work
             yield walker.best_plan()
         climate = Climate(
-            temperature * warmth ** (1 - progress) * tuning.cooling**progress,
+            temperature
+            * tuning.temperature_factor
+            * warmth ** (1 - progress)
+            * tuning.cooling**progress,
             weight * tuning.weight_growth**progress * strictness,
-            strict and not walker.has_plan,
+            strict and (stuck or not walker.has_plan),
         )
         walker.anneal(climate, work)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -29,18 +28,28 @@ class LocalSearch(Heuristic):
     extensions = _RULES
 
     def __init__(
-        self, seconds: float | None = None, temperature: float = 0.11, polish: bool = True
+        self,
+        seconds: float | None = None,
+        temperature: float = 0.11,
+        polish: bool = True,
+        tiny: int = 150,
     ) -> None:
         if not (0 < temperature < math.inf and (seconds is None or 0 < seconds < math.inf)):
             raise ValueError("seconds and temperature must be positive")
-        self.seconds, self.temperature, self.polish = seconds, temperature, polish
+        self.seconds, self.temperature, self.polish, self.tiny = seconds, temperature, polish, tiny
         self.tuning = TUNING
 
-    def prepare(self) -> None:
-        importlib.import_module("lsframework_localsearch.base.walker")
+    def decline(self, problem: Problem) -> str | None:
+        if problem.extensions & _RULES and len(problem.items) * problem.horizon <= self.tiny:
+            return (
+                f"up to {self.tiny} item-periods are not worth compiling its search for these "
+                "rules; its option tiny = 0 has it run"
+            )
+        return None
 
     def prepare_for(self, problem: Problem) -> None:
-        _walkers_for(problem)
+        if self.decline(problem) is None:
+            _walkers_for(problem)
 
     def start(self, context: Context) -> None:
         self._new_walker: Callable[[Budget], Walker] | None = None
@@ -56,10 +65,13 @@ class LocalSearch(Heuristic):
             planned = self.seconds or own
         if context.clock.remaining < tuning.start_seconds_per_cell * cells:
             return
+        polish = self.polish and cells <= tuning.small_cells
         if self._new_walker is None:
-            self._new_walker = _walkers_for(context.problem).maker(context, tuning)
+            self._new_walker = _walkers_for(context.problem).maker(context, tuning, polish=polish)
+        walker = self._new_walker(budget)
         if context.best is None:
-            yield from self._new_walker(budget).first_plans()
+            yield from walker.first_plans()
+        tuning = walker.tuning
         effort = planned / tuning.seconds_per_work / cells
         hurried = cells > tuning.small_cells and effort < tuning.hurried_effort
         walks = min(int(effort / tuning.effort_per_walk), tuning.most_walks)
@@ -70,11 +82,11 @@ class LocalSearch(Heuristic):
         for begin, end in itertools.pairwise([0.0, *ends]):
             if context.clock.remaining <= 0:
                 return
-            walker = self._new_walker(budget)
+            walker = self._new_walker(budget) if walker.work else walker
             resumed = begin > 0 and end == 1 and context.best is not None
             temperature, weight = self._set_out(walker, node, hurried=hurried, resumed=resumed)
             yield from cool(walker, pace.between(begin, end, walker), temperature, weight)
-            yield from self._results(context, walker)
+            yield from self._results(context, walker, polish=polish)
 
     def _set_out(
         self, walker: Walker, node: Node, *, hurried: bool, resumed: bool
@@ -89,7 +101,7 @@ class LocalSearch(Heuristic):
                 threshold = context.rng.uniform(tuning.least_threshold, tuning.greatest_threshold)
             walker.set_out(relaxation.setups > threshold)
         else:
-            walker.set_out(None if context.best is None else context.best > 0)
+            walker.set_out(None)
         if relaxation is not None and relaxation.capacity_prices is not None:
             walker.walk.shop.weights[:] = relaxation.capacity_prices
         if hurried or resumed:
@@ -97,11 +109,13 @@ class LocalSearch(Heuristic):
             return self.temperature * tuning.cool_start, weight
         return self.temperature, tuning.fresh_weight
 
-    def _results(self, context: Context, walker: Walker) -> Iterator[Floats2 | Plan]:
+    def _results(
+        self, context: Context, walker: Walker, *, polish: bool
+    ) -> Iterator[Floats2 | Plan]:
         if walker.has_plan:
             yield walker.best_plan()
         # The LP may also clear the last overloads of a walk that never quite fitted.
-        if self.polish and context.data.spare.size <= self.tuning.small_cells:
+        if polish:
             yield from walker.polished()
         if context.best is None:
             self._least_overload.report(walker.least_overload)

@@ -3,7 +3,7 @@
 from lsframework.arrays import Floats1, Ints1
 from lsframework.kernels import helper
 from lsframework_localsearch.bookkeeping import between, write
-from lsframework_localsearch.books import BROKEN, NONE, OVERTIME, PENALTY, Log, Shop
+from lsframework_localsearch.books import BROKEN, NONE, OVERTIME, PENALTY, WORK, Log, Shop
 from lsframework_localsearch.tuning import Tuning
 
 
@@ -55,6 +55,7 @@ def add_load(
 def reweigh(shop: Shop, totals: Floats1, tuning: Tuning, least_weight: float, adapt: bool) -> None:
     """Keep the weights in range, let them `adapt` to the loads, and list the overloads."""
     shop.overloaded[0] = 0
+    totals[WORK] += tuning.work_per_load * shop.weights.size if adapt else 0.0
     for resource in range(shop.weights.shape[0]):
         least = least_weight * shop.time_worth[resource]
         for period in range(shop.weights.shape[1]):

@@ -17,6 +17,9 @@ class Tuning(NamedTuple):
     work_per_period_read: float = 0.4
     work_per_period_sized: float = 2.0
     work_per_arc: float = 2.0
+    work_per_load: float = 4.0
+    rules_work: float = 2.0
+    """How much longer the same work takes under the rules."""
 
     # How a budget is divided. Effort is work for each item and period.
     own_seconds_per_cell: float = 5e-4
@@ -51,6 +54,8 @@ class Tuning(NamedTuple):
 
     # Cooling.
     stages: int = 100
+    temperature_factor: float = 1.0
+    """Multiplies the option `temperature`."""
     cooling: float = 0.08
     """The last temperature over the first."""
     cool_start: float = 0.5
@@ -82,7 +87,9 @@ class Tuning(NamedTuple):
     """And divided by this after any other."""
     greatest_strictness: float = 1e4
 
-    # Clearing overload, in a walk that has yet to meet a plan that fits.
+    # Clearing overload, in a walk that meets no plan that fits.
+    focus_strictness: float = 50.0
+    """A walk that has met one before does so only from this strictness on."""
     focus_chance: float = 0.8
     """A move is aimed at an overloaded period."""
     focus_reach: int = 3
@@ -188,8 +195,30 @@ class Tuning(NamedTuple):
     """Overtime counts as room for a lot."""
     add_lots_chance: float = 0.2
     """An item whose lots have too little room opens more."""
+    fluid_share: float = 0.5
+    """With this share of costless items, a small plant may get the tuning of `for_fluid_plant`."""
     shed_chance: float = 0.6
     """A repair serves less, or more, of some demand that uses the resource."""
+
+    def for_fluid_plant(self) -> "Tuning":
+        """For a plant that is nearly an LP: few setups, no packs, and demand that may be lost.
+
+        The LP makes any setups fit, so the walk need not. It only has to weigh them well, for
+        which the weights must settle near the prices of capacity, and walks must be long.
+        """
+        return self._replace(
+            temperature_factor=27.0,
+            cooling=0.03,
+            effort_per_walk=1e6,
+            lenient_share=0.9,
+            sweep_share=0.1,
+            weight_rise=1.03,
+            weight_fall=0.99,
+            whole_lot_chance=0.4,
+            costless_draws=0.05,
+            defer_chance=0.2,
+            add_lots_chance=0.05,
+        )
 
 
 TUNING = Tuning()

@@ -29,16 +29,17 @@ class Walker(ABC):
         self.seed = int(context.rng.integers(2**62))
         self.least_overload: Overload | None = None
         """Kept only while the solve has no plan."""
+        self.slowness = 1.0
         self._refreshed_at = 0.0
 
     @classmethod
     @abstractmethod
-    def maker(cls, context: Context, tuning: Tuning) -> Callable[[Budget], Walker]:
+    def maker(cls, context: Context, tuning: Tuning, *, polish: bool) -> Callable[[Budget], Walker]:
         """Build the arrays that the walks of a solve share, and return what makes one."""
 
     @property
     def work(self) -> float:
-        return float(self.walk.totals[WORK])
+        return float(self.walk.totals[WORK]) * self.slowness
 
     @property
     def best_cost(self) -> float:
@@ -58,7 +59,7 @@ class Walker(ABC):
         if self.work - self._refreshed_at > self.tuning.refresh_after * len(self.walk.best):
             self._refreshed_at = self.work
             self.refresh()
-        self.move(climate, work)
+        self.move(climate, work / self.slowness)
         if self.context.best is None and not self.lacks_stock:
             overload = Overload.of(self.walk.shop)
             if self.least_overload is None or overload.share < self.least_overload.share:
@@ -81,7 +82,7 @@ class Walker(ABC):
 
     @abstractmethod
     def set_out(self, setups: Flags2 | None) -> None:
-        """Start from lot-for-lot, brought as near to `setups` as it can be."""
+        """Start from lot-for-lot, brought as near as it can be to `setups` or to its own guess."""
 
     @abstractmethod
     def resume(self) -> None:

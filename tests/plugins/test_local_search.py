@@ -1,6 +1,7 @@
 """The annealing kernel's own books, against the checker."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,9 +9,11 @@ from hypothesis import assume, given, settings
 
 import lsframework as ls
 from lsframework import Item, Problem, Resource, Route, testing
+from lsframework_heuristics.heuristics import BackwardForward
 from lsframework_localsearch.base.anneal import adopt, anneal
 from lsframework_localsearch.base.state import Walk, describe
 from lsframework_localsearch.books import BEST, BROKEN, COST, OVERTIME, Climate
+from lsframework_localsearch.heuristic import LocalSearch
 
 
 @settings(max_examples=150)
@@ -46,3 +49,42 @@ def test_it_splits_a_requirement_that_fits_in_no_one_period():
     result = ls.solve(problem, bound="lp", heuristic=heuristic, node_limit=1)
     assert result.found_by == "local-search"
     assert [lot.quantity for lot in result.lots] == pytest.approx([8, 11, 11])
+
+
+def crowded(capacity, unit=1.0, time=1.0, money=1.0):
+    demand = unit * np.array([4, 9, 14, 11])
+    return Problem(
+        periods=4,
+        items=[
+            Item(i, setup_cost=9 * money, holding_cost=money / unit, demand=demand) for i in "AB"
+        ],
+        resources=[Resource("Press", capacity * time)],
+        routing=[Route(i, "Press", setup_time=2 * time, unit_time=time / unit) for i in "AB"],
+    )
+
+
+def best_found(problem, heuristic):
+    context = ls.Context(problem)
+    heuristic.start(context)
+    for plan in heuristic.propose(context, context.root, ls.Budget(context.clock, 0.01)):
+        assert context.price(plan) < math.inf
+        context.offer(plan)
+    return context
+
+
+@pytest.mark.parametrize("heuristic", [LocalSearch(polish=False), BackwardForward()])
+@pytest.mark.parametrize("units", [(2.0**-20, 2.0**23, 2.0**-20), (2.0**23, 2.0**-30, 2.0**23)])
+def test_the_plan_does_not_depend_on_the_units(heuristic, units):
+    plain, scaled = best_found(crowded(24), heuristic), best_found(crowded(24, *units), heuristic)
+    assert scaled.best / units[0] == pytest.approx(plain.best)
+
+
+def test_with_no_plan_it_says_where_the_least_overload_lies():
+    problem = Problem(
+        periods=["May", "June"],
+        items=[Item("A", setup_cost=1, demand=[10, 13])],
+        resources=[Resource("Press", [10, 10])],
+        routing=[Route("A", "Press", unit_time=1)],
+    )
+    (note,) = best_found(problem, LocalSearch(polish=False))._ledger.without_plan
+    assert re.fullmatch(r"The least overload .* on Press in period (May|June) by 3\.", note)

@@ -25,11 +25,13 @@ class BaseWalker(Walker):
         self.plant, self.walk = plant, Walk.empty(plant, shop, self.seed)
 
     @classmethod
-    def maker(cls, context: Context, tuning: Tuning) -> Callable[[Budget], Walker]:
+    def maker(cls, context: Context, tuning: Tuning, *, polish: bool) -> Callable[[Budget], Walker]:
         return functools.partial(cls, context, *describe(context.data, tuning))
 
     def set_out(self, setups: Flags2 | None) -> None:
         adopt(self.plant, self.walk, np.array(self.context.data.net_requirement))
+        if setups is None and self.context.best is not None:
+            setups = self.context.best > 0
         if setups is not None:
             setups = np.ascontiguousarray(setups)
             for items in self.in_batches(self.plant.movable):

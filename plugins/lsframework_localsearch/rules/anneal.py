@@ -7,7 +7,7 @@ of what they must have takes every move that lessens that, and none that adds to
 
 import math
 
-from lsframework.kernels import helper, kernel
+from lsframework.kernels import kernel
 from lsframework.tolerances import COST as SAME
 from lsframework_localsearch.bookkeeping import begin_move, keep_if_best, take_back, uniform
 from lsframework_localsearch.books import (
@@ -32,6 +32,7 @@ from lsframework_localsearch.rules.commit import settle
 from lsframework_localsearch.rules.moves import propose
 from lsframework_localsearch.rules.repairs import changed_loads, propose_repair
 from lsframework_localsearch.rules.state import Plant, Style, Walk
+from lsframework_localsearch.rules.tables import spliced
 from lsframework_localsearch.style import draw_leeway, draw_spread, draw_target, fits, sweep_length
 
 
@@ -61,7 +62,7 @@ def price_components(plant: Plant, walk: Walk) -> None:
                 walk.pull[plant.arc_parent[arc], period] += plant.arc_quantity[arc] * price[period]
 
 
-@helper
+@spliced
 def _try_move(plant: Plant, walk: Walk, climate: Climate, row: int, period: int) -> bool:
     """Make a move, and some repairs if it needs them. True if it is to be kept."""
     totals, tuning, dice = walk.totals, plant.tuning, walk.dice

@@ -17,7 +17,7 @@ from lsframework_localsearch.rules.state import (
     Style,
     Walk,
 )
-from lsframework_localsearch.rules.tables import put, round_down
+from lsframework_localsearch.rules.tables import put, round_down, spliced
 
 
 @helper
@@ -153,7 +153,7 @@ def _replan(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> None:
             scratch.wanted[way, end] = True
 
 
-@helper
+@spliced
 def choose_lots(plant: Plant, walk: Walk, item: int, style: Style) -> tuple[int, int]:
     """Fill `levels` and `wanted`, and return the first and last period that the move is about."""
     _read_levels(plant, walk, item, style)

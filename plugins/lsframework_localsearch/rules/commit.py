@@ -18,7 +18,7 @@ from lsframework_localsearch.rules.service import review_service
 from lsframework_localsearch.rules.setups import best_to_carry, book_lot, carry
 from lsframework_localsearch.rules.sizing import size_lots
 from lsframework_localsearch.rules.state import TO_CLOSE, TO_OPEN, Plant, Style, Walk
-from lsframework_localsearch.rules.tables import put
+from lsframework_localsearch.rules.tables import put, spliced
 
 _ROUNDING = 0.01
 """A running sum of changes that comes back to within this share of a dust has cancelled out."""
@@ -128,7 +128,7 @@ def _draw_components(plant: Plant, walk: Walk, item: int, way: int, style: Style
             walk.queue.pending[component, RECONSIDER] = 1
 
 
-@helper
+@spliced
 def _redo(plant: Plant, walk: Walk, item: int, style: Style) -> bool:
     """Size a queued item's lots again. False means that the move must be taken back."""
     tuning, totals = plant.tuning, walk.totals

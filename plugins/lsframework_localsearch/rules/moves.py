@@ -13,7 +13,7 @@ from lsframework_localsearch.rules.lateness import (
 )
 from lsframework_localsearch.rules.setups import carry
 from lsframework_localsearch.rules.state import TO_CLOSE, TO_OPEN, Plant, Walk
-from lsframework_localsearch.rules.tables import covering_lot, next_lot, put
+from lsframework_localsearch.rules.tables import covering_lot, next_lot, put, spliced
 from lsframework_localsearch.style import draw_change
 
 
@@ -77,14 +77,25 @@ def order_family(plant: Plant, walk: Walk, family: int, close: int, open_at: int
         order(plant, walk, row, leaves, joins)
 
 
-@helper
+@spliced
 def _propose_carry(plant: Plant, walk: Walk, row: int, period: int) -> None:
     """Carry a way into a period and, through idle ones, from further back. Give it lots to suit."""
-    cells, resource = walk.cells, plant.carrier[row]
+    cells, dice, resource = walk.cells, walk.dice, plant.carrier[row]
     ousted, source = int(cells[walk.carried + resource, period]), period
-    while source > 0 and (source == period or cells[walk.busy + resource, source] == 0):
-        carry(plant, walk, resource, source, row)
+    while True:
+        carried = row
+        if source == 0:
+            # The initial setup is given up if a firm lot is to count as a setup, and go on.
+            initial = plant.initial[resource]
+            carried = (
+                NONE if row == initial and plant.firm[row, 0] and between(dice, 0, 2) else initial
+            )
+        carry(plant, walk, resource, source, carried)
+        if source == 0:
+            break
         source -= 1
+        if source > 0 and cells[walk.busy + resource, source] > 0:
+            break
     for side in range(3):
         mover, close, open_at = row, NONE, period
         if side == 0:
@@ -101,7 +112,7 @@ def _propose_carry(plant: Plant, walk: Walk, row: int, period: int) -> None:
         order(plant, walk, mover, close, open_at)
 
 
-@helper
+@spliced
 def _climb(plant: Plant, walk: Walk, row: int, close: int, open_at: int) -> None:
     """Now and then, have the parents that start on a component's lot make the same change."""
     item = plant.product[row]
@@ -124,7 +135,7 @@ def _climb(plant: Plant, walk: Walk, row: int, close: int, open_at: int) -> None
         item = plant.product[row]
 
 
-@helper
+@spliced
 def propose(plant: Plant, walk: Walk, row: int, period: int) -> float:
     """Queue a move that begins at a way and a period, and return its heat."""
     tuning, dice, cells = plant.tuning, walk.dice, walk.cells

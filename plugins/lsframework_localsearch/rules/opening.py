@@ -25,7 +25,7 @@ from lsframework_localsearch.rules.lateness import hold_back
 from lsframework_localsearch.rules.service import review_service
 from lsframework_localsearch.rules.setups import book_lot, review_setup, touch
 from lsframework_localsearch.rules.state import TO_CLOSE, TO_OPEN, Plant, Style, Walk
-from lsframework_localsearch.rules.tables import put
+from lsframework_localsearch.rules.tables import put, spliced
 
 # The steps of `build`.
 LOT_FOR_LOT, LEAST_PLAN, SERVE_ITEMS, SERVE_PERIOD, IMPOSE, LINK = range(6)
@@ -34,8 +34,8 @@ _HALVINGS = 3
 
 
 @kernel
-def adopt(plant: Plant, walk: Walk, plan: Floats1) -> None:
-    """Take up the lots and carried setups of `plan`, which is laid out as `best` is."""
+def adopt(plant: Plant, walk: Walk, plan: Floats1, keep: bool) -> None:
+    """Take up `plan`, which is laid out as `best` is. With `keep` it may become the best."""
     cells, ways, width = walk.cells, len(plant.product), walk.cells.shape[1]
     for place in range(cells.size):
         walk.log.cells[place] = 0.0
@@ -71,7 +71,7 @@ def adopt(plant: Plant, walk: Walk, plan: Floats1) -> None:
         if plant.product[row] == row:
             review_service(plant, walk, row)
     walk.counts[TOUCHED] = 0
-    if walk.totals[STRANDED] == 0:
+    if keep and walk.totals[STRANDED] == 0:
         keep_if_best(walk.log.cells, walk.best, walk.totals, walk.counts)
 
 
@@ -95,7 +95,7 @@ def _style(spill: int, lot_for_lot: bool, lenient: bool, final: bool) -> Style:
     )
 
 
-@helper
+@spliced
 def _sweep_down(plant: Plant, walk: Walk, items: Ints1, served: bool, spill: int) -> None:
     """Give these items, which come parents first, lot-for-lot: for all demand, or the least."""
     walk.totals[ALLOWED] = math.inf
@@ -107,7 +107,7 @@ def _sweep_down(plant: Plant, walk: Walk, items: Ints1, served: bool, spill: int
     settle(plant, walk, _style(spill, True, True, True))
 
 
-@helper
+@spliced
 def _link_setups(plant: Plant, walk: Walk) -> None:
     """Choose every carried setup, first period to last."""
     for resource in range(len(walk.shop.load)):
@@ -118,7 +118,7 @@ def _link_setups(plant: Plant, walk: Walk) -> None:
                 take_back(walk.log, walk.queue, walk.totals)
 
 
-@helper
+@spliced
 def _keep_unless_worse(plant: Plant, walk: Walk, style: Style) -> bool:
     """Settle a move, and keep it unless stock runs short or, if lots must fit, one does not."""
     totals = walk.totals
@@ -130,7 +130,7 @@ def _keep_unless_worse(plant: Plant, walk: Walk, style: Style) -> bool:
     return True
 
 
-@helper
+@spliced
 def _serve_items(plant: Plant, walk: Walk, items: Ints1, spill: int) -> None:
     """Have each item serve all its demand, from as early a period as it can."""
     for item in items:
@@ -145,7 +145,7 @@ def _serve_items(plant: Plant, walk: Walk, items: Ints1, spill: int) -> None:
             begin += 1 + begin // 2
 
 
-@helper
+@spliced
 def _serve_period(plant: Plant, walk: Walk, items: Ints1, period: int, spill: int) -> None:
     """Have each item serve what it can of its shortfall in one period."""
     for item in items:
@@ -161,7 +161,7 @@ def _serve_period(plant: Plant, walk: Walk, items: Ints1, period: int, spill: in
             amount /= 2
 
 
-@helper
+@spliced
 def _impose(plant: Plant, walk: Walk, items: Ints1, setups: Flags2) -> None:
     """Give each item the lots of `setups` or, if that is empty, those of Wagner-Whitin.
 

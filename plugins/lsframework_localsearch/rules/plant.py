@@ -54,6 +54,7 @@ def describe(data: Data, tuning: Tuning = TUNING) -> tuple[Plant, Shop]:
         member_start=np.searchsorted(family[members], np.arange(rows + 1)),
         member_row=members,
         carrier=carrier,
+        initial=tables.references("resources", "initial_setup", "items"),
         firm=firm,
         costless=costless,
         dust=scales.FINE_DUST * scale,

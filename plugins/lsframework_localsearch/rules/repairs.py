@@ -7,6 +7,7 @@ from lsframework_localsearch.overload import any_user, penalty
 from lsframework_localsearch.rules.lateness import draw_trade, resize
 from lsframework_localsearch.rules.moves import order, order_family
 from lsframework_localsearch.rules.state import Plant, Walk
+from lsframework_localsearch.rules.tables import spliced
 from lsframework_localsearch.style import draw_giving_way
 
 
@@ -32,7 +33,7 @@ def changed_loads(walk: Walk) -> tuple[int, int]:
     return squeezed, freed
 
 
-@helper
+@spliced
 def propose_repair(plant: Plant, walk: Walk, place: int) -> None:
     """Have some lot give way in a period that is overloaded, or grow in one that has time."""
     tuning, shop, dice = plant.tuning, walk.shop, walk.dice

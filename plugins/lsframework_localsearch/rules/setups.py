@@ -81,13 +81,13 @@ def book_lot(plant: Plant, walk: Walk, row: int, period: int, lot: float) -> Non
 
 @helper
 def carry(plant: Plant, walk: Walk, resource: int, period: int, row: int) -> None:
-    """Make `row`, which may be `NONE`, the one that is carried into a period after the first."""
+    """Make `row`, which may be `NONE`, the one that is carried into a period."""
     before = int(walk.cells[walk.carried + resource, period])
     if before != row:
         put(walk.log, walk.cells, walk.carried + resource, period, float(row))
         for step in range(4):
             affected = before if step < 2 else row
-            if affected != NONE:
+            if affected != NONE and period >= step % 2:
                 review_setup(plant, walk, affected, period - step % 2)
 
 

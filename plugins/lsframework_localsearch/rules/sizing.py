@@ -37,9 +37,8 @@ def _open_more(plant: Plant, walk: Walk, item: int, level: int, by_room: bool) -
             return
         # The first round counts the period's wanted slots; the second adds others, latest first.
         for adding in range(2):
-            for slot in range(
-                (period + 1) * ways - 1, (exhausted if adding else period * ways) - 1, -1
-            ):
+            earliest = exhausted if adding else period * ways
+            for slot in range((period + 1) * ways - 1, earliest - 1, -1):
                 if adding and most >= needed[period + 1] - plant.dust[item]:
                     break
                 arrival, way = divmod(slot, ways) if ways > 1 else (slot, 0)
@@ -69,22 +68,17 @@ def _list_slots(plant: Plant, walk: Walk, item: int, low: int, high: int, style:
     for slot in range(count):
         way, period = place[0, slot], place[1, slot]
         row = plant.way_row[plant.way_start[item] + way]
-        start, following = (
-            period - plant.lead_time[row],
-            place[1, slot + 1] if slot + 1 < count else end,
-        )
+        start = period - plant.lead_time[row]
+        following = place[1, slot + 1] if slot + 1 < count else end
         # The move is about the lots of its periods, and the one on either side of those.
         inside = following >= low and (slot == 0 or place[1, slot - 1] <= high)
         lot = plant.largest[row, start]
         if style.spill != STAYS or not inside:
             lot = room(plant, walk, row, start, style.overtime and inside)
-        slots[ROOM, slot] = plant.good[row] * (
-            lot if inside else max(lot, scratch.lots[way, period])
-        )
-        slots[SLOT_GOAL, slot], slots[SLOT_MUST, slot] = (
-            levels[GOAL, following],
-            levels[MUST, following],
-        )
+        lot = lot if inside else max(lot, scratch.lots[way, period])
+        slots[ROOM, slot] = plant.good[row] * lot
+        slots[SLOT_GOAL, slot] = levels[GOAL, following]
+        slots[SLOT_MUST, slot] = levels[MUST, following]
         reach += slots[ROOM, slot]
         reach = max(reach, slots[SLOT_MUST if style.defer else SLOT_GOAL, slot])
         pushed = style.spill == PASSES_ANYWAY and low <= following <= high + 1
@@ -99,7 +93,7 @@ def size_lots(plant: Plant, walk: Walk, item: int, low: int, high: int, style: S
     slots, place = scratch.slots, scratch.slot_place
     for turn in range(2 if style.add_lots else 1):
         by_room = style.add_lots and turn == 0
-        _open_more(plant, walk, item, GOAL if by_room else MUST, by_room)
+        _open_more(plant, walk, item, GOAL if by_room or not style.defer else MUST, by_room)
     count = _list_slots(plant, walk, item, low, high, style)
     for slot in range(count - 1, 0, -1):
         row = plant.way_row[first + place[0, slot]]
@@ -115,15 +109,11 @@ def size_lots(plant: Plant, walk: Walk, item: int, low: int, high: int, style: S
         good, start, goal = plant.good[row], period - plant.lead_time[row], slots[SLOT_GOAL, slot]
         if style.defer:
             goal = max(min(goal, supply + slots[ROOM, slot]), slots[SLOT_MUST, slot])
-        lot = round_up(
-            (goal - supply) / good, plant.smallest[row, start], plant.multiple[row], dust
-        )
+        smallest, before = plant.smallest[row, start], scratch.lots[way, period]
+        lot = round_up((goal - supply) / good, smallest, plant.multiple[row], dust)
         lot = min(lot, plant.largest[row, start])
-        if (
-            lot == 0
-            or scratch.lots[way, period] == 0
-            or abs(lot - scratch.lots[way, period]) > dust
-        ):
+        # A change that is only rounding would spread to every component.
+        if min(lot, before) == 0 or abs(lot - before) > dust:
             scratch.lots[way, period] = lot
         supply += good * scratch.lots[way, period]
     for way in range(plant.way_start[item + 1] - first):

@@ -73,6 +73,8 @@ class Plant(NamedTuple):
     """The ways in each row, which has none unless it is a family."""
     carrier: Ints1
     """The resource that can carry each row's setup, or `NONE`."""
+    initial: Ints1
+    """The row that each resource is set up for at the start, or `NONE`."""
     firm: Flags2
     """Whether a row has a firm lot, or a member with one."""
     costless: Flags1

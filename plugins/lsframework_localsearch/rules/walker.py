@@ -9,7 +9,17 @@ import numpy as np
 
 from lsframework import Budget, Context, Plan
 from lsframework.arrays import Flags2, Floats1, Floats2, Ints1
-from lsframework_localsearch.books import COST, NONE, PASSES_IF_ROOM, STAYS, STRANDED, Climate, Shop
+from lsframework_localsearch.books import (
+    BEST,
+    COST,
+    NONE,
+    PASSES_IF_ROOM,
+    PENALTY,
+    STAYS,
+    STRANDED,
+    Climate,
+    Shop,
+)
 from lsframework_localsearch.rules import opening
 from lsframework_localsearch.rules.anneal import anneal, price_components
 from lsframework_localsearch.rules.plant import describe
@@ -25,12 +35,16 @@ class RulesWalker(Walker):
     def __init__(self, context: Context, plant: Plant, shop: Shop, budget: Budget) -> None:
         super().__init__(context, plant.tuning, budget)
         self.plant, self.walk = plant, Walk.empty(plant, shop, self.seed)
+        self.slowness = self.tuning.rules_work
         self._items = np.flatnonzero(plant.checked_stop)
-        self._initial = context.data.tables.references("resources", "initial_setup", "items")
 
     @classmethod
-    def maker(cls, context: Context, tuning: Tuning) -> Callable[[Budget], Walker]:
-        return functools.partial(cls, context, *describe(context.data, tuning))
+    def maker(cls, context: Context, tuning: Tuning, *, polish: bool) -> Callable[[Budget], Walker]:
+        plant, shop = describe(context.data, tuning)
+        fluid = plant.costless.mean() >= tuning.fluid_share and not plant.multiple.any()
+        if polish and fluid and (plant.service.may_lose == context.data.demand.any(axis=1)).all():
+            plant, shop = describe(context.data, tuning.for_fluid_plant())
+        return functools.partial(cls, context, plant, shop)
 
     def first_plans(self) -> Iterator[Plan]:
         """Lot-for-lot within capacity. Failing that the least plan, then all that can be added.
@@ -66,7 +80,7 @@ class RulesWalker(Walker):
             self._adopt(lots, None)
 
     def refresh(self) -> None:
-        opening.adopt(self.plant, self.walk, self._current())
+        opening.adopt(self.plant, self.walk, self._current(), True)
 
     def move(self, climate: Climate, work: float) -> None:
         anneal(self.plant, self.walk, climate, work)
@@ -81,11 +95,18 @@ class RulesWalker(Walker):
         lots, decisions, _ = self._tables(self.walk.best.copy())
         return self.context.data.plan(lots, **decisions)
 
+    def last_plan(self) -> Plan:
+        """The plan as it stands, which may not fit."""
+        lots, decisions, _ = self._tables(self._current())
+        return self.context.data.plan(lots, **decisions)
+
     def polished(self) -> Iterator[Plan]:
         context, plant = self.context, self.plant
-        if self.has_plan and plant.multiple.any():
+        if context.best is not None and plant.multiple.any():
             return  # whole packs make it a MIP, which gains too little for its time
-        _, _, setups = self._tables(self.walk.best.copy() if self.has_plan else self._current())
+        totals = self.walk.totals
+        last_is_better = totals[COST] + totals[PENALTY] < totals[BEST]
+        _, _, setups = self._tables(self._current() if last_is_better else self.walk.best.copy())
         ways = len(plant.product)
         family_open = np.where(plant.family[:, None] == NONE, True, setups[plant.family])
         free = plant.costless[:, None] & family_open & context.data.may_set_up
@@ -103,11 +124,11 @@ class RulesWalker(Walker):
             plan[: len(lots), :-1] = lots
         plan[self.walk.carried :] = NONE
         if carried is None:
-            plan[self.walk.carried :, 0] = self._initial
+            plan[self.walk.carried :, 0] = self.plant.initial
         else:
             rows, periods = carried.nonzero()
             plan[self.walk.carried + self.plant.carrier[rows], periods] = rows
-        opening.adopt(self.plant, self.walk, plan.reshape(-1))
+        opening.adopt(self.plant, self.walk, plan.reshape(-1), lots is not None)
 
     def _build(
         self,
@@ -151,7 +172,7 @@ class RulesWalker(Walker):
     def _tables(self, plan: Floats1) -> tuple[Floats2, dict[str, Floats2], Flags2]:
         """A plan's lots, its decisions, and the setups of its ways and families."""
         walk, ways, current = self.walk, len(self.plant.product), self._current()
-        opening.adopt(self.plant, walk, plan)
+        opening.adopt(self.plant, walk, plan, False)
         lots, lines = walk.cells[:ways, :-1].copy(), walk.cells[walk.carried : walk.busy, :-1]
         setups = walk.cells[walk.setups : walk.stock, :-1] > 0
         carried = np.zeros(lots.shape)
@@ -162,5 +183,5 @@ class RulesWalker(Walker):
             "carried": carried,
             "extra_setup": 1.0 * (setups[:ways] & ((lots == 0) | (carried > 0))),
         }
-        opening.adopt(self.plant, walk, current)
+        opening.adopt(self.plant, walk, current, False)
         return lots, decisions, setups
