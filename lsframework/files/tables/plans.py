@@ -18,7 +18,6 @@ from lsframework.files.tables.table import Table, find_table, report_other_colum
 from lsframework.files.tables.timeline import Timeline
 from lsframework.files.tables.totals import drop_totals
 from lsframework.files.tables.xlsx_source import Workbook
-from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
 
 _REQUIRED, _OPTIONAL = ("item", "quantity"), ("start", "period", "arrival", "good")
@@ -49,16 +48,6 @@ class LabelledLot(NamedTuple):
     item: str
     start: str
     quantity: float
-
-
-def workbook_sheet(content: bytes) -> Sheet:
-    return lots_sheet(Workbook(content))
-
-
-def read_plan(sheet: Sheet, problem: Problem, settings: ReaderSettings, log: Log) -> Plan:
-    period = {label: number for number, label in enumerate(problem.labels, start=1)}
-    lots = read_lots(sheet, Names.of(problem), settings, log)
-    return Plan(Lot(item, period[start], quantity) for item, start, quantity in lots)
 
 
 def lots_sheet(book: Workbook) -> Sheet:
