@@ -103,7 +103,7 @@ def rows_flagged(table: Table, name: str, wanted: bool, log: Log) -> set[int]:
         answers |= {c: True for c in answers if plain(c) in _OPEN}
     answers |= {c: name in ("closed", "cancelled", "delivered") for c in answers if says_closed(c)}
     for cell in (cell for cell, answer in answers.items() if answer is None):
-        row = next(row for row, cells in table.rows.items() if cells[column] == cell)
+        row = next(row for row, cells in table.rows.items() if cells[column] in {cell})
         table.error(row, column, f"must be yes or no, not {brief(cell_text(cell))} {SKIP_IT}", log)
     return {row for row, cells in table.rows.items() if answers.get(cells[column]) is wanted}
 
