@@ -36,7 +36,7 @@ def with_calendar(found: Timeline, labels: Sequence[Label], settings: ReaderSett
     if len(starts) < len(labels) or len(kinds) > 1 or starts != sorted(set(starts)):
         return found
     stated = settings.period_length if settings.period_length in TYPICAL_DAYS else None
-    length = labels[0].kind if kinds != {"date"} else None
+    length: str | None = labels[0].kind if kinds != {"date"} else None
     length = length or (len(starts) > 1 and dates.evident_length(starts)) or stated
     if length:
         grid = _grid_of_columns(length, labels, starts, settings)

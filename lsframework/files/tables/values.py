@@ -181,7 +181,7 @@ class Values:
         if not unit or not value:
             return value
         length, per_week = self._length(), len(self._settings.weekdays)
-        days = {
+        days: dict[str, Fraction | int] = {
             **DAYS,
             **{name: Fraction(seconds, 24 * 3600) for name, seconds in SECONDS.items()},
             "workday": Fraction(7, per_week),
@@ -233,7 +233,7 @@ class Values:
             return 1 / self._in_time_unit(table, row, column, per)
         if per == length or (per == "day" and "period" in table.columns):
             return Fraction(1)
-        days = {
+        days: dict[str, Fraction | int] = {
             **DAYS,
             "month": _DAYS_IN_MONTH,
             "workday": Fraction(7, len(self._settings.weekdays)),
