@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from typing import Any
+
+import attrs
 
 from lsframework import files
 from lsframework.basics.budget import Clock
@@ -15,6 +18,7 @@ from lsframework.engine.late import allowing_late
 from lsframework.engine.ledger import Ledger
 from lsframework.engine.result import Result
 from lsframework.extend.config import Config, resolve
+from lsframework.files.oddities import oddities
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
 
@@ -37,7 +41,16 @@ def solve(
     fails. Ctrl-C returns the result so far.
     """
     resolved = resolve(config, settings)
-    return run(problem if isinstance(problem, Problem) else files.load(problem), resolved, start)
+    if isinstance(problem, Problem):
+        return run(problem, resolved, start)
+    reading = files.read(problem)
+    # As in `load`, what was ignored or assumed is a warning, and what is only odd is not.
+    odd = set(oddities(reading.problem))
+    for note in reading.notes:
+        if note not in odd:
+            warnings.warn(f"{os.fspath(problem)}: {note}", stacklevel=2)
+    result = run(reading.problem, resolved, start)
+    return attrs.evolve(result, notes=(*reading.notes, *result.notes))
 
 
 def run(problem: Problem, config: Config, start: Plan | None = None) -> Result:

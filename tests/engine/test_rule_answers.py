@@ -1,6 +1,7 @@
 import csv
 import json
 import pickle
+import warnings
 from pathlib import Path
 
 import attrs
@@ -134,3 +135,10 @@ def test_a_start_that_gains_by_the_slack_is_repaired():
     result = ls.solve(ls.Problem(periods=2, items=[item]), start=ls.Plan([ls.Lot("A", 1, 100)]))
     assert (result.status, result.cost) == ("optimal", 200)
     assert any("repaired" in note and "100.00 to 200.00" in note for note in result.notes)
+
+
+def test_solving_a_file_passes_on_what_the_reader_noted(tmp_path):
+    ls.save(ls.Problem(periods=2, items=[ls.Item("A", safety_stock=5)]), tmp_path / "low.json")
+    with warnings.catch_warnings(action="error"):
+        result = ls.solve(tmp_path / "low.json", **NATIVE)
+    assert any("safety stock" in note for note in result.notes)
