@@ -6,6 +6,7 @@ import math
 import sys
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 import attrs
@@ -86,7 +87,8 @@ class CutFamily(Bound):
             tailing_off = idle_rounds >= _IDLE_ROUNDS and budget.seconds < math.inf
             if tailing_off or budget.progress(work) >= 1:
                 break
-            cuts = _violated(self.separate(context, solution.values), solution.values)
+            found = self.separate(context, solution.values)
+            cuts = _violated(takewhile(lambda _: budget.hard_limit > 0, found), solution.values)
             if cuts is None:
                 break
             # Dropping only after a gain means that the same cuts cannot come and go for ever.

@@ -93,7 +93,7 @@ class Adaptive(Schedule):
             if not is_provable(turns) and turns.size <= TUNING.lp_size:
                 yield from turns.take_each(turns.parts.heuristics("search"), scouting)
                 if not is_provable(turns):
-                    yield from turns.cut(scouting)
+                    yield from turns.cut(scouting, first_only=True)
             if is_provable(turns):
                 yield from try_to_prove(turns)
             if turns.left > 0:
@@ -132,7 +132,10 @@ class Adaptive(Schedule):
         if context.nodes >= self._next_searched_node:
             self._next_searched_node *= 2
             if seconds < TUNING.shortest_timed_step:
-                yield from (Step(part.strategy, seconds) for part in parts.heuristics("search"))
+                for part in parts.heuristics("search"):
+                    cost = context.best_cost
+                    yield Step(part.strategy, part.merit * seconds)
+                    part.judge(context.best is None or context.best_cost < cost)
         for part in parts.heuristics("general"):
             if context.nodes >= part.due:
                 cost = context.best_cost

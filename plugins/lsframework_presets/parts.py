@@ -5,6 +5,7 @@ from __future__ import annotations
 import attrs
 
 from lsframework import Bound, Context, Heuristic, Scheduling
+from lsframework_presets.tuning import TUNING
 
 _ROLES = {
     "bound": ("construct", "tree", "cuts", "exact"),
@@ -23,6 +24,9 @@ class Part:
     due: int = 0
     """The next node at which it runs, if it is one that backs off."""
     pause: int = 1
+
+    def judge(self, gained: bool) -> None:
+        self.merit = 1.0 if gained else max(self.merit / 2, TUNING.least_merit)
 
     def back_off(self, nodes: int, gained: bool) -> None:
         """Each node at which it gains nothing doubles the wait for the next."""

@@ -53,7 +53,7 @@ def _by_merit(turns: Turns, role: str, seconds: float) -> Campaign:
     """A turn for each heuristic of a role. It shrinks while the heuristic gains nothing."""
     for part in turns.parts.heuristics(role):
         gain = yield from turns.take(part, min(part.merit * seconds, turns.left / 2))
-        part.merit = 1.0 if gain > 0 else max(part.merit / 2, TUNING.least_merit)
+        part.judge(gain > 0 or turns.context.best is None)
 
 
 def _tree_while_hopeful(turns: Turns, seconds: float) -> Campaign:

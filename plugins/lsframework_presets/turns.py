@@ -94,10 +94,10 @@ class Turns:
         for part in parts:
             yield from self.take(part, seconds / len(parts))
 
-    def cut(self, seconds: float) -> Iterator[Step]:
+    def cut(self, seconds: float, *, first_only: bool = False) -> Iterator[Step]:
         """A turn for each cut family whose last turn raised the bound, and always for the first."""
         families = self.parts.bounds("cuts") if self.size <= TUNING.lp_size else []
-        for rank, part in enumerate(families, start=1):
+        for rank, part in enumerate(families[: 1 if first_only else None], start=1):
             if rank == 1 or part.merit:
                 before = self.context.root.bound
                 yield self.step(part, seconds / rank**2, TUNING.counted_cut_seconds)

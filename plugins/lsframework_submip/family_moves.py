@@ -25,8 +25,8 @@ class Moves:
         supplies = (belongs.T @ below) & ~alone
         is_top = ~supplies.any(axis=0)
         self._tops = np.flatnonzero(is_top) if is_top.any() else np.arange(len(alone))
-        self._scopes = alone, alone | (supplies & (supplies[self._tops].sum(axis=0) <= 1))
-        self._scopes += (alone | supplies,)
+        unshared = supplies[self._tops].sum(axis=0) <= 1
+        self._scopes = alone, alone | (supplies & unshared), alone | supplies
         self.order = np.argsort(supplies.sum(axis=0), kind="stable")
         """The families, with each before those that supply it."""
         self._kinds = self._flip, self._shift, self._swap_periods, self._rotate, self._exchange
