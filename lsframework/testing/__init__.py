@@ -1,4 +1,4 @@
-"""The contracts that a strategy must keep, tried on generated problems. Needs the extra `testing`.
+"""The contracts of strategies and rules, tried on generated problems. Needs the extra `testing`.
 
     def test_my_bound():
         check_bound(MyBound())
@@ -12,16 +12,18 @@ from lsframework.testing.contracts import (
     check_branching,
     check_heuristic,
     check_node_selection,
+    check_rule,
     check_solve,
 )
 from lsframework.testing.generators import nodes, problems
-from lsframework.testing.trial import optimum
+from lsframework.testing.truth import optimum
 
 __all__ = [
     "check_bound",
     "check_branching",
     "check_heuristic",
     "check_node_selection",
+    "check_rule",
     "check_solve",
     "nodes",
     "optimum",

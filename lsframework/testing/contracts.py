@@ -1,4 +1,4 @@
-"""One check for each kind of strategy, and one for a whole solve.
+"""One check for each kind of strategy, one for a whole solve, and one for a rule.
 
 A strategy is given as `solve` takes it: an object, a class, a name, or a table with options.
 One object serves all the problems, as it may serve many solves.
@@ -6,18 +6,17 @@ One object serves all the problems, as it may serve many solves.
 
 from __future__ import annotations
 
-import functools
 import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from lsframework.basics.budget import Budget
 from lsframework.basics.errors import InputError
-from lsframework.engine.checking import check
 from lsframework.engine.solver import solve
 from lsframework.extend.config import resolve
 from lsframework.extend.strategies import Strategy
@@ -26,8 +25,11 @@ from lsframework.model.node import FREE, Node, Relaxation
 from lsframework.model.problem import Problem
 from lsframework.model.rule import ANY_RULE
 from lsframework.testing import generators
+from lsframework.testing.drawn_rules import RuleChoice, as_rule, knowing
 from lsframework.testing.explorer import explore
-from lsframework.testing.trial import Situation, Trial, exceeds, judge_of, situations
+from lsframework.testing.rule_trial import RuleTrial
+from lsframework.testing.trial import Situation, Trial, situations
+from lsframework.testing.truth import Truth
 
 Problems = st.SearchStrategy[Problem]
 _SMALL = generators.problems()
@@ -88,7 +90,7 @@ def check_heuristic(
                 _require_plan(trial, plan)
                 context.offer(plan)
                 proposed = True
-        if context.best is not None and trial.exceeds(
+        if context.best is not None and trial.truth.exceeds(
             trial.optimum(context.root), context.best_cost
         ):
             trial.fail(f"found a plan under the optimum, {trial.optimum(context.root):.10g}")
@@ -160,6 +162,36 @@ def check_solve(
         raise AssertionError("every problem was declined")
 
 
+def check_rule(
+    rule: RuleChoice, *, examples: int = 100, seed: int = 0, problems: Problems | None = None
+) -> None:
+    """The rule's rows and its check allow the same plans, at the same cost.
+
+    Its `derive` cuts off no plan, and `restricts` is true if it says so. The rule is a class, an
+    object or a name, and need not be installed. Without `problems`, its fields and tables are drawn
+    by their kinds, on their own and beside the core's rules.
+    """
+    tried = as_rule(rule)
+    has_plan: list[bool] = []
+    if problems is None:
+        others = [other for other in rulebook.CORE.rules.values() if other.name != tried.name]
+        alone, mixed = (generators.problems_under([tried], mix, 3, 4) for mix in ([], others))
+        problems = alone | mixed
+
+    def attempt(problem: Problem, plan_seed: int) -> bool:
+        assume(tried.name in problem.extensions)
+        trial = RuleTrial(tried, problem, plan_seed)
+        trial.run()
+        has_plan.append(bool(trial.accepted))
+        return trial.rule_mattered
+
+    cases = st.tuples(problems.map(lambda one: knowing(one, [tried])), st.integers(0, 999))
+    mattered = explore(attempt, cases, examples, seed)
+    if not (mattered and any(has_plan)):
+        cause = "made no difference" if any(has_plan) else "was on no problem with a plan"
+        raise AssertionError(f"the rule {tried.name!r} {cause}: give `problems` that put it to use")
+
+
 def _try_strategy(
     kind: str,
     choice: Any,
@@ -191,7 +223,7 @@ def _problems_for(strategy: Strategy) -> Problems:
 def _require_valid(trial: Trial, claim: str, value: float, node: Node) -> None:
     if math.isnan(value):
         trial.fail(f"{claim} a bound that is not a number")
-    if value > 0 and trial.exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
+    if value > 0 and trial.truth.exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
         trial.fail(f"{claim} {value:.10g}, but the optimum is {trial.optimum(node):.10g}")
 
 
@@ -211,7 +243,7 @@ def _require_relaxation(trial: Trial, answer: Relaxation, node: Node) -> None:
         for item, period in () if table is None else np.argwhere(node.fixings == FREE).tolist():
             value = table[item, period]
             # What holds for the node holds for its child, and needs no solve.
-            if trial.exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
+            if trial.truth.exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
                 claim = f"gave {trial.setup_name(item, period)} an {field} of"
                 _require_valid(trial, claim, value, node.child(item, period, opened=opened))
 
@@ -236,17 +268,11 @@ def _require_optimum(problem: Problem, **settings: Any) -> bool:
         result = solve(problem, **keywords)
     except InputError:
         return False
-    judge = judge_of(problem)
-    best, above = judge.solve({}).cost, functools.partial(exceeds, noise=judge.noise)
-    cost = check(problem, result.plan).cost if result.plan else math.inf
-    bounds = (point.bound for point in result.trace if point.bound is not None)
-    bound = max(bounds, default=0.0)
-    status = "optimal" if best < math.inf else "infeasible"
-    allowed = best / (1 - keywords["gap"])
-    wrong = above(bound, best) or above(best, cost) or above(cost, allowed)
-    if wrong or result.status != status or result.rejected_plans:
+    truth = Truth(problem)
+    faults = list(truth.faults(result, keywords["gap"]))
+    if faults or result.reason != "proved":
         raise AssertionError(
-            f"the solve ended {result.status} with the cost {cost:.10g}, the bound {bound:.10g} "
-            f"and {sum(result.rejected_plans.values())} rejected plans; the optimum is {best:.10g}"
+            f"the solve ended {result.status}: {'; '.join(faults) or result.reason}. "
+            f"The optimum is {truth.answer().cost:.10g}"
         )
     return True

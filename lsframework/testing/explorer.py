@@ -44,7 +44,9 @@ def explore(
         nonlocal stop_shrinking
         code = as_code(case[0])
         key = code + repr(case[1:])
-        if key not in failures and perf_counter() < stop_shrinking:
+        if perf_counter() >= stop_shrinking:
+            raise _OutOfTime
+        if key not in failures:
             try:
                 outcomes.append(attempt(*case))
             except hypothesis.errors.UnsatisfiedAssumption:
@@ -60,6 +62,8 @@ def explore(
         run()
     except hypothesis.errors.Unsatisfiable:
         return False
+    except _OutOfTime:
+        smallest = failures[min(failures, key=len)]
     except _Failed as failed:
         smallest = failures[failed.args[0]]
     else:
@@ -69,6 +73,10 @@ def explore(
 
 class _Failed(Exception):
     """All faults look alike to Hypothesis, so that it may shrink from one to a simpler one."""
+
+
+class _OutOfTime(BaseException):
+    """Ends the shrinking: Hypothesis would take an ordinary exception for one more fault."""
 
 
 def as_code(value: Any) -> str:

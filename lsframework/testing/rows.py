@@ -75,15 +75,16 @@ class Rows:
         lots = self.layout.quantities(values) * (lookup(values, self.layout.making_column) > 0.5)
         return lots * (lots > _NO_LOT * self.data.max_lot)
 
-    def holding(self, lots: Floats2) -> Solved | None:
-        """The cheapest solution with these lots."""
+    def holding(self, lots: Floats2, play: float = 0) -> Solved | None:
+        """The cheapest solution with these lots, to within the share `play`."""
         columns = self.layout.quantity_column
-        return self.solver.solve(dict(zip(columns[columns >= 0], lots[columns >= 0], strict=True)))
+        held = dict(zip(columns[columns >= 0], lots[columns >= 0], strict=True))
+        return self.solver.solve(held, play=play)
 
     def cut_off_by(self, cut: Floats1, at_least: float) -> Floats1 | None:
         """A solution that misses the cut, with no more overtime or the like than it needs."""
         layout = self.layout
-        slack = _CUT_TOLERANCE * (np.abs(cut) @ column_sizes(layout.model) + abs(at_least))
+        slack = _CUT_TOLERANCE * float(np.abs(cut) @ column_sizes(layout.model) + abs(at_least))
         furthest = self.solver.solve({}, cut, below=at_least - slack)
         if furthest is None:
             return None

@@ -15,35 +15,11 @@ from hypothesis import strategies as st
 from lsframework.engine.attempt import plainly_infeasible, unknown_rules
 from lsframework.engine.context import Context
 from lsframework.extend.config import Settings
-from lsframework.model.node import FREE, OPEN, Node
+from lsframework.model.node import OPEN, Node
 from lsframework.model.problem import Problem
 from lsframework.testing.generators import decisions, free_setup
-from lsframework.testing.reference import KNOWN_RULES, Answer, Reference
-from lsframework.testing.reference.plant import Setup
 from lsframework.testing.rows import Rows
-
-TOLERANCE = 1e-6
-_NOISE_MARGIN = 100
-"""Strategies may round this many times worse than the reference."""
-
-
-def optimum(problem: Problem, node: Node | None = None) -> float:
-    """The least cost of a small problem or of a node, or `inf`. No strategy's code is used.
-
-    It knows the core's rules and `storage-limit`, and raises `InputError` under any other.
-    """
-    return Reference(problem).solve({} if node is None else _fixed(problem, node)).cost
-
-
-def judge_of(problem: Problem) -> Reference | Rows:
-    """The reference or, under a rule that it does not know, that rule's own rows."""
-    known = problem.extensions <= KNOWN_RULES - {rule.name for rule in problem.rules}
-    return Reference(problem) if known else Rows(problem.data)
-
-
-def exceeds(value: float, limit: float, noise: float) -> bool:
-    """Whether `value` is above `limit` by more than rounding. `noise` is that of a cost of 0."""
-    return value > limit + TOLERANCE * abs(limit) + _NOISE_MARGIN * noise
+from lsframework.testing.truth import Truth
 
 
 @attrs.frozen
@@ -76,19 +52,15 @@ class Trial:
         assume(not plainly_infeasible(self.context) and not unknown_rules(problem, strategy))
         strategy.prepare_for(problem)
         assume(not strategy.decline(problem))
-        self._reference = judge_of(problem)
+        self.truth = Truth(problem)
         self._cuts: list[tuple[Any, float]] = []
         self._watch_cuts()
-        self._answers: dict[bytes, Answer] = {}
         self._node = self.context.root
         self._begin_with(situation.incumbent)
         strategy.start(self.context)
 
     def optimum(self, node: Node) -> float:
-        return self._answer(node).cost
-
-    def exceeds(self, value: float, limit: float) -> bool:
-        return exceeds(value, limit, self._reference.noise)
+        return self.truth.answer(node).cost
 
     def walk(self) -> Iterator[Node]:
         """The root, both children of each node on the path, and the root again."""
@@ -162,24 +134,11 @@ class Trial:
                 f"which cuts off the plan with {plan or 'no lots'}"
             )
 
-    def _answer(self, node: Node) -> Answer:
-        key = node.fixings.tobytes()
-        if key not in self._answers:
-            self._answers[key] = self._reference.solve(_fixed(self.problem, node))
-        return self._answers[key]
-
     def _begin_with(self, incumbent: str) -> None:
         root = self.context.root
         all_open = Node(np.abs(root.fixings))
         for node in {"none": (), "poor": (all_open, root), "optimal": (root,)}[incumbent]:
-            plan = self._answer(node).plan
+            plan = self.truth.answer(node).plan
             if plan is not None and self.context.price(plan) < math.inf:
                 self.context.offer(plan)
                 return
-
-
-def _fixed(problem: Problem, node: Node) -> dict[Setup, bool]:
-    return {
-        (problem.data.item_ids[item], period + 1): bool(node.fixings[item, period] == OPEN)
-        for item, period in np.argwhere(node.fixings != FREE).tolist()
-    }

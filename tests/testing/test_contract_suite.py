@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 import lsframework
 from lsframework import Bound, Branching, Heuristic, Item, Node, Problem, Relaxation, testing
 from lsframework.extend.registry import installed
 from lsframework.model.schema import Schema
+from lsframework.testing import explorer
 from lsframework.testing.explorer import as_code
 
 Lp = installed().find("bound", "lp").target
@@ -122,6 +124,16 @@ class ChangesTheNode(Bound):
         node.fixings[:] = lsframework.OPEN
 
 
+class ForbidsOneBigLot(Bound):
+    """Its cut is false, but it claims no bound at all."""
+
+    def evaluate(self, context, node, budget):
+        cut = np.zeros((1, len(context.lp.formulation.model.cost)))
+        cut[0, context.lp.formulation.quantity_column[0, 0]] = -1
+        context.lp.add_cuts(sparse.csr_array(cut), np.array([-29.0]))
+        return Relaxation(0)
+
+
 class AlwaysTheFirst(Branching):
     def choose(self, context, node):
         return 0, 0
@@ -150,6 +162,7 @@ class Declines(Lp):
         (testing.check_bound, TrustsTheIncumbent, "with a best plan"),
         (testing.check_bound, SharesItsState, "but the optimum is"),
         (testing.check_bound, ChangesTheNode, "changed the node"),
+        (testing.check_bound, ForbidsOneBigLot, r"cut -1 make\[A, 1\] >= -29,\n.* = 30"),
         (testing.check_bound, Silent, "no answer"),
         (testing.check_bound, Declines, "no answer"),
         (testing.check_branching, AlwaysTheFirst, "not a free setup"),
@@ -166,3 +179,19 @@ def test_each_clause_of_the_contracts_can_fail(check, strategy, message):
 def test_a_solve_that_stops_short_fails(workshop):
     with pytest.raises(AssertionError, match="ended feasible"):
         testing.check_solve(bound="lp", node_limit=1, problems=st.just(workshop))
+
+
+class ShipsOnTime(Bound):
+    extensions = frozenset({"lateness"})
+
+    def evaluate(self, context, node, budget):
+        on_time = {"backlog_cost": None, "lost_sale_cost": None}
+        items = [attrs.evolve(item, **on_time) for item in context.problem.items]
+        return Relaxation(testing.optimum(attrs.evolve(context.problem, items=items)))
+
+
+def test_a_bound_meets_the_rules_that_it_names_unasked(monkeypatch):
+    monkeypatch.setattr(explorer, "_SHRINK_SECONDS", 0)
+    with pytest.raises(AssertionError, match="but the optimum is") as failure:
+        testing.check_bound(ShipsOnTime)
+    assert problem_in(failure).extensions == {"lateness"}

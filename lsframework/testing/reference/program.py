@@ -63,7 +63,7 @@ ZERO, ONE = Sum.of(0), Sum.of(1)
 
 
 def total(parts: Iterable[Sum | float]) -> Sum:
-    return sum(parts, ZERO)
+    return sum(map(Sum.of, parts), ZERO)
 
 
 class Program:

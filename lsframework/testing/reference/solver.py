@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,7 +18,17 @@ _COST_SPAN = 1e8
 """The cost is scaled to this size, which puts SciPy's absolute gap below the noise."""
 _NOISE = 1e-11
 """The share of the cost's size that rounding may leave where the true cost is 0."""
+_GAIN = 2e-10 * _COST_SPAN
+"""What the search may gain by missing rows within its tolerance."""
+_NO_JUMP = {"mip_heuristic_run_feasibility_jump": False}
+"""That heuristic takes longer than all the rest of a small solve."""
 _OPTIMAL, _INFEASIBLE = 0, 2
+
+
+def _quiet_milp(*arguments: Any, **keywords: Any) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unrecognized options")
+        return milp(*arguments, **keywords)
 
 
 class Solver:
@@ -48,15 +59,21 @@ class Solver:
         self._rows = LinearConstraint(scaled, *(side / row_units for side in row_limits))
 
     def solve(
-        self, fixed: Mapping[int, float], goal: Any = None, *, below: float = np.inf
+        self,
+        fixed: Mapping[int, float],
+        goal: Any = None,
+        *,
+        below: float = np.inf,
+        play: float = 0,
     ) -> Solved | None:
-        """The optimum with some columns fixed, or None.
+        """The optimum with some columns fixed, to within the share `play`, or None.
 
         With a `goal`, that is minimised in place of the cost, and must end `below` a limit.
         """
         lower, upper = (np.array(side, dtype=float) for side in self._limits)
         for column, value in fixed.items():
-            lower[column], upper[column] = max(lower[column], value), min(upper[column], value)
+            lower[column] = max(lower[column], value * (1 - play))
+            upper[column] = min(upper[column], value * (1 + play))
         if goal is None:
             goal, unit = self._cost, self._money
         else:
@@ -78,16 +95,17 @@ class Solver:
         rounded = np.rint(values)
         pinned = np.where(free, rounded, lower), np.where(free, rounded, upper)
         exact = self._run(goal, *pinned, np.zeros_like(free))
-        if exact is not None and exact[0] <= estimate + _NOISE * _COST_SPAN:
+        leaks = np.where(free, np.abs(values - rounded), -1)
+        if exact is not None and (exact[0] <= estimate + _GAIN or leaks.max() < _NOISE):
             return exact
         # A setup of almost 0 can carry a real lot within the solver's tolerance: split on it.
-        leak = np.argmax(np.where(free, np.abs(values - rounded), -1))
+        leak = np.argmax(leaks)
         at, best = rounded[leak], None
         for least, most in ((at, at), (lower[leak], at - 1), (at + 1, upper[leak])):
             floor, ceiling = lower.copy(), upper.copy()
             floor[leak], ceiling[leak] = least, most
             if (side := self._exact(goal, floor, ceiling, below)) and side[0] < below:
-                best, below = side, side[0] - _NOISE * _COST_SPAN
+                best, below = side, side[0] - _GAIN
         return best
 
     def _run(self, goal: Any, lower: Any, upper: Any, whole: Any) -> Solved | None:
@@ -96,12 +114,12 @@ class Solver:
         units = np.where(self._units > 0, self._units, 1.0)
         bounds = [np.append(side / units, 0) for side in (lower, upper)]
         for presolve in (False, True):
-            result = milp(
+            result = _quiet_milp(
                 np.append(goal * self._units, 0),
                 integrality=np.append(whole, False),
                 bounds=Bounds(*bounds),
                 constraints=self._rows,
-                options={"mip_rel_gap": 0, "presolve": presolve},
+                options={"mip_rel_gap": 0, "presolve": presolve, **_NO_JUMP},
             )
             if result.status == _OPTIMAL:
                 values = np.clip(result.x[:-1] * self._units, lower, upper)
