@@ -30,8 +30,7 @@ def iso(day: int) -> str:
 
 def with_calendar(found: Timeline, labels: Sequence[Label], settings: ReaderSettings) -> Timeline:
     """Listed periods with the days that each holds, if their labels show that."""
-    days = [label.first_day for label in labels if label.first_day in PLAUSIBLE_DAYS]
-    starts = [day for day in days if day]
+    starts = [day for label in labels if (day := label.first_day or 0) in PLAUSIBLE_DAYS]
     kinds = {label.kind for label in labels}
     if len(starts) < len(labels) or len(kinds) > 1 or starts != sorted(set(starts)):
         return found
