@@ -2,7 +2,7 @@
 
 import pytest
 
-from lsframework import InputError, files
+from lsframework import InputError, load, files
 
 FOUR = "item,setup_cost,holding_cost\nA,1,1\nB,1,1\nC,1,1\nD,1,1\n"
 TREE = {("A", "B"): 4, ("B", "C"): 2, ("A", "D"): 1}
@@ -291,3 +291,14 @@ def test_an_item_may_be_called_total(read, totals):
 def test_what_may_change_the_plan_is_asked_about(read, tables, message):
     with pytest.raises(InputError, match=message):
         read(**tables)
+
+
+def test_a_period_that_a_table_of_overtime_leaves_out_has_none(tmp_path):
+    for name, text in {
+        "items": "item\nA\n",
+        "demand": "item,1,2\nA,5,5\n",
+        "resources": "resource,capacity,overtime_cost\nR,30,2\n",
+        "overtime_limit": "resource,period,quantity\nR,2,8\n",
+    }.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    assert load(tmp_path, notify=print).resources[0].overtime_limit == (0, 8)

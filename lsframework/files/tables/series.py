@@ -66,11 +66,12 @@ def _merge(
     missing = [label for label, value in zip(source.labels, given, strict=True) if value is None]
     if usual is not None:
         log.note(table.place(), f"where it has no value, that in {record.table.place()} holds")
-    elif missing and field.default is None:
-        # 0 would shut a resource or bar a lot, or make overtime or lateness free.
+    elif missing and field.default is None and name != "overtime_limit":
+        # 0 would shut a resource or bar a lot, or make overtime or lateness free. A table of
+        # overtime lists the periods that have some.
         advice = f"add it, or give the usual {name} in the {field.table} table"
         table.error(row, None, f"{name} is missing for {some(missing)}; {advice}", log)
     elif missing:
-        log.note(table.place(), f"{name} is {field.default:g} in the periods that have no value")
+        log.note(table.place(), f"{name} is {field.default or 0:g} in the periods that have no value")
     filler = (field.default or 0) if usual is None else usual
     record.values[name] = [filler if value is None else value for value in given]
