@@ -7,6 +7,8 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
+
 from lsframework import files
 from lsframework.basics.errors import InputError, brief
 from lsframework.extend.config import Config, resolve
@@ -34,8 +36,11 @@ def roll(
     their limits hold for each step. A step that fails ends the run: see `Rollout.status`.
     """
     resolved = resolve(config, settings)
-    loaded = problem if isinstance(problem, Problem) else files.load(problem)
-    return run(loaded, resolved, steps, lookahead, plan)
+    if isinstance(problem, Problem):
+        return run(problem, resolved, steps, lookahead, plan)
+    reading = files.read(problem)
+    rollout = run(reading.problem, resolved, steps, lookahead, plan)
+    return attrs.evolve(rollout, notes=(*reading.notes, *rollout.notes))
 
 
 def run(

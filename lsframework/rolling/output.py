@@ -7,16 +7,20 @@ from pathlib import Path
 import attrs
 
 from lsframework.basics.text import write_text
-from lsframework.basics.wording import at_most, counted, money, percent
-from lsframework.files.cells import csv_text, workbook
+from lsframework.basics.wording import at_most, counted, money, percent, quantity
+from lsframework.files.cells import csv_text, names_in, require_fit_for_cells, workbook
 from lsframework.files.json_format import dumps
 from lsframework.model.plan import Plan
 from lsframework.report import terminal
 from lsframework.report.outcome import lot_rows
+from lsframework.report.purposes import listed
 from lsframework.report.sheets import Sheets
+from lsframework.report.statements import MISSES
 from lsframework.rolling.record import Change, Rollout
 
 SUFFIXES = (".xlsx", ".csv", ".json")
+_UNMET = {"backlog": "late", "lost": "lost"}
+_UNMET_SHOWN = 20
 
 
 def summary(rollout: Rollout) -> str:
@@ -29,6 +33,14 @@ def summary(rollout: Rollout) -> str:
     if rollout.steps:
         blocks.append(terminal.aligned(steps, right=(1, 2, 3)))
         blocks.append(terminal.aligned(terminal.cost_facts(rollout.costs)))
+    if unmet := _unmet(rollout):
+        rows = [
+            (f"  {item}", *rest, quantity(units)) for item, *rest, units in unmet[:_UNMET_SHOWN]
+        ]
+        lines = terminal.aligned([("  item", "period", "demand", "quantity"), *rows], right=(3,))
+        if len(unmet) > _UNMET_SHOWN:
+            lines.append(f"  and {len(unmet) - _UNMET_SHOWN:,} more: --output writes them all")
+        blocks.append(["Not shipped by the end of the period:", *lines])
     for lots, state in ((rollout.lots, "started"), (rollout.committed, "firm, and yet to start")):
         if lots:
             heading = f"{counted(len(lots), 'lot')} {state}:"
@@ -52,17 +64,34 @@ def write(rollout: Rollout, path: Path) -> None:
             for step in rollout.steps
         ]
         header = "period", "status", "gap", "planned_cost", "cost", *changes
+        require_fit_for_cells(names_in(rollout.problem), path)
         with workbook(path) as book:
             sheets = Sheets(book)
             sheets.summary("Rolling horizon", [*_ending(rollout), *rollout.notes], rollout.costs)
             sheets.table("lots", lots)
             sheets.table("committed", lot_rows(rollout.problem, Plan(rollout.committed)))
             sheets.table("steps", [header, *steps])
+            if unmet := _unmet(rollout):
+                sheets.table("late and lost", [("item", "period", "demand", "quantity"), *unmet])
+
+
+def _unmet(rollout: Rollout) -> list[tuple[str, str, str, float]]:
+    labels = rollout.problem.labels
+    return [
+        (decision.subject, labels[decision.period - 1], _UNMET[decision.name], decision.value)
+        for decision in sorted(rollout.decisions, key=lambda decision: decision.period)
+        if decision.name in _UNMET and decision.period <= len(rollout.steps)
+    ]
 
 
 def _ending(rollout: Rollout, limit: int | None = None) -> list[str]:
     findings = rollout.diagnosis.lines(limit) if rollout.diagnosis else []
-    return [rollout.message, *(f"  {line}" for line in findings)]
+    lines = [rollout.message, *(f"  {line}" for line in findings)]
+    if rollout.missed:
+        amounts = attrs.asdict(rollout.missed).items()
+        told = listed([f"{quantity(units)} {MISSES[kind]}" for kind, units in amounts if units])
+        lines.append(f"Not everything was met: {told}, added over the periods.")
+    return lines
 
 
 def _in_words(change: Change | None) -> str:
