@@ -6,8 +6,10 @@ import argparse
 import contextlib
 import math
 import sys
+import tomllib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from lsframework.basics.errors import InputError, brief, suggestion
 from lsframework.extend.registry import installed
@@ -25,6 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--seed", type=int, default=0, help="the same seed draws the same problems (default 0)")
     add("--out", type=Path, default=Path("soak-faults"), help="the folder for faulty problems")
     add("--without", action="append", default=[], metavar="NAME", help="leave out a strategy")
+    add("--option", action="append", default=[], type=_option, help="such as v1.node_rounds=2")
     add("--replay", type=Path, metavar="FOLDER", help="judge one kept fault again")
     arguments = parser.parse_args(argv)
     try:
@@ -41,6 +44,13 @@ def _positive(text: str) -> float:
     raise argparse.ArgumentTypeError(f"must be a number above 0, not {brief(text)}")
 
 
+def _option(text: str) -> tuple[str, dict[str, Any]]:
+    with contextlib.suppress(ValueError):
+        name, assignment = text.split(".", 1)
+        return name, tomllib.loads(assignment)
+    raise argparse.ArgumentTypeError(f"must be like v1.node_rounds=2, not {brief(text)}")
+
+
 def _replay(folder: Path) -> int:
     outcome, report = replay(folder)
     print(report or f"no fault: {outcome}")
@@ -49,9 +59,12 @@ def _replay(folder: Path) -> int:
 
 def _soak(arguments: argparse.Namespace) -> int:
     known = {name for _, name in installed().entries}
-    for name in set(arguments.without) - known:
-        raise InputError(f"--without: nothing is named {brief(name)}{suggestion(name, known)}")
-    run = Soak(arguments.seed, arguments.out, frozenset(arguments.without))
+    options: dict[str, dict[str, Any]] = {}
+    for name, values in arguments.option:
+        options.setdefault(name, {}).update(values)
+    for name in {*arguments.without, *options} - known:
+        raise InputError(f"no strategy is named {brief(name)}{suggestion(name, known)}")
+    run = Soak(arguments.seed, arguments.out, frozenset(arguments.without), options)
     with contextlib.suppress(KeyboardInterrupt):
         run.run(60 * arguments.minutes, arguments.problems)
     print(run.counts())

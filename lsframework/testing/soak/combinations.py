@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from lsframework.basics.errors import InputError
@@ -13,14 +14,21 @@ from lsframework.extend.registry import installed
 from lsframework.model.problem import Problem
 from lsframework.testing.chooser import Chooser
 
+Options = Mapping[str, Mapping[str, Any]]
 _KINDS = ("bound", "heuristic", "branching", "search", "schedule")
 _COMBINATIONS_A_PROBLEM = 3
 
 
 class Combinations:
-    """`without` names strategies to leave out. So are those that need a missing extra."""
+    """`without` names strategies to leave out. So are those that need a missing extra.
 
-    def __init__(self, choose: Chooser, without: frozenset[str] = frozenset()) -> None:
+    `options` are for strategies in combinations, by their names.
+    """
+
+    def __init__(
+        self, choose: Chooser, without: frozenset[str] = frozenset(), options: Options | None = None
+    ) -> None:
+        self._options = options or {}
         built_in = [
             key for key, entry in installed().entries.items() if entry.package == "lsframework"
         ]
@@ -62,17 +70,22 @@ class Combinations:
         chosen = [*default, *waiting(others)[:1]]
         chosen += waiting(self._combinations)[:_COMBINATIONS_A_PROBLEM]
         self._turns.update(chosen)
-        return list(map(dict, chosen))
+        return [{kind: self._choice(kind, name) for kind, name in one} for one in chosen]
+
+    def _choice(self, kind: str, name: str) -> Any:
+        has_options = kind != "preset" and name in self._options
+        return {"name": name, **self._options[name]} if has_options else name
 
     def _ready(self, kind: str, name: str, without: frozenset[str]) -> list[Any] | None:
         """The strategies of which one must accept a problem, or None to leave this out."""
         try:
-            config = resolve(None, {"preset": "plain", kind: name})
+            config = resolve(None, {"preset": "plain", kind: self._choice(kind, name)})
             parts = itertools.chain(*config.strategies.values())
             if name not in without and without.isdisjoint(part.name for part in parts):
                 config.prepare()
                 return list(config.strategies["bound" if kind == "preset" else kind])
         except InputError:
-            pass
+            if name in self._options:
+                raise
         self.left_out.add(name)
         return None

@@ -7,7 +7,7 @@ import json
 import shlex
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from lsframework.extend.config import Settings
 from lsframework.model.problem import Problem
 from lsframework.testing.chooser import Chooser
 from lsframework.testing.soak.cases import draw_case
-from lsframework.testing.soak.combinations import Combinations
+from lsframework.testing.soak.combinations import Combinations, Options
 from lsframework.testing.truth import Truth
 
 COMMAND = "python -m lsframework.testing.soak"
@@ -28,9 +28,9 @@ _PROBLEM, _CONFIG = "problem.json", "config.toml"
 
 
 class Soak:
-    def __init__(self, seed: int, out: Path, without: frozenset[str] = frozenset()) -> None:
+    def __init__(self, seed: int, out: Path, without: frozenset[str], options: Options) -> None:
         self._seed, self._out = seed, out
-        self._combinations = Combinations(Chooser.seeded(str(seed)), without)
+        self._combinations = Combinations(Chooser.seeded(str(seed)), without, options)
         self.problems = 0
         self.traits: Counter[str] = Counter()
         self.outcomes: Counter[str] = Counter()
@@ -72,7 +72,9 @@ class Soak:
             self.outcomes[outcome] += 1
             if report:
                 folder = self._keep(case.problem, settings)
-                print(f"problem {self.problems}, {' '.join(strategies.values())}: {report}")
+                print(
+                    f"problem {self.problems}, {' '.join(map(str, strategies.values()))}: {report}"
+                )
                 print(f"  {COMMAND} --replay {shlex.quote(str(folder))}", flush=True)
 
     def _keep(self, problem: Problem, settings: Mapping[str, Any]) -> Path:
@@ -81,9 +83,14 @@ class Soak:
         folder = next(folder for folder in folders if not folder.exists())
         folder.mkdir(parents=True)
         files.save(problem, folder / _PROBLEM)
-        lines = (f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
-        write_text(folder / _CONFIG, "".join(lines))
+        write_text(folder / _CONFIG, "\n".join(_as_toml(settings)) + "\n")
         return folder
+
+
+def _as_toml(table: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in table.items():
+        inline = isinstance(value, Mapping)
+        yield f"{key} = " + (f"{{{', '.join(_as_toml(value))}}}" if inline else json.dumps(value))
 
 
 def replay(folder: Path) -> tuple[str, str]:
