@@ -17,9 +17,10 @@ def share_by_gain(turns: Turns) -> Campaign:
     """Refine the bound, try each part, share out the rest, and end by improving the best plan."""
     parts, large = turns.parts, turns.size > TUNING.lp_size
     improvers = parts.heuristics("improve")
-    refining = TUNING.large_refining_share if large else TUNING.refining_share
+    has_plan = turns.context.best is not None
+    refining = TUNING.large_refining_share if large and has_plan else TUNING.refining_share
     yield from turns.take_each(parts.bounds("tree", "general"), refining * turns.left)
-    closing = TUNING.closing_share * turns.round * bool(improvers)
+    closing = TUNING.closing_share * turns.round * bool(improvers and has_plan)
     background = turns.search_in_background(max(turns.left - closing, 0.0))
     yield from background
 
@@ -32,12 +33,25 @@ def share_by_gain(turns: Turns) -> Campaign:
     if tree_seconds:
         yield TreeTurn(tree_seconds, proving=False)
     for part, gain in gains.items():
-        if gain > 0:
+        if gain > 0 and part not in improvers:
             yield from turns.take(part, (rest - tree_seconds) * gain / total)
     if turns.context.best is None:
         yield from turns.each(parts.heuristics("rescue"), turns.left)
-    yield from turns.take_each(improvers, turns.left)
+    yield from _improve_in_turns(turns, improvers, trial)
     yield TreeTurn(max(turns.left, TUNING.trial_share * turns.round), proving=False)
+
+
+def _improve_in_turns(turns: Turns, improvers: list[Part], seconds: float) -> Campaign:
+    """Each often finds what the other's last turn opened up. They stop once all stop early."""
+    if len(improvers) == 1:
+        seconds = turns.left
+    busy = True
+    while busy and turns.left > 0:
+        busy = False
+        for part in improvers:
+            granted, began = min(part.merit * seconds, turns.left), turns.now
+            part.judge((yield from turns.take(part, granted)) > 0)
+            busy |= turns.now - began > granted / 2
 
 
 def _try_heuristics(
@@ -48,12 +62,15 @@ def _try_heuristics(
     rivals = parts.heuristics("general")
     if turns.size <= TUNING.lp_size:
         rivals += parts.heuristics("improve")
-    if len(searches + rivals) > 1 and not searching_elsewhere:
+    # A search is best in one long call, so it is tried only against its like.
+    if len(parts.heuristics("search", "general")) > 1 and not searching_elsewhere:
         rivals = searches + rivals
     gains = dict.fromkeys(searches, 0.0)
     for part in rivals:
         warm_up = min(part.declared.warm_up, TUNING.most_warm_up_share * turns.left)
         gains[part] = yield from turns.take(part, max(seconds, warm_up))
+        if part.declared.role == "improve":
+            gains[part] *= TUNING.lasting_improvement
     credit = TUNING.assumed_search_gain * turns.gap
     for part in searches:
         gains[part] = max(

@@ -108,11 +108,13 @@ class Tuning:
     """Of the time left, for the trial of a part that declares a warm-up."""
     assumed_search_gain: float = 0.04
     """The least share of the gap that a search is credited with, since one trial is noisy."""
+    lasting_improvement: float = 0.5
+    """The part of an improver's gain that counts, since a long search would find the rest too."""
     second_search: float = 0.2
     """The part of that credit which is left while other threads are searching."""
     most_tree_share: float = 0.4
     """Of the time after the trials, since a better plan is worth more than a better bound."""
-    closing_share: float = 0.08
+    closing_share: float = 0.06
     """Kept for improving the plan of the last search."""
 
 
