@@ -21,11 +21,13 @@ if TYPE_CHECKING:
 _SECONDS_PER_PRICE, _SECONDS_PER_CELL = 1.3e-9, 4e-8
 """The counted work of a step, for each price and for each item and period."""
 _BUILD_SECONDS_PER_CELL = 1e-6
-_OPENING_STEPS = 10
-"""Setting up the prices takes as long as this many steps, and cannot be stopped."""
+"""With less time left than this for each item and period, the trees are not begun."""
+_UNSTOPPABLE_STEPS = 10
+"""Opening the prices, or weighing the setups, may take as long as this many steps."""
 _SECONDS_PER_CALL = 0.02
 """A kernel cannot see the clock, so it returns this often."""
 _KEPT_BYTES = 400e6
+"""The most memory for the prices that open nodes keep for their children."""
 _GRANTED = 10
 """How many times its usual steps a child or a return to the root may take, if granted the time."""
 
@@ -46,8 +48,8 @@ class _Tuning:
 
 _CHILD = _Tuning(rate=1.7, joint=0.5, floor=1e-6)
 """A child has few steps in which to move far."""
-_RETURN = _Tuning(rate=0.25, joint=2.0, floor=1e-7)
-"""A return to the root only refines."""
+_ROOT = _Tuning(rate=0.25, joint=2.0, floor=1e-7)
+"""This rate is for a return to the root, which only refines."""
 _FULL_RATE_STEPS = 144
 """A first call has the rate 1 up to this many steps. Beyond, it falls with their square root."""
 _AVERAGED_SHARE = 0.2
@@ -102,13 +104,16 @@ class Commodity(Bound):
             self._stages = None
             return True
 
+    def _has_time(self, context: Context) -> bool:
+        return _UNSTOPPABLE_STEPS * self._step_seconds <= context.clock.remaining
+
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
         from lsframework_commodity.ascent import add_up_shares
 
         if not self._built(context):
             return None
         inherited = node.states.get(self.name)
-        if not inherited and _OPENING_STEPS * self._step_seconds > context.clock.remaining:
+        if not inherited and not self._has_time(context):
             return None
         prices = inherited.prices.copy() if inherited else self._layout.opening_prices()
         with self._lock:
@@ -127,7 +132,7 @@ class Commodity(Bound):
         most = usual * _GRANTED if (node.depth or returning) and affordable < math.inf else usual
         steps = max(usual if node.depth else 1, round(min(most, affordable)))
         batch = max(1, min(steps, int(_SECONDS_PER_CALL / self._step_seconds)))
-        tuning = _CHILD if node.depth else _RETURN
+        tuning = _CHILD if node.depth else _ROOT
         rate = tuning.rate if node.depth or returning else min(1, (_FULL_RATE_STEPS / steps) ** 0.5)
         averaging = min(0.5, 1 / (_AVERAGED_SHARE * steps))
         done, progress = 0, 0.0
@@ -152,7 +157,7 @@ class Commodity(Bound):
         if context.clock.remaining <= 0:
             return Relaxation(node.bound)
         if_closed = if_open = None
-        if self.fixing and self._layout.can_weigh:
+        if self.fixing and self._layout.can_weigh and self._has_time(context):
             if_closed, if_open = sides = np.empty((2, *fixings.shape))
             best = max(best, weigh(dual, prices, fixings, if_closed, if_open))
             sides[sides >= ceiling] = math.inf

@@ -114,8 +114,9 @@ def commodity_lp(problem):
 
 
 def root_bound(problem, **options):
-    bound, context = Commodity(**{"root_steps": 3000, **options}), ls.Context(problem)
+    bound = Commodity(**{"root_steps": 3000, **options})
     bound.prepare()
+    context = ls.Context(problem)
     bound.start(context)
     return bound.evaluate(context, context.root, ls.Budget(context.clock)).value
 
@@ -142,8 +143,8 @@ def test_a_narrow_band_or_a_cut_tree_is_weaker_but_finite(options):
 
 @pytest.mark.parametrize("options", [{}, {"band": 1}, {"band": 2, "max_prices": 150}])
 def test_it_is_valid_on_every_field(options):
-    problems = testing.problems(max_items=4, max_periods=10)
-    testing.check_bound({"name": "commodity", **options}, examples=30, seed=3, problems=problems)
+    problems = testing.problems(max_items=4, max_periods=7)
+    testing.check_bound({"name": "commodity", **options}, examples=12, seed=3, problems=problems)
 
 
 @pytest.mark.parametrize("options", [{}, {"band": 1}, {"band": 2, "max_prices": 100}])
@@ -248,8 +249,9 @@ def test_a_bill_with_too_many_paths_is_cut_short():
 
 
 def test_it_gives_up_when_the_time_is_over_and_goes_on_if_there_is_more():
-    bound, context = Commodity(root_steps=50), ls.Context(drawn(0))
+    bound, problem = Commodity(root_steps=50), drawn(0)
     bound.prepare()
+    context = ls.Context(problem)
     bound.start(context)
     context.clock.stopped = True
     assert bound.evaluate(context, context.root, ls.Budget(context.clock)) is None

@@ -41,8 +41,9 @@ def plant(a=1.0, b=1.0, hour=1.0, coin=1.0, capacity=75, rules=False):
 
 
 def value(kind, problem):
-    bound, context = kind(), ls.Context(problem)
+    bound = kind()
     bound.prepare()
+    context = ls.Context(problem)
     bound.start(context)
     return bound.evaluate(context, context.root, ls.Budget(context.clock)).value
 
