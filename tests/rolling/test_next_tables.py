@@ -136,6 +136,23 @@ def test_late_orders_keep_their_numbers_and_stock_its_warehouses(roll):
     assert ["today", "2027-03-08"] in rows("next/settings.csv", ";")
 
 
+def test_totals_add_up_again_and_arrears_are_cleared(roll):
+    plant = folder(
+        items="item,setup_cost,holding_cost,lead_time\nA,5,1,2\nB,5,1,0\n",
+        stock="item,North,South,Total\nA,10,30,40\nB,1,2,3\n",
+        demand=f"Forecast\nitem,Past due,{WEEKS},Total\nA,5,10,20,30,40,105\nB,,1,1,1,1,4\n"
+        "Total,5,11,21,31,41,109\n",
+        receipts="item,2027-03-01\nB,2\n",
+    )
+    roll(plant, "next", "--extend")
+    assert rows("next/stock.csv")[1:] == [["A", "0", "25", "25"], ["B", "2", "2", "4"]]
+    assert [",".join(line) for line in rows("next/demand.csv")[2:]] == [
+        "A,,20,30,40,,90",
+        "B,,1,1,1,,3",
+        "Total,0,21,31,41,0,93",
+    ]
+
+
 def test_orders_beyond_the_listed_periods_enter_the_added_one(roll):
     demand = "item,date,quantity\nA,2027-03-09,5\nA,2027-03-31,8\n"
     plant = folder(items=ITEMS, demand=demand, periods="period\n" + WEEKS.replace(",", "\n"))
