@@ -18,6 +18,7 @@ from lsframework.diagnosis.lead_times import LeadTimes
 from lsframework.engine.misses import Misses
 from lsframework.engine.result import Result
 from lsframework.extend.config import Settings
+from lsframework.model import rulebook
 from lsframework.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -68,6 +69,10 @@ def _diagnose(problem: Problem, settings: Settings) -> Diagnosis:
         said += causes.rules_to_blame(
             problem, lambda fewer: has_plan(fewer, settings, clock.share(_BLAME_SHARE))
         )
+        relaxed = Misses(problem).relaxed()
+        may_help = relaxed != problem and not _firm_lots_break_a_rule(relaxed)
+        if may_help and not problem.extensions <= rulebook.CORE.rules.keys():
+            may_help = has_plan(relaxed, settings, clock.share(_BLAME_SHARE))
     total = float(slack.capacity.sum()) if slack else 0.0
     bound = min(max(bound, slack.capacity_bound if slack else 0.0), total)
     return Diagnosis(
@@ -77,16 +82,15 @@ def _diagnose(problem: Problem, settings: Settings) -> Diagnosis:
         proved_least=slack is not None and total - bound <= 2 * GAP * total,
         causes=tuple(said),
         complete=slack is not None,
-        lateness_may_help=_lateness_may_help(problem) and bool(shortages or not slack),
+        lateness_may_help=may_help and bool(shortages or not slack),
     )
 
 
-def _lateness_may_help(problem: Problem) -> bool:
-    """Not if it is all allowed already, or if firm lots alone break a rule."""
-    relaxed = Misses(problem).relaxed()
+def _firm_lots_break_a_rule(relaxed: Problem) -> bool:
+    """With all lateness allowed, nothing else can leave stock or capacity short."""
     data = relaxed.data
     overloaded = data.capacity + (data.overtime_limit + data.capacity_relief) < 0
-    return relaxed != problem and not (data.shortage.any() or overloaded.any())
+    return bool(data.shortage.any() or overloaded.any())
 
 
 def _shortages(problem: Problem, slack: Slack) -> Iterator[Shortage]:

@@ -16,7 +16,7 @@ from lsframework.linear.adapter import load_backend
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
 from lsframework.linear.builder import Block
 from lsframework.linear.elastic import elastic
-from lsframework.linear.exact import no_worse, solve_exactly
+from lsframework.linear.exact import keeping, no_worse, solve_exactly
 from lsframework.linear.formulation import formulate, lookup
 from lsframework.model import rulebook
 from lsframework.model.problem import Problem
@@ -80,7 +80,7 @@ def least_slack(problem: Problem, settings: Settings, clock: Clock) -> Slack | N
             return None
         if objective is time and solution.bound <= (objective @ values) * (1 + GAP):
             bound = max(solution.bound, 0.0)
-        model = no_worse(model, objective, float(objective @ values))
+        model = keeping(model, objective, values)
     assert values is not None and model.magnitude is not None
     missed = np.zeros(len(model.row_lower))
     missed[rows] = values[above] - values[below]

@@ -20,18 +20,20 @@ from lsframework.engine.attempt import attempt, prepare_for
 from lsframework.engine.checking import check
 from lsframework.engine.context import Context
 from lsframework.engine.misses import Misses, rounded
-from lsframework.engine.result import Result, relative_gap
+from lsframework.engine.result import Reason, Result, relative_gap
 from lsframework.extend.config import Config
 from lsframework.model.checker import check as check_as_it_stands
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
 from lsframework.model.tolerances import DUST, SMALLEST_GAP
-from lsframework.model.verdict import Missed
+from lsframework.model.verdict import Check, Missed
 
 _ON_TIME_SHARE = 0.4
 """With neither a plan nor a proof after this share of the time, demand may be missed."""
 # Each stage's share of the time that is left when it begins. The last stage has the rest.
 _GUIDED_SHARE, _PRIORITIES_SHARE, _REGUIDED_SHARE = 0.5, 0.4, 0.6
+_WORTH_A_ROUND, _LATER_PRIORITIES_SHARE = 0.1, 0.8
+"""With more than the first share of the time left, unproved priorities get the second of it."""
 _GUIDED_GAP = 1e-3
 """The guided searches only give a plan to begin from, so they need no close proof."""
 _GUIDED_NODES = 200
@@ -57,7 +59,7 @@ def allowing_late(problem: Problem, config: Config, clock: Clock, start: Plan | 
         result = _Stages(problem, config, clock).run(start)
     except PluginError as error:
         # Its own result would be that of a problem with other prices.
-        error.result = attrs.evolve(first, reason="failure")
+        error.result = attrs.evolve(first, status="unknown", reason="failure")
         raise
     if result.plan is None and result.status != "infeasible":
         note = "Even with demand allowed to be late, no plan was found within the limits."
@@ -93,25 +95,31 @@ class _Stages:
         guided = self._guided(_GUIDED_SHARE, None, start)
         if guided.status == "infeasible":
             return guided
-        known = [plan for plan in (guided.plan, start) if plan is not None]
-        plan, proved = self._priorities(min(known, key=self._missed, default=None))
-        if plan is None:
-            return attrs.evolve(guided, status="infeasible", reason="proved") if proved else guided
-        most = Missed(*self._missed(plan))
-        if plan is not guided.plan:
-            guided = self._guided(_REGUIDED_SHARE, most, plan)
-            plan = guided.plan or plan
-        capped = self._misses.relaxed(most=most)
-        result = attempt(capped, self._config, self._clock.share(1.0), plan)
-        return self._labelled(result, guided, most, proved)
+        plan, share, clock = guided.plan, _PRIORITIES_SHARE, self._clock
+        while True:
+            before = plan
+            plan, proved, cut_short = self._priorities(plan, share)
+            if plan is None and proved:
+                return attrs.evolve(guided, status="infeasible", reason="proved")
+            result = guided
+            if plan is not None:
+                most = self._misses.limits(self._verdict(plan))
+                if plan is not before:
+                    guided = self._guided(_REGUIDED_SHARE, most, plan)
+                    plan = guided.plan or plan
+                capped = self._misses.relaxed(most=most)
+                cheapest = attempt(capped, self._config, clock.share(1.0), plan)
+                result, plan = self._labelled(cheapest, guided, most, proved), cheapest.plan
+            # The cost may be settled long before what is missed, which matters more.
+            if not cut_short or clock.remaining <= _WORTH_A_ROUND * clock.limit:
+                return result
+            share = _LATER_PRIORITIES_SHARE
+
+    def _verdict(self, plan: Plan) -> Check:
+        return check_as_it_stands(self._free, plan)
 
     def _missed(self, plan: Plan) -> tuple[float, ...]:
-        verdict = check_as_it_stands(self._free, plan)
-        if not verdict.feasible:
-            return attrs.astuple(
-                check(self._misses.problem, plan, allow_late=True).missed or Missed()
-            )
-        return attrs.astuple(self._misses.count(verdict))
+        return attrs.astuple(self._misses.count(self._verdict(plan)))
 
     def _guided(self, share: float, most: Missed | None, start: Plan | None) -> Result:
         config, settings = self._config, self._config.settings
@@ -127,20 +135,23 @@ class _Stages:
             return attempt(priced, quiet, self._clock.share(share), start)
         return attempt(priced, quiet, self._clock.share(share))
 
-    def _priorities(self, plan: Plan | None) -> tuple[Plan | None, tuple[str, ...]]:
-        """A plan that misses no more than `plan`, and the kinds in which it is proved least.
+    def _priorities(
+        self, plan: Plan | None, share: float
+    ) -> tuple[Plan | None, tuple[str, ...], bool]:
+        """A plan that misses no more than `plan`, the kinds proved least, and if time ran out.
 
         With no plan, any kind being proved means that there is none.
         """
         from lsframework.linear.adapter.model import MipRequest
         from lsframework.linear.exact import no_worse, solve_exactly
 
-        settings, clock = self._config.settings, self._clock.share(_PRIORITIES_SHARE)
+        settings, clock = self._config.settings, self._clock.share(share)
         context = Context(self._free, settings, clock)
         layout, incumbent = context.lp.formulation, context._incumbent
         model, objectives = layout.model, self._misses.objectives(layout)
         missed = (math.inf,) * len(_KINDS) if plan is None else self._missed(plan)
         proved: list[str] = []
+        cut_short = False
         for turn, objective in enumerate(objectives):
             bound = 0.0
             if missed[turn] > 0:
@@ -154,6 +165,7 @@ class _Stages:
                 aimed = attrs.evolve(model, cost=objective, offset=0.0)
                 solution = solve_exactly(context.lp._backend, aimed, request, clock)
                 bound = solution.bound
+                cut_short |= not solution.finished and solution.doubt is None
                 candidate = None if solution.values is None else context._candidate(solution.values)
                 if candidate and (verdict := incumbent.vet(candidate)):
                     found = attrs.astuple(self._misses.count(verdict))
@@ -161,11 +173,12 @@ class _Stages:
                         lots = incumbent.order.for_checker(candidate.quantities)
                         plan, missed = incumbent.checker.plan(lots, verdict), found
             if plan is None:
-                return None, _KINDS if bound == math.inf else ()
+                return None, _KINDS if bound == math.inf else (), cut_short
             if len(proved) == turn and missed[turn] * (1 - _LEAST) <= bound < math.inf:
                 proved.append(_KINDS[turn])
-            model = no_worse(model, objective, missed[turn])
-        return plan, tuple(proved)
+            most = attrs.astuple(self._misses.limits(self._verdict(plan)))[turn]
+            model = no_worse(model, objective, most)
+        return plan, tuple(proved), cut_short
 
     def _labelled(
         self, result: Result, guided: Result, most: Missed, proved: tuple[str, ...]
@@ -179,7 +192,8 @@ class _Stages:
         notes = list(result.notes)
         status, reason = result.status, result.reason
         if len(proved) < len(_KINDS):
-            status, reason = "feasible", "time-limit" if reason == "proved" else reason
+            cause: Reason = "time-limit" if self._clock.limit < math.inf else "exhausted"
+            status, reason = "feasible", "interrupted" if self._clock.stopped else cause
             notes.append(
                 f"The {' and the '.join(_WORDS[len(proved) :])} are not proved to be the least. "
                 "The bound holds for plans that miss no more than this one."

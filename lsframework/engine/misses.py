@@ -11,7 +11,7 @@ import numpy as np
 from lsframework.arrays import Flags1, Floats1, Ints2
 from lsframework.model.problem import Item, Problem
 from lsframework.model.rule import Rule
-from lsframework.model.tolerances import REACHABLE
+from lsframework.model.tolerances import reachable
 from lsframework.model.verdict import Check, Missed
 
 if TYPE_CHECKING:
@@ -59,6 +59,15 @@ class Misses:
         figures = {name: figure.values[:, :periods] for name, figure in verdict.figures.items()}
         return Missed(*self._totals(figures))
 
+    def limits(self, verdict: Check) -> Missed:
+        """What a plan misses, with the room that another plan needs to match it."""
+        items, most = self.problem.items, []
+        wanted = np.array([np.sum(np.add(item.demand, item.safety_stock)) for item in items])
+        for (_, _, name), total in zip(_KINDS, attrs.astuple(self.count(verdict)), strict=True):
+            flow = wanted[verdict.figures[name].values.any(axis=1)].sum() if total else 0.0
+            most.append(reachable(total, float(flow)))
+        return Missed(*most)
+
     def objectives(self, layout: Formulation) -> list[Floats1]:
         """For each kind, 1 on the columns that count."""
         index = {name: block.index for name, block in layout.columns.items()}
@@ -105,19 +114,16 @@ class _AtMost(Rule):
 
     def formulate(self, model: Builder) -> None:
         first = np.arange(model.data.n_items)[:, None] == 0
-        size = model.data.demand.sum() + model.data.safety_stock.sum()
         counted = self._misses._columns(model.data.item_ids, model.column)
         for (name, most), columns in zip(self._most.items(), counted, strict=True):
-            room = REACHABLE * max(most, size) if most else 0.0
-            model.add(
-                model.rows(f"most_{name}", "items", first, at_most=most + room)[0, 0], columns
-            )
+            model.add(model.rows(f"most_{name}", "items", first, at_most=most)[0, 0], columns)
+            # An item far larger than the total would otherwise hide the others in that row.
+            model._caps.append((columns, most))
 
     def check(self, tally: Tally) -> None:
         figures = tally.decisions | {name: shown.values for name, shown in tally._figures.items()}
         totals = self._misses._totals(figures)
-        size = tally.books.demand.sum() + tally.books.safety_stock.sum()
         for (name, most), total in zip(self._most.items(), totals, strict=True):
             message = f"and the other items miss {{amount}} more than they must ({name})"
             excess = np.array([total - most])
-            tally.require(name, "items", excess, message, flow=max(most, size))
+            tally.require(name, "items", excess, message, scale=most)

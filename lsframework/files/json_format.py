@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Collection, Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -15,11 +16,12 @@ from lsframework.basics.limits import MAX_NESTING, require_size
 from lsframework.model import rulebook
 from lsframework.model.plan import RESULT_FORMAT, Decision, Lot, Plan
 from lsframework.model.problem import Problem
-from lsframework.model.schema import Schema
+from lsframework.model.schema import Field, Schema
 
 FORMAT = "lsframework/1"
 FORMAT_WITH_RULES = "lsframework/2"
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
+_PERCENT = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,20})?) ?%")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -100,7 +102,8 @@ def problem_from_document(document: Any) -> Problem:
     records = {
         name: [
             table.record(
-                [row[key] for key in table.keys], {f: row[f] for f in row if f in table.fields}
+                [row[key] for key in table.keys],
+                {f: _value(table.fields[f], row[f]) for f in row if f in table.fields},
             )
             for row in tables[name]
         ]
@@ -174,6 +177,11 @@ def dumps(document: Mapping[str, Any]) -> str:
 
     lines = (f" {compact(key)}: {entry(value)}" for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _value(field: Field, given: Any) -> Any:
+    percent = field.kind == "share" and isinstance(given, str) and _PERCENT.fullmatch(given)
+    return float(Fraction(percent[1]) / 100) if percent else given
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -19,6 +19,11 @@ def oddities(problem: Problem) -> list[str]:
             f"the lead time of {some(slow, _ITEMS_NAMED)} reaches past the horizon of "
             f"{counted(problem.horizon, 'period')}, so no new lot can arrive in it"
         )
+    if lines := [f"{line.component} in {line.parent}" for line in problem.bom if line.scrap >= 1]:
+        notes.append(
+            f"a scrap of 1 or more at least doubles what is taken of {some(lines, _ITEMS_NAMED)}; "
+            "5% is written 0.05"
+        )
     return notes
 
 

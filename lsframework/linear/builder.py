@@ -11,6 +11,7 @@ from scipy import sparse
 
 from lsframework.arrays import Ints2
 from lsframework.linear.adapter.model import LinearModel
+from lsframework.linear.exact import capped
 from lsframework.model.data import Data
 
 
@@ -56,6 +57,7 @@ class Builder:
         self._decisions: dict[str, Ints2] = {}
         self._columns: list[list[Any]] = []
         self._rows: list[list[Any]] = []
+        self._caps: list[tuple[Ints2, float]] = []
         self._terms: list[tuple[Any, Any, Any]] = []
 
     def columns(
@@ -160,7 +162,7 @@ class Builder:
             raise ValueError("a coefficient is not a finite number")
         matrix = sparse.csr_array((value, (row, column)), shape=(len(row_lower), len(cost)))
         matrix.eliminate_zeros()
-        return LinearModel(
+        model = LinearModel(
             cost=cost,
             offset=offset,
             lower=lower,
@@ -171,3 +173,6 @@ class Builder:
             row_upper=row_upper,
             magnitude=size,
         )
+        for columns, most in self._caps:
+            model = capped(model, columns[columns >= 0], most)
+        return model

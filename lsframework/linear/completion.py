@@ -12,7 +12,7 @@ from lsframework.basics.budget import Clock
 from lsframework.linear.adapter import load_backend
 from lsframework.linear.adapter.model import LinearModel, MipRequest
 from lsframework.linear.elastic import elastic
-from lsframework.linear.exact import no_worse, solve_exactly
+from lsframework.linear.exact import keeping, no_worse, solve_exactly
 from lsframework.linear.formulation import Formulation, formulate, store
 from lsframework.model.data import Data
 from lsframework.model.tolerances import COST, SMALLEST_GAP
@@ -35,13 +35,17 @@ def fill_in(
 
     def least(model: LinearModel, objectives: list[Floats1]) -> Floats1 | None:
         values, request = None, MipRequest(gap=SMALLEST_GAP)
+        # Each objective spends any room that those before it were left, so first there is none.
+        models = [model]
         for objective in objectives:
             cost = np.pad(objective, (0, len(model.cost) - len(objective)))
-            aimed = attrs.evolve(model, cost=cost)
-            found = solve_exactly(load_backend(backend), aimed, request, clock).values
+            aimed = (attrs.evolve(kept, cost=cost) for kept in models)
+            tries = (solve_exactly(load_backend(backend), one, request, clock) for one in aimed)
+            found = next((one.values for one in tries if one.values is not None), None)
             if found is None:
                 break
-            values, model = found, no_worse(model, cost, float(cost @ found))
+            values, tight = found, no_worse(models[0], cost, float(cost @ found))
+            models = [tight, keeping(models[-1], cost, found)]
         return values
 
     hopeless = _hopeless(data, lots)

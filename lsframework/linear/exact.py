@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from types import ModuleType
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,7 +13,10 @@ from scipy import sparse
 from lsframework.arrays import Floats1
 from lsframework.basics.budget import Clock
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
-from lsframework.model.tolerances import DUST, REACHABLE
+from lsframework.linear.enumeration import branch_exactly
+from lsframework.model.tolerances import DUST, SMALLEST_GAP, reachable
+
+_FEW_WHOLE_COLUMNS = 200
 
 
 def is_whole(model: LinearModel, values: Floats1) -> bool:
@@ -52,20 +57,42 @@ def solve_exactly(
     if seconds() > 0:
         found = backend.solve_mip(model, attrs.evolve(request, seconds=seconds()), clock)
     found = attrs.evolve(found, bound=max(found.bound, relaxed.bound))
-    if found.values is None:
-        return found
-    lower, upper = rounded_bounds(model, found.values)
-    whole = solve_lp(attrs.evolve(model, lower=lower, upper=upper))
-    if whole.values is None:
-        return found
-    return attrs.evolve(whole, bound=min(found.bound, whole.bound), finished=found.finished)
+    whole = Solution()
+    if found.values is not None:
+        lower, upper = rounded_bounds(model, found.values)
+        whole = solve_lp(attrs.evolve(model, lower=lower, upper=upper))
+    cost = math.inf if whole.values is None else model.objective(whole.values)
+    whole = attrs.evolve(
+        whole, bound=min(found.bound, cost), finished=found.finished, doubt=found.doubt
+    )
+    # The back end's bound was not believed, or its solution leaned on a tolerance.
+    unproved = found.bound < cost * (1 - max(2 * request.gap, 0.5 * SMALLEST_GAP))
+    small = (model.integer & (model.lower < model.upper)).sum() <= _FEW_WHOLE_COLUMNS
+    if exact and unproved and small and (found.finished or found.doubt) and not request.node_limit:
+        whole = branch_exactly(backend, model, request, clock, whole)
+    return found if whole.values is None and whole.bound < math.inf else whole
 
 
 def no_worse(model: LinearModel, objective: Floats1, most: float) -> LinearModel:
-    """The model with `objective` kept to `most`, so that another can come next."""
+    """The model with `objective`, which is not negative, kept to `most`."""
+    counted = objective > 0
+    if not counted.any():
+        return model
     row = sparse.csr_array(-objective[None, :])
-    if most > 0:
-        most += REACHABLE * max(
-            most, 0 if model.magnitude is None else float(objective @ model.magnitude)
-        )
-    return model.with_rows(row, np.array([-most])) if row.nnz else model
+    return capped(model, counted, most / objective[counted]).with_rows(row, np.array([-most]))
+
+
+def keeping(model: LinearModel, objective: Floats1, values: Floats1) -> LinearModel:
+    """The model with `objective` kept to what it is at `values`, so that another can come next."""
+    flow = 0.0 if model.magnitude is None else float(objective @ (model.magnitude * (values > 0)))
+    return no_worse(model, objective, reachable(float(objective @ values), flow))
+
+
+def capped(model: LinearModel, columns: Any, most: Any) -> LinearModel:
+    """The model with these columns at most `most`, and scaled for that."""
+    upper = model.upper.copy()
+    upper[columns] = np.clip(most, model.lower[columns], upper[columns])
+    size = model.magnitude
+    if size is not None:
+        size = np.where((upper < model.upper) & (upper > 0), np.minimum(size, upper), size)
+    return attrs.evolve(model, upper=upper, magnitude=size)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from lsframework.model.problem import Problem
 
 _LARGEST_TOTAL = 1e100
+_MOST_PACKS = 1e15
 _FROM_THE_DRAFT = (
     *("in_window", "demand", "firm", "required", "makes", "good", "min_lot", "multiple"),
     *("loose_setup", "stock_relief", "capacity", "capacity_relief"),
@@ -78,6 +79,12 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
         raise InputError(
             f"item {brief(item_ids[index])}: the bom multiplies its requirement past "
             f"{_LARGEST_TOTAL:g}"
+        )
+    too_fine = (draft.multiple > 0) & (needs.max_total > _MOST_PACKS * draft.multiple)
+    for index in np.flatnonzero(too_fine)[:1]:
+        raise InputError(
+            f"item {brief(item_ids[index])}: it may need more than {_MOST_PACKS:g} of its "
+            "multiple, which is too many to count exactly; leave multiple out"
         )
 
     unit_cost = tables.series("items", "unit_cost")

@@ -85,7 +85,11 @@ class Table:
     def record(self, key: Sequence[Any], values: Mapping[str, Any]) -> Any:
         """A row from its keys and other values."""
         typed = _TYPED.get(self.name, ())
-        extra = {name: value for name, value in values.items() if name not in typed}
+        extra = {
+            name: value
+            for name, value in values.items()
+            if name not in typed and value != self.fields[name].default
+        }
         own = {name: value for name, value in values.items() if name in typed}
         return RECORDS.get(self.name, Row)(*key, **own, **({"extra": extra} if extra else {}))
 

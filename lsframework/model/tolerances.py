@@ -12,12 +12,6 @@ Doubles carry 16 digits, and long sums and deep bills lose a few. The checker le
 miss by only three times this, so it must not be raised alone.
 """
 
-REACHABLE = 1e-12
-"""A least value that one solve found may be too low by this share of the sizes of its terms.
-
-A later solve that must keep to that value gets this much room, or it could find no solution.
-"""
-
 WHOLE = 1e-6
 """A setup or a count of packs this near to a whole number is one. The back ends use the same."""
 
@@ -29,3 +23,12 @@ COST = 1e-9
 
 SMALLEST_GAP = 1e-8
 """Rounding in the back ends makes any smaller gap meaningless."""
+
+
+def reachable(least: float, flow: float) -> float:
+    """A least value that one solve found, raised so that a later solve can keep to it.
+
+    It may be too low in its own last digits, and in those of `flow`, the amounts that it is a part
+    of. A solver will spend any room, so there is no more than that.
+    """
+    return least * (1 + 1e-12) + 1e-14 * flow if least > 0 else 0.0

@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from lsframework.engine.checking import filled_in
 from lsframework.model import rulebook
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.problem import Problem
@@ -53,6 +54,21 @@ def reserving(view: Checker, safety: Table) -> Problem:
         for item, moved in zip(problem.items, change, strict=True)
     ]
     return attrs.evolve(problem, items=items)
+
+
+def paying_for(own: Table, view: Checker, lots: Table, verdict: Check) -> Check:
+    """The verdict with the decisions that are cheapest if the run's `own` firm lots still cost.
+
+    A step takes firm lots as paid for, so it has no reason to carry a setup over for one.
+    """
+    if not own.any():
+        return verdict
+    firm = np.maximum(view.firm - own, 0)
+    items = [attrs.evolve(item, firm=firm[row]) for row, item in enumerate(view.problem.items)]
+    unpaid = Checker(attrs.evolve(view.problem, items=items))
+    figures = filled_in(unpaid, lots + own).figures
+    decided = view.check(lots, {name: figures[name].values for name in view.owners})
+    return decided if decided.feasible else verdict
 
 
 def advance(now: Checker, view: Checker, lots: Table, verdict: Check) -> Problem | None:

@@ -14,7 +14,7 @@ from lsframework.diagnosis import Diagnosis, explain
 from lsframework.engine import solver
 from lsframework.engine.checking import check
 from lsframework.engine.context import Context
-from lsframework.engine.misses import Misses
+from lsframework.engine.misses import Misses, rounded
 from lsframework.engine.result import Result
 from lsframework.extend.config import Config
 from lsframework.extend.strategies import Observer
@@ -122,12 +122,14 @@ class Roller:
         if reserving is view.problem:
             return self._solve_from(reserving, before)
         first = self._solve_from(reserving, before, allow_late=False)
-        if first.status != "infeasible" and (first.plan is not None or not self._misses):
+        # Reserved stock is out of that problem's sight, but a rule may count it, as a store does.
+        holds = first.plan is not None and check(view.problem, first.plan).feasible
+        if holds or (first.status == "unknown" and not self._misses):
             return first
         limit = self._config.settings.time_limit
         left = max(0.0, limit - first.seconds) if first.status == "infeasible" else limit
         result = self._solve_from(view.problem, before, time_limit=left)
-        if result.plan is not None and not result.missed:
+        if first.plan is None and result.plan is not None and not result.missed:
             self._notes[f"{self._this_step} had to draw on safety stock."] = None
         return attrs.evolve(result, seconds=first.seconds + result.seconds)
 
@@ -142,6 +144,9 @@ class Roller:
         verdict = check(seen, given, allow_late=bool(self._misses))
         view = Checker(Misses(seen).relaxed() if verdict.missed else seen)
         lots = view.table(given)
+        if view.owners and not verdict.missed:
+            own = taken.firm[:, elapsed : elapsed + seen.horizon]
+            verdict = calendar.paying_for(own, view, lots, verdict)
         later = calendar.advance(Checker(state), view, lots, verdict)
         margins = (0, 0), (elapsed, state.horizon - seen.horizon)
         plan, window = np.pad(lots, margins), np.pad(view.allowed * 1.0, margins)
@@ -152,7 +157,7 @@ class Roller:
                 verdict.figures[name].values[:, :1], ((0, 0), (elapsed, horizon - elapsed - 1))
             )
             decisions[name] = decisions.get(name, 0) + now
-        both = window * taken.window
+        both, so_far = window * taken.window, self._accounts.check(firm, decisions, limit=0)
         step = Period(
             period=elapsed + 1,
             label=state.labels[0],
@@ -160,9 +165,7 @@ class Roller:
             gap=result.gap if result else None,
             seconds=result.seconds if result else 0.0,
             planned_cost=verdict.cost,
-            cost=self._costs(
-                self._accounts.check(firm, decisions, limit=0), elapsed, elapsed + 1
-            ).total,
+            cost=self._costs(so_far, elapsed, elapsed + 1).total,
             change=_change(taken.plan * both, plan * both) if elapsed else None,
         )
         self._taken = _Taken(later, plan, window, firm, decisions, (*taken.steps, step))
@@ -216,7 +219,7 @@ class Roller:
             message=message,
             costs=self._costs(verdict, 0, self._elapsed),
             decisions=self._accounts.plan(taken.firm, verdict).decisions,
-            missed=self._misses.count(verdict, self._elapsed) if self._misses else None,
+            missed=rounded(self._misses.count(verdict, self._elapsed)) if self._misses else None,
             lots=tuple(lot for lot in lots if lot.period <= self._elapsed),
             committed=tuple(lot for lot in lots if lot.period > self._elapsed),
             steps=taken.steps,

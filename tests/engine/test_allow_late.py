@@ -109,3 +109,22 @@ def test_what_is_missed_is_the_least_by_the_reference(problem, share):
     assert verdict.cost == pytest.approx(result.cost)
     if result.missed:
         assert ls.diagnose(problem).shortages
+
+
+@pytest.mark.parametrize("huge", [1e6, 1e12])
+def test_a_huge_item_gives_no_room_to_miss_more_of_another(huge):
+    items = [
+        Item("A", demand=huge),
+        Item("B", demand=1, unit_cost=1, setup_cost=1000),
+        Item("C", demand=1, lead_time=2),
+    ]
+    result = ls.solve(Problem(periods=2, items=items), preset="highs", allow_late=True)
+    assert (result.status, result.cost, missed(result)) == ("optimal", 1002, (2, 0, 0))
+
+
+def test_a_start_that_gains_by_the_slack_does_not_set_the_priorities():
+    route = Route("A", "Press", unit_time=1.5)
+    problem = Problem(periods=1, items=[Item("A", demand=9)], **PRESS | {"routing": [route]})
+    start = ls.Plan([ls.Lot("A", 1, 6.666667)])
+    result = ls.solve(problem, preset="highs", start=start, allow_late=True)
+    assert result.status == "optimal" and result.missed.lost == pytest.approx(7 / 3, rel=1e-9)

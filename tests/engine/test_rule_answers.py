@@ -142,3 +142,20 @@ def test_solving_a_file_passes_on_what_the_reader_noted(tmp_path):
     with warnings.catch_warnings(action="error"):
         result = ls.solve(tmp_path / "low.json", **NATIVE)
     assert any("safety stock" in note for note in result.notes)
+
+
+def test_json_takes_a_share_as_a_percentage_and_notes_an_unlikely_one(tmp_path):
+    document = {
+        "format": "lsframework/2",
+        "periods": 1,
+        "items": [{"id": "A", "scrap": "2.5%"}, {"id": "B"}],
+        "bom": [{"parent": "A", "component": "B", "scrap": 5}],
+    }
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    assert ls.load(tmp_path / "a.json").items[0].scrap == 0.025
+    assert "5% is written 0.05" in ls.solve(tmp_path / "a.json", **NATIVE).notes[0]
+
+
+def test_a_leaf_is_proved_where_the_back_end_s_bound_is_not_believed():
+    result = ls.solve(CASES / "soak" / "a-lot-of-dust.json", bound="lp", heuristic="none", gap=0)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(49333.32921))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lsframework import InputError, load, files
+from lsframework import InputError, files, load
 
 FOUR = "item,setup_cost,holding_cost\nA,1,1\nB,1,1\nC,1,1\nD,1,1\n"
 TREE = {("A", "B"): 4, ("B", "C"): 2, ("A", "D"): 1}

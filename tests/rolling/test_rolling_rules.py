@@ -58,3 +58,23 @@ def test_what_is_carried_out_is_a_plan_of_the_whole():
     verdict = ls.check(problem, ls.Plan(run.lots, run.decisions))
     assert run.status == "complete" and verdict.feasible
     assert verdict.cost == pytest.approx(run.cost)
+
+
+def test_a_lot_that_the_run_made_firm_is_still_carried_in():
+    item = Item("A", demand=[0, 10, 10], setup_cost=100, holding_cost=1, frozen=1)
+    assert ls.roll(on_press(item, carry_over=True, initial_setup="A"), 3, **QUICK).cost == 0
+
+
+def test_safety_stock_that_a_step_leaves_alone_still_takes_room():
+    stored = {"store": "S"}
+    problem = Problem(
+        periods=6,
+        items=[
+            Item("A", demand=10, setup_cost=100, extra=stored),
+            Item("B", lead_time=2, initial_stock=8, safety_stock=8, extra=stored),
+        ],
+        bom=[ls.BomLine("A", "B", 0)],
+        extra={"stores": [{"id": "S", "room": 10}]},
+    )
+    run = ls.roll(problem, 6, **QUICK)
+    assert ls.check(problem, ls.Plan(run.lots)).feasible and run.cost == 600

@@ -72,6 +72,7 @@ def _merge(
         advice = f"add it, or give the usual {name} in the {field.table} table"
         table.error(row, None, f"{name} is missing for {some(missing)}; {advice}", log)
     elif missing:
-        log.note(table.place(), f"{name} is {field.default or 0:g} in the periods that have no value")
+        assumed = f"{name} is {field.default or 0:g}"
+        log.note(table.place(), f"{assumed} in the periods that have no value")
     filler = (field.default or 0) if usual is None else usual
     record.values[name] = [filler if value is None else value for value in given]
