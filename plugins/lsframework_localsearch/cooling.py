@@ -20,7 +20,7 @@ class Pace:
 
     def between(self, begin: float, end: float, walker: Walker) -> Iterator[tuple[float, float]]:
         """The walk's own progress from 0 to 1, and the work for its next call."""
-        tuning, before = self._tuning, self._work
+        tuning, before = self._tuning, self._work - walker.earlier_work
         seconds = min(self._planned * (end - begin) / tuning.stages, tuning.longest_call)
         while (
             done := self._budget.progress(self._work * tuning.seconds_per_work, self._planned)
@@ -35,12 +35,14 @@ def cool(
     """Cool the walk, showing its best plan now and then if it is a long one."""
     context, tuning, counts = walker.context, walker.tuning, walker.walk.counts
     interval = tuning.show_seconds + tuning.show_seconds_per_cell * context.data.spare.size
+    # In a large plant a few periods are the hard ones, and raising all weights would hide which.
+    small = context.data.spare.size <= tuning.small_cells
     stage, strictness, shown_at, warmth, stuck = 0, 1.0, walker.work, walker.warmth(), False
     for progress, work in calls if len(walker.plant.draws) else ():
         strict = progress > tuning.lenient_share
         if progress * tuning.stages >= stage + 1:
             stage, warmth = int(progress * tuning.stages), walker.warmth()
-            if strict:
+            if strict and (walker.has_plan or small):
                 # Overload is made dearer until the walk spends some of its time on plans that fit.
                 change = 1 / tuning.strictness_fall if counts[FITTING] else tuning.strictness_rise
                 strictness = min(max(strictness * change, 1.0), tuning.greatest_strictness)

@@ -53,6 +53,7 @@ class LocalSearch(Heuristic):
 
     def start(self, context: Context) -> None:
         self._new_walker: Callable[[Budget], Walker] | None = None
+        self._unfinished: list[Walker] = []
         self._least_overload = LeastOverload(context)
 
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2 | Plan]:
@@ -82,11 +83,25 @@ class LocalSearch(Heuristic):
         for begin, end in itertools.pairwise([0.0, *ends]):
             if context.clock.remaining <= 0:
                 return
-            walker = self._new_walker(budget) if walker.work else walker
-            resumed = begin > 0 and end == 1 and context.best is not None
-            temperature, weight = self._set_out(walker, node, hurried=hurried, resumed=resumed)
+            if unfinished := self._take_unfinished():
+                walker = unfinished
+                walker.carry_on(budget)
+                temperature, weight = self.temperature * tuning.cool_start, tuning.hurried_weight
+            else:
+                walker = self._new_walker(budget) if walker.work else walker
+                resumed = begin > 0 and end == 1 and context.best is not None
+                temperature, weight = self._set_out(walker, node, hurried=hurried, resumed=resumed)
             yield from cool(walker, pace.between(begin, end, walker), temperature, weight)
             yield from self._results(context, walker, polish=polish)
+            if hurried and context.best is None:
+                self._unfinished.append(walker)
+
+    def _take_unfinished(self) -> Walker | None:
+        """A large walk that ran out of time before it fitted goes on, and does not start again."""
+        try:
+            return self._unfinished.pop()
+        except IndexError:
+            return None
 
     def _set_out(
         self, walker: Walker, node: Node, *, hurried: bool, resumed: bool

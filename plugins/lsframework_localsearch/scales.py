@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lsframework import Data
 from lsframework.arrays import Floats1, Floats2, Ints1
@@ -25,7 +26,7 @@ class Routes(NamedTuple):
     unit_time: Floats2
 
 
-def ratio(amount: Floats1, whole: Floats1) -> Floats1:
+def ratio(amount: NDArray[Any], whole: NDArray[Any]) -> Floats1:
     """`amount / whole`, and 0 where the whole is 0."""
     return np.divide(amount, whole, out=np.zeros(len(amount)), where=whole > 0)
 

@@ -90,7 +90,7 @@ class Tuning(NamedTuple):
     # Clearing overload, in a walk that meets no plan that fits.
     focus_strictness: float = 50.0
     """A walk that has met one before does so only from this strictness on."""
-    focus_chance: float = 0.8
+    focus_chance: float = 0.5
     """A move is aimed at an overloaded period."""
     focus_reach: int = 3
     """How many periods before or after that one it may begin."""
@@ -98,7 +98,7 @@ class Tuning(NamedTuple):
     """It is made on a parent of the item, at each level."""
     focus_repair_chance: float = 0.3
     """Under the rules, the move is only a repair of such a period."""
-    focus_sweep: float = 30.0
+    focus_sweep: float = 5.0
     """The moves for each overloaded period after which the weights are adapted."""
 
     # Which item a move begins at.
@@ -196,24 +196,24 @@ class Tuning(NamedTuple):
     add_lots_chance: float = 0.2
     """An item whose lots have too little room opens more."""
     fluid_share: float = 0.5
-    """With this share of costless items, a small plant may get the tuning of `for_fluid_plant`."""
+    """From this share of costless items on, a plant may get the tuning of `for_fluid_plant`."""
     shed_chance: float = 0.6
     """A repair serves less, or more, of some demand that uses the resource."""
 
     def for_fluid_plant(self) -> "Tuning":
         """For a plant that is nearly an LP: few setups, no packs, and demand that may be lost.
 
-        The LP makes any setups fit, so the walk need not. It only has to weigh them well, for
-        which the weights must settle near the prices of capacity, and walks must be long.
+        The LP makes any setups fit, so the walk may stay overloaded for longer. A change of
+        setups pays only after several repairs, so walks are long and hot, and follow moves up.
         """
         return self._replace(
-            temperature_factor=27.0,
+            temperature_factor=8.0,
             cooling=0.03,
             effort_per_walk=1e6,
-            lenient_share=0.9,
+            lenient_share=0.5,
             sweep_share=0.1,
-            weight_rise=1.03,
-            weight_fall=0.99,
+            hope=10.0,
+            repair_chance=0.95,
             whole_lot_chance=0.4,
             costless_draws=0.05,
             defer_chance=0.2,

@@ -30,6 +30,9 @@ class Walker(ABC):
         self.least_overload: Overload | None = None
         """Kept only while the solve has no plan."""
         self.slowness = 1.0
+        """How much longer its work takes than the base model's."""
+        self.earlier_work = 0.0
+        """What earlier budgets paid for."""
         self._refreshed_at = 0.0
 
     @classmethod
@@ -64,6 +67,9 @@ class Walker(ABC):
             overload = Overload.of(self.walk.shop)
             if self.least_overload is None or overload.share < self.least_overload.share:
                 self.least_overload = overload
+
+    def carry_on(self, budget: Budget) -> None:
+        self.budget, self.earlier_work = budget, self.work
 
     def in_batches(self, items: Ints1, *, needed: bool = False) -> Iterator[Ints1]:
         """A few items at a time, until the budget is over or, if they are `needed`, the solve."""

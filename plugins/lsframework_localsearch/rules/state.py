@@ -6,6 +6,7 @@ A lot's period is its start, and an item's periods are those of arrival.
 
 from __future__ import annotations
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -163,9 +164,9 @@ class Walk(NamedTuple):
         (ways, periods), rows, resources = plant.spare.shape, len(plant.firm), len(shop.capacity)
         width = periods + 1
         heights = [rows, resources, resources, rows, ways, ways, ways, ways, resources]
-        *starts, load, height = np.cumsum(heights).tolist()
+        carried, busy, setups, stock, short, account, orders, load, height = accumulate(heights)
         cells = np.zeros((height, width))
-        cells[starts[0] : starts[1]] = NONE
+        cells[carried:busy] = NONE
         flat = cells.reshape(-1)
         routes = np.diff(plant.route_start)
         logged = _LOGGED_ROWS_PER_ROUTE * (1 + routes[:ways] + routes[plant.family].clip(0))
@@ -185,7 +186,7 @@ class Walk(NamedTuple):
         )
         return cls(
             cells,
-            *starts,
+            *(carried, busy, setups, stock, short, account, orders),
             shop.for_walk(flat, load * width, width),
             Log.of(flat, logged, width),
             Queue.empty(ways),
@@ -193,7 +194,7 @@ class Walk(NamedTuple):
             np.array([seed], dtype=np.int64),
             new_totals(),
             new_counts(),
-            np.zeros(starts[1] * width),
+            np.zeros(busy * width),
             np.zeros((ways, periods)),
             np.zeros(_STACK, dtype=np.int64),
             np.zeros((ways, periods)),
