@@ -136,6 +136,48 @@ def test_late_orders_keep_their_numbers_and_stock_its_warehouses(roll):
     assert ["today", "2027-03-08"] in rows("next/settings.csv", ";")
 
 
+LAYOUTS = {
+    "purchase orders": {
+        "demand": DEMAND,
+        "receipts": "PO,item,date,ordered quantity,open quantity,status\n"
+        "7,A,2027-03-02,9,4,Released\n8,A,2027-03-23,9,2,Released\n",
+    },
+    "dates that turn ambiguous": {
+        "demand": "item,date,quantity\nA,22/02/2027,9\nA,01/03/2027,9\nA,08/03/2027,30\n"
+    },
+    "weeks with dated receipts": {
+        "demand": "item,2026-W52,2026-W53,2027-W01,2027-W02\nA,10,20,30,40\n",
+        "receipts": "item,date,quantity\nA,2026-12-31,3\n",
+    },
+    "months": {"demand": "item,Oct-27,Nov-27,Dec-27\nA,10,20,30\n"},
+    "a week with no demand": {"demand": "item,period,quantity\nA,1,10\nA,4,50\nA,5,9\n"},
+    "due on Fridays": {
+        "demand": "item,date,quantity\nA,2027-03-05,9\nA,2027-03-19,40\nA,2027-03-26,9\n"
+    },
+    "capacity by the day": {
+        "demand": DEMAND,
+        "routing": ROUTING,
+        "capacity": "resource,date,quantity\n"
+        + "".join(f"Line,2027-03-{day:02},8\n" for day in range(1, 27) if day % 7 in (1, 2, 3)),
+    },
+    "other units and names": {
+        "Orders": "Artikel,date,quantity,unit\nA,2027-03-01,9000,g\nA,2027-03-08,9,kg\n"
+        "A,2027-03-15,30,kg\n",
+        "stock": "item,quantity,unit\nA,25000,g\n",
+        "items": "item,unit,lead_time,setup_cost,holding_cost\nA,kg,2,5,1\n",
+        "settings": "key,value\nsheet Orders,demand\ncolumn Artikel,item\n",
+    },
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_a_layout_lasts_from_week_to_week(roll, name):
+    plant = folder(**{"items": ITEMS} | LAYOUTS[name])
+    roll(plant, "short")
+    roll(plant, "week2.xlsx", "--extend")
+    roll("week2.xlsx", "week3.xlsx", "--extend")
+
+
 def test_totals_add_up_again_and_arrears_are_cleared(roll):
     plant = folder(
         items="item,setup_cost,holding_cost,lead_time\nA,5,1,2\nB,5,1,0\n",

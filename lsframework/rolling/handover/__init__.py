@@ -167,7 +167,7 @@ def _assumptions(problem: Problem, count: int, window: int | None) -> str:
         if field not in AMOUNTS
         and any(getattr(v, "ndim", 0) and v.min() < v.max() for v in rows.values())
     }
-    sentences.append("Capacities, costs and limits have their usual values.")
+    sentences.append("Capacities, costs and limits are the usual ones, unless dated there.")
     for fields, stand_in in (
         ([f for f in varying if f in extension.WITH_HOLIDAYS], "its most frequent value"),
         ([f for f in varying if f not in extension.WITH_HOLIDAYS], "its last value"),

@@ -10,7 +10,7 @@ import numpy as np
 from lsframework.files.tables.layout import is_long
 from lsframework.files.tables.records import Key
 from lsframework.files.tables.schema import AMOUNTS
-from lsframework.files.tables.sheet import cell_text
+from lsframework.files.tables.sheet import cell_text, some
 from lsframework.files.tables.table import Table
 from lsframework.files.tables.units import exact_sum
 from lsframework.rolling.handover import periods
@@ -46,13 +46,15 @@ def replace_series(draft: Draft, name: str) -> None:
         if series is None or (series == (field.default if usual is None else usual)).all():
             continue
         if usual and name in AMOUNTS:
-            usual = _clear_usual(draft, name, key)
+            _clear_usual(draft, name, key)
+            usual = None
         entries[key] = {draft.elapsed + n: v for n, v in enumerate(series.tolist()) if v != usual}
     if entries or kept:
         write_own_layout(draft, name, entries)
     if kept:
         note = f"The table {name!r} would not read back as planned, so it has our own layout."
-        draft.notes[f"{note} Yours is kept unchanged as {', '.join(map(repr, kept))}."] = None
+        copy = f"Yours is kept as {some(kept)}, with any lines dated after the input's last period."
+        draft.notes[f"{note} {copy}"] = None
 
 
 def write_own_layout(draft: Draft, name: str, entries: Entries) -> None:
@@ -108,7 +110,8 @@ def _new_values(draft: Draft, name: str) -> Entries:
     field, entries = draft.source.catalogue.series[name], {}
     added = range(draft.horizon, len(draft.labels))
     for table in draft.named(name) if added else ():
-        named, given = periods.periods_named(draft, table), set()
+        named = periods.periods_named(draft, table)
+        given: set[tuple[Key, int]] = set()
         for row, cells in table.rows.items():
             filled = (table.heading(c) for c in table.period_columns if cells[c] is not None)
             labels = [cell_text(table.cell(row, "period"))] if is_long(table) else filled
