@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _MIN_VIOLATION = 1e-9
 """A cut is added only if it is missed by this share of the size of its terms."""
 _IDLE_ROUNDS, _IDLE_GAIN = 3, 1e-4
-"""On a budget, cutting stops after this many rounds in a row that each gain less than this share."""
+"""On a budget, cutting stops after so many rounds in a row that gain less than this share."""
 _CANCELLED = 1e-14
 """A sum of coefficients below this share of their size is 0."""
 _SECONDS_PER_ITERATION_AND_ROW = 3e-8

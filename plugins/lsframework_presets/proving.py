@@ -38,14 +38,16 @@ def try_to_prove(turns: Turns) -> Campaign:
         if context.best is None:
             yield from turns.each(parts.heuristics("rescue"), TUNING.rescue_share * turns.left)
         yield from _by_merit(turns, "improve", TUNING.improving_efforts * effort)
-        if exact_seconds and not context.best_cost < cost * (1 - TUNING.stalled):
+        stalled = not context.best_cost < cost * (1 - TUNING.stalled)
+        if exact_seconds and stalled:
             gap = turns.gap
             yield from turns.take_each(parts.bounds("exact"), exact_seconds)
             if context.best is None:
                 exact_seconds = TUNING.planless_exact_share * turns.left
             else:
                 exact_seconds = turns.left * (turns.gap < (1 - TUNING.exact_closing) * gap)
-        yield from _tree_while_hopeful(turns, max(TUNING.tree_seconds, effort))
+        efforts = TUNING.stalled_tree_efforts if stalled and context.best is not None else 1
+        yield from _tree_while_hopeful(turns, max(TUNING.tree_seconds, efforts * effort))
         effort = min(TUNING.effort_growth * effort, max(TUNING.effort_share * turns.round, effort))
 
 

@@ -27,7 +27,7 @@ class Tuning:
     first_counted_round: float = 1.0
     """Seconds, where work is counted and the clock is not read."""
     shortest_timed_step: float = 0.5
-    """Seconds. Shorter steps count their work, so that quick solves can be repeated."""
+    """Seconds. Until then, shorter steps count their work, so that quick solves can be repeated."""
     node_seconds_per_setup: float = 1.2e-5
     """What a node counts as."""
     counted_cut_seconds: float = 0.1
@@ -82,6 +82,8 @@ class Tuning:
     """Each turn without a gain halves a heuristic's turns, down to this part."""
     stalled: float = 1e-4
     """Plans have stopped improving when a whole turn saves less than this share of the cost."""
+    stalled_tree_efforts: float = 2.0
+    """The tree's turn once they have, in efforts. Until then it is one."""
     cuts_share: float = 0.08
     """The most for one turn of a cut family."""
     rescue_share: float = 0.2

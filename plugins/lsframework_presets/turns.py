@@ -75,7 +75,8 @@ class Turns:
 
     def step(self, part: Part, seconds: float, counts_as: float | None = None) -> Step:
         self.counted += seconds if counts_as is None else counts_as
-        timed = self.by_clock and TUNING.shortest_timed_step <= seconds < math.inf
+        so_far = self.now if self.context.nodes > 1 else 0.0
+        timed = self.by_clock and TUNING.shortest_timed_step <= max(seconds, so_far) < math.inf
         return Step(part.strategy, seconds, timed=timed, node=self.context.root)
 
     def each(self, parts: Sequence[Part], seconds: float) -> Iterator[Step]:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lsframework import Context, Plan
-from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints2
+from lsframework import Context, Data, Plan
+from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1, Ints2
 
 if TYPE_CHECKING:
     from lsframework.lp import Formulation
@@ -20,6 +20,20 @@ def columns_of(layout: Formulation, name: str, table: str = "items") -> Ints2:
     if name in layout.columns:
         return layout.columns[name].index
     return np.full((len(layout.data.tables.ids(table)), layout.data.n_periods), -1)
+
+
+def families(data: Data) -> tuple[Ints1, int]:
+    """Each item's family or -1, and how many there are. With none at all, each item is its own."""
+    count = len(data.tables.ids("families"))
+    if not count:
+        return np.arange(data.n_items), data.n_items
+    return data.tables.references("items", "family", "families"), count
+
+
+def family_setups(layout: Formulation) -> Ints2:
+    """The [family, period] columns of the setups of `families`."""
+    block = layout.columns.get("family_setup")
+    return layout.setup_column if block is None else block.index
 
 
 def mark(flags: Flags1, columns: Ints2, where: Flags2 | bool = True) -> None:

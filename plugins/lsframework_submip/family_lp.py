@@ -9,7 +9,7 @@ from scipy import sparse
 from lsframework import Context, tolerances
 from lsframework.arrays import Flags2, Floats1, Floats2
 from lsframework.lp import LinearModel, Solution, load_backend
-from lsframework_submip.choices import columns_of
+from lsframework_submip.choices import families, family_setups
 
 _SECONDS_PER_SOLVE_AND_ROW, _SECONDS_PER_ITERATION_AND_ROW = 1e-6, 4e-8
 """Turn solves into counted seconds."""
@@ -25,8 +25,7 @@ class FamilyLP:
 
     def __init__(self, context: Context, *, tight: bool) -> None:
         layout, data = context.lp.formulation, context.data
-        setups = columns_of(layout, "family_setup", "families")
-        family = data.tables.references("items", "family", "families")
+        setups, (family, _) = family_setups(layout), families(data)
         shared = np.where(family[:, None] >= 0, setups[family], -1)
         model = context.lp.model(np.full(shared.shape, -1, dtype=np.int8), cuts=tight)
         own, lots = layout.setup_column, layout.quantity_column
@@ -35,10 +34,11 @@ class FamilyLP:
             model = _merged(model, own[joined], shared[joined])
             model = _without_rows(model, np.where(joined, -1, layout.rows["link"].index))
         else:
-            model = _without_rows(model, layout.rows["link"].index, layout.rows["family"].index)
+            links = (layout.rows[name].index for name in ("link", "family") if name in layout.rows)
+            model = _without_rows(model, *links)
         model.upper[lots[lots >= 0]] = data.max_lot[lots >= 0]
         self._kept = np.ones(len(model.cost), dtype=bool)
-        self._kept[own[own >= 0]] = False
+        self._kept[own[(own >= 0) & (own != shared)]] = False
         model = model.restricted(self._kept, np.ones(len(self._kept)))
         place = np.cumsum(self._kept) - 1
         self.exists = setups >= 0

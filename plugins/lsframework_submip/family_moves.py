@@ -6,6 +6,7 @@ import numpy as np
 
 from lsframework import Data
 from lsframework.arrays import Flags1, Flags2
+from lsframework_submip.choices import families
 
 _LONGEST_SPAN = 6
 """The most periods that are rotated or exchanged, unless the move goes to the end."""
@@ -16,8 +17,8 @@ class Moves:
 
     def __init__(self, data: Data, rng: np.random.Generator) -> None:
         self._rng = rng
-        family = data.tables.references("items", "family", "families")
-        alone = np.eye(len(data.tables.ids("families")), dtype=bool)
+        family, count = families(data)
+        alone = np.eye(count, dtype=bool)
         below = np.zeros((data.n_items, len(alone)), dtype=bool)
         belongs = alone[family] & (family >= 0)[:, None]
         for parent, component in zip(data.arc_parent[::-1], data.arc_component[::-1], strict=True):

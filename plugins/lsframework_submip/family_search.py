@@ -10,7 +10,7 @@ import numpy as np
 
 from lsframework import ANY_RULE, Budget, Context, Heuristic, Node, Plan, Scheduling, tolerances
 from lsframework.arrays import Flags2, Floats2
-from lsframework_submip.choices import CORE_RULES, as_plan, columns_of, implied
+from lsframework_submip.choices import CORE_RULES, as_plan, families, family_setups, implied
 from lsframework_submip.family_moves import Moves
 
 if TYPE_CHECKING:
@@ -45,16 +45,20 @@ class FamilySearch(Heuristic):
     def start(self, context: Context) -> None:
         data = context.data
         self._plain: FamilyLP | None = None
-        choices = len(data.tables.ids("families")) * data.n_periods
-        own_choices = (data.setup_cost, data.setup_time, data.min_lot, data.loose_setup)
+        choices = families(data)[1] * data.n_periods
+        has_families = bool(context.problem.families)
+        other_choices = [data.min_lot, data.loose_setup]
+        if has_families:
+            other_choices += [data.setup_cost, data.setup_time]
         self._applies = (
             0 < choices <= _MOST_CHOICES
             and context.problem.extensions <= CORE_RULES
-            and not any(table.any() for table in own_choices)
+            and not any(table.any() for table in other_choices)
         )
+        # It runs on single items if asked to, but there an annealer with no LP is far quicker.
         self.scheduling = Scheduling(
             "improve",
-            max_setups=_MOST_SETUPS if self._applies else -1,
+            max_setups=_MOST_SETUPS if self._applies and has_families else -1,
             warm_up=_DIVE_SECONDS_PER_CHOICE_AND_CELL * choices * data.spare.size,
         )
 
@@ -115,7 +119,7 @@ class FamilySearch(Heuristic):
         best = context.best_values
         if best is None or not plain.exists.any() or (begun := self._progress(budget, plain)) >= 1:
             return
-        columns = columns_of(context.lp.formulation, "family_setup", "families")
+        columns = family_setups(context.lp.formulation)
         setups, cost, idle = (best[columns] > 0.5) & plain.exists, context.best_cost, 0
         while (progress := self._progress(budget, plain)) < 1 and idle < _PATIENCE:
             changed = self._moves.neighbour(setups) & plain.exists

@@ -75,5 +75,6 @@ def test_a_plan_is_built_from_family_setups(bottleneck, name):
     assert result.cost == pytest.approx(testing.optimum(bottleneck), rel=0.02)
 
 
-def test_family_search_leaves_other_plants_alone(workshop):
-    assert at_root(workshop, "family-search").found_by is None
+def test_family_search_takes_single_items_as_families(workshop, workshop_optimum):
+    result = at_root(workshop, "family-search")
+    assert (result.found_by, result.cost) == ("family-search", pytest.approx(workshop_optimum))
