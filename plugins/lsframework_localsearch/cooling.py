@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from lsframework import Budget, Plan
@@ -37,7 +38,8 @@ def cool(
     interval = tuning.show_seconds + tuning.show_seconds_per_cell * context.data.spare.size
     # In a large plant a few periods are the hard ones, and raising all weights would hide which.
     small = context.data.spare.size <= tuning.small_cells
-    stage, strictness, shown_at, warmth, stuck = 0, 1.0, walker.work, walker.warmth(), False
+    stage, strictness, warmth, stuck = 0, 1.0, walker.warmth(), False
+    shown_at, shown_cost = walker.work, math.inf
     for progress, work in calls if len(walker.plant.draws) else ():
         strict = progress > tuning.lenient_share
         if progress * tuning.stages >= stage + 1:
@@ -49,8 +51,10 @@ def cool(
             stuck = not counts[FITTING] and strictness >= tuning.focus_strictness
             counts[FITTING] = 0
         waited = (walker.work - shown_at) * tuning.seconds_per_work > interval
-        if walker.best_cost < context.best_cost and (waited or context.best is None):
-            shown_at = walker.work
+        # A plan may be refused for a rule that the walk cannot see, so none is shown twice.
+        first = context.best is None and shown_cost == math.inf
+        if walker.best_cost < min(context.best_cost, shown_cost) and (waited or first):
+            shown_at, shown_cost = walker.work, walker.best_cost
             yield walker.best_plan()
         climate = Climate(
             temperature

@@ -64,7 +64,8 @@ class LocalSearch(Heuristic):
                 return
             own = min(tuning.own_seconds_per_cell * cells, tuning.own_seconds_at_most)
             planned = self.seconds or own
-        if context.clock.remaining < tuning.start_seconds_per_cell * cells:
+        no_time = context.clock.remaining < tuning.start_seconds_per_cell * cells
+        if no_time or context.data.shortage.any():
             return
         polish = self.polish and cells <= tuning.small_cells
         if self._new_walker is None:
