@@ -151,8 +151,9 @@ class Builder:
 
     @staticmethod
     def _keep(blocks: dict[str, Block], block: Block) -> None:
-        if blocks.setdefault(block.name, block) is not block:
-            raise ValueError(f"the name {block.name!r} is taken")
+        if (other := blocks.setdefault(block.name, block)) is not block:
+            owner = f"the rule {other.rule!r}" if other.rule else "the base model"
+            raise ValueError(f"the name {block.name!r} is taken by {owner}")
 
     def _model(self, offset: float) -> LinearModel:
         cost, lower, upper, size, whole = map(np.concatenate, zip(*self._columns, strict=True))

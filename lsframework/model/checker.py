@@ -96,6 +96,7 @@ class Checker(Books):
         return Check(
             costs=Costs.of({name: float(c.values.sum()) for name, c in tally._charges.items()}),
             charges=tally._charges,
+            capacity=tally.capacity,
             set_up=tally.set_up,
             violations=tuple(map(self._with_detail, tally._violations)),
             warnings=tuple(tally._warnings),
@@ -120,11 +121,11 @@ class Checker(Books):
             scale=0 if tally._strict else self.stock_scale[:, None],
             flow=tally.flow,
         )
-        most = self.capacity + np.nan_to_num(self.overtime_limit, posinf=0)
+        most = tally.capacity + np.nan_to_num(self.overtime_limit, posinf=0)
         tally.require(
             "capacity",
             "resources",
-            tally.load - self.capacity - self.overtime_limit,
+            tally.load - tally.capacity - self.overtime_limit,
             "is {amount} over its capacity in {period}",
             scale=most,
             flow=np.abs(tally.load) + most,

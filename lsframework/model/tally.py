@@ -19,8 +19,9 @@ ROUNDING = 3e-11
 class Tally:
     """Arrays in the problem's own order, [item, period] unless a note says otherwise.
 
-    In `Rule.adjust_flows` a rule may change `shipped`, `added`, `set_up`, `setup_paid` and
-    `added_load`. By `Rule.check`, `arrived`, `stock`, `flow`, `load` and `overtime` are known too.
+    In `Rule.adjust_flows` a rule may change `shipped`, `added`, `set_up`, `setup_paid`,
+    `added_load` and `capacity`. By `Rule.check`, `arrived`, `stock`, `flow`, `load` and `overtime`
+    are known too.
     """
 
     def __init__(
@@ -44,7 +45,9 @@ class Tally:
         """Where setup times are taken."""
         self.setup_paid = lots > 0
         self.added_load = np.zeros(books.capacity.shape)
-        """[resource, period]. It is negative where a rule adds capacity."""
+        """[resource, period]"""
+        self.capacity = books.capacity.copy()
+        """[resource, period], before overtime."""
         self._strict, self._limit = strict, limit
         self._charges: dict[str, Figure] = {}
         self._figures: dict[str, Figure] = {}
@@ -110,6 +113,6 @@ class Tally:
         taken += books.unit_time * self.made[books.routed]
         self.load = books.add_up(taken, books.routed_to, "resources") + self.added_load
         """[resource, period]"""
-        self.overtime = np.clip(self.load - books.capacity, 0, books.overtime_limit)
+        self.overtime = np.clip(self.load - self.capacity, 0, books.overtime_limit)
         """[resource, period]"""
-        self.overtime[self.overtime < ROUNDING * books.capacity] = 0
+        self.overtime[self.overtime < ROUNDING * self.capacity] = 0

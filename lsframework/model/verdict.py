@@ -98,6 +98,8 @@ class Check:
     load: Table = attrs.field(repr=False)
     """[resource, period], with firm lots."""
     overtime: Table = attrs.field(repr=False)
+    capacity: Table | None = attrs.field(default=None, repr=False)
+    """[resource, period], with what the plan's decisions add."""
     set_up: NDArray[np.bool_] | None = attrs.field(default=None, repr=False)
     """[item, period]: where setup times are taken."""
     charges: Mapping[str, Figure] = attrs.field(factory=dict, repr=False)

@@ -50,7 +50,8 @@ class Flows:
         self.carried = self.figure("carried") > 0
         self.set_up = self.made > 0 if verdict.set_up is None else verdict.set_up
 
-        self.load, self.capacity = verdict.load, checker.capacity
+        self.load = verdict.load
+        self.capacity = checker.capacity if verdict.capacity is None else verdict.capacity
         self.overtime = np.where(verdict.overtime > ROUNDING * self.load, verdict.overtime, 0.0)
         self.overtime_limit, self.overtime_cost = checker.overtime_limit, checker.overtime_cost
 

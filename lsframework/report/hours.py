@@ -88,7 +88,7 @@ def _solve_with_each_hour(
 
     # The big-M follows from capacity, so the model gets every hour, and a column takes each back.
     resources = [
-        attrs.evolve(resource, capacity=flows.capacity[row] + full[row])
+        attrs.evolve(resource, capacity=np.add(resource.capacity, full[row], dtype=float))
         for row, resource in enumerate(flows.problem.resources)
     ]
     misses = Misses(attrs.evolve(flows.problem, resources=resources))

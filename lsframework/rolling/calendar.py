@@ -139,8 +139,9 @@ def _dust(view: Checker, lots: Table, verdict: Check, flow: Table) -> tuple[Tabl
     settled = view.checked & (period < (next_start + view.lead)[:, None])
     short = (view.floor - verdict.stock) * settled
     short = np.maximum.accumulate(short * (short > 0.1 * DUST * flow), axis=1)
+    assert verdict.capacity is not None
     decisions = {name: verdict.figures[name].values for name in view.owners}
-    over = view.check(lots * ~later, decisions).load - view.capacity - view.overtime_limit
+    over = view.check(lots * ~later, decisions).load - verdict.capacity - view.overtime_limit
     over = np.where(over > 0.1 * DUST * view.capacity, over, 0.0)
     return np.diff(short, axis=1, prepend=0), over
 

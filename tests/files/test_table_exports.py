@@ -302,3 +302,11 @@ def test_a_period_that_a_table_of_overtime_leaves_out_has_none(tmp_path):
     }.items():
         (tmp_path / f"{name}.csv").write_text(text)
     assert load(tmp_path, notify=print).resources[0].overtime_limit == (0, 8)
+
+
+@pytest.mark.parametrize("name", ["room", "stores", "families"])
+def test_a_users_sheet_with_the_name_of_a_rules_table_stays_their_own(name, tmp_path):
+    tables = {"items": "item\nA\n", "demand": "item,1\nA,5\n", name: "who,phone\nfront desk,none\n"}
+    for table, text in tables.items():
+        (tmp_path / f"{table}.csv").write_text(text)
+    assert not load(tmp_path, notify=print).extensions

@@ -3,6 +3,7 @@
 import csv
 import math
 from collections import Counter
+from pathlib import Path
 
 import attrs
 import pytest
@@ -100,3 +101,8 @@ def test_it_refuses_a_rule_that_it_does_not_know(workshop):
 def test_a_misspelt_rule_is_refused():
     with pytest.raises(InputError, match=r"'lot-size'.*lot-sizes"):
         testing.problems(rules=["lot-size"])
+
+
+def test_a_lot_that_is_faint_beside_its_stock_does_not_hide_the_optimum():
+    problem = load(Path(__file__).parents[1] / "cases" / "soak" / "a-faint-lot.json")
+    assert testing.optimum(problem) == pytest.approx(503.25)

@@ -12,7 +12,7 @@ from lsframework.basics.errors import InputError, brief
 from lsframework.basics.limits import MAX_FILE_BYTES
 from lsframework.basics.text import read_bytes
 from lsframework.files.settings import ReaderSettings, how_to_map
-from lsframework.files.tables import csv_source, schema, vocabulary
+from lsframework.files.tables import csv_source, namesakes, schema, vocabulary
 from lsframework.files.tables.options import read_options
 from lsframework.files.tables.sheet import Log, Sheet, is_empty, some
 from lsframework.files.tables.xlsx_source import Workbook
@@ -117,6 +117,9 @@ def _choose(
     mapped = read_options(sheet, ReaderSettings(), Log(lambda note: None)).sheets
     stated = {n: mapped.get(schema.plain(stems[n])) or mapped.get(schema.plain(n)) for n in stems}
     tables = {name: stated[name] or schema.table_named(stems[name]) for name in stems}
+    unstated = [name for name in stems if not stated[name]]
+    own = namesakes.users_own(tables, unstated, load)
+    tables |= dict.fromkeys(own)
     proper = {n for n in stems if schema.CORE.named(stems[n]) or not _is_usual_name(stems[n])}
     certain = {tables[name] for name in stems if stated[name] or name in proper}
     chosen: dict[str, str] = {}
@@ -142,7 +145,7 @@ def _choose(
     for name in others:
         if schema.plain(stems[name]) == schema.GUIDE:
             continue
-        if not tables[name] and (cause := _objection(stems[name], chosen)):
+        if not tables[name] and name not in own and (cause := _objection(stems[name], chosen)):
             log.error(f"{kind} {brief(name)}", cause)
         else:
             ignored.append(name)

@@ -22,6 +22,8 @@ _GAIN = 2e-10 * _COST_SPAN
 """What the search may gain by missing rows within its tolerance."""
 _NO_JUMP = {"mip_heuristic_run_feasibility_jump": False}
 """That heuristic takes longer than all the rest of a small solve."""
+_FAINT = 1e-3
+"""Where a term is at most this share of its row, SciPy may miss the optimum, and is asked twice."""
 _OPTIMAL, _INFEASIBLE = 0, 2
 
 
@@ -56,6 +58,8 @@ class Solver:
         row_units = np.where(row_sizes > 0, row_sizes / _SPAN, 1.0)
         # SciPy wants at least one column.
         scaled = np.pad(matrix * self._units / row_units[:, None], ((0, 0), (0, 1)))
+        terms = np.abs(matrix * sizes)
+        self._faint = bool(((terms > 0) & (terms <= _FAINT * row_sizes[:, None])).any())
         self._rows = LinearConstraint(scaled, *(side / row_units for side in row_limits))
 
     def solve(
@@ -113,6 +117,7 @@ class Solver:
             return None
         units = np.where(self._units > 0, self._units, 1.0)
         bounds = [np.append(side / units, 0) for side in (lower, upper)]
+        answers: list[Solved | None] = []
         for presolve in (False, True):
             result = _quiet_milp(
                 np.append(goal * self._units, 0),
@@ -123,7 +128,11 @@ class Solver:
             )
             if result.status == _OPTIMAL:
                 values = np.clip(result.x[:-1] * self._units, lower, upper)
-                return float(goal @ values), values
-            if result.status == _INFEASIBLE:
-                return None
-        raise RuntimeError(f"the reference solver failed: {result.message}")
+                answers.append((float(goal @ values), values))
+            elif result.status == _INFEASIBLE:
+                answers.append(None)
+            if answers and not (self._faint and whole.any()):
+                break
+        if not answers:
+            raise RuntimeError(f"the reference solver failed: {result.message}")
+        return min(filter(None, answers), key=lambda answer: answer[0], default=None)
