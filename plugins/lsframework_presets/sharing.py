@@ -47,11 +47,16 @@ def _improve_in_turns(turns: Turns, improvers: list[Part], seconds: float) -> Ca
         seconds = turns.left
     busy = True
     while busy and turns.left > 0:
-        busy = False
+        busy, cost = False, turns.context.best_cost
         for part in improvers:
             granted, began = min(part.merit * seconds, turns.left), turns.now
             part.judge((yield from turns.take(part, granted)) > 0)
             busy |= turns.now - began > granted / 2
+        if turns.context.best_cost >= cost:
+            # Nothing is left within reach of short turns.
+            seconds *= 2
+            for part in improvers:
+                part.merit = 1.0
 
 
 def _try_heuristics(
