@@ -41,10 +41,7 @@ class LocalSearch(Heuristic):
 
     def decline(self, problem: Problem) -> str | None:
         if problem.extensions & _RULES and len(problem.items) * problem.horizon <= self.tiny:
-            return (
-                f"up to {self.tiny} item-periods are not worth compiling its search for these "
-                "rules; its option tiny = 0 has it run"
-            )
+            return "it is small enough to do without that search (see its option tiny)"
         return None
 
     def prepare_for(self, problem: Problem) -> None:

@@ -1,8 +1,9 @@
 """Every registered built-in keeps the contract that outsiders are held to."""
 
+import attrs
 import pytest
 
-from lsframework import testing
+from lsframework import Family, testing
 from lsframework.extend.registry import installed
 
 CHECKS = {
@@ -22,9 +23,22 @@ VARIANTS = [
 ]
 
 
+def only_families_pay(problem):
+    items = [attrs.evolve(item, setup_cost=0, family="F") for item in problem.items]
+    routing = [attrs.evolve(route, setup_time=0) for route in problem.routing]
+    return attrs.evolve(
+        problem, items=items, routing=routing, families=[Family("F", setup_cost=30)]
+    )
+
+
+# These have nothing to say on most problems.
+SUITED = {"family-search": testing.problems().map(only_families_pay)}
+
+
 @pytest.mark.parametrize(("kind", "name"), [key for key in BUILT_IN if key[0] in CHECKS])
 def test_a_strategy_keeps_its_contract(kind, name):
-    CHECKS[kind](name, examples=20 if kind in ("bound", "heuristic") else 8)
+    problems = {"problems": SUITED[name]} if name in SUITED else {}
+    CHECKS[kind](name, examples=20 if kind in ("bound", "heuristic") else 8, **problems)
 
 
 @pytest.mark.parametrize("bound", VARIANTS, ids=lambda table: "-".join(map(str, table.values())))

@@ -159,7 +159,7 @@ def test_lot_for_lot_obeys_the_lot_sizes():
 
 
 def test_it_leaves_a_tiny_plant_with_rules_to_others_unless_told():
-    assert "tiny = 0" in LocalSearch().decline(workshop())
+    assert "option tiny" in LocalSearch().decline(workshop())
     assert LocalSearch(tiny=0).decline(workshop()) is None
 
 
