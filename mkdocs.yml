@@ -38,8 +38,9 @@ validation:
 # A page that is not listed here goes under "More".
 nav:
   - index.md
-  - Planning: [planner-guide.md, tables.md, rolling.md]
-  - Research: [tutorial.md, plugins.md, methods.md, studies.md, generator.md]
+  - Planning: [planner-guide.md, tables.md, reports.md, rolling.md]
+  - Research: [tutorial.md, plugins.md, writing-a-rule.md, testing.md, studies.md, generator.md]
+  - Methods: [methods.md, commodity.md, local-search.md, numerics.md]
   - Results: [benchmark.md, thesis-experiments.md]
-  - Reference: [model.md, cli.md, formats.md, api.md]
+  - Reference: [model.md, rules.md, cli.md, formats.md, api.md]
   - Project: [architecture.md, contributing.md]
