@@ -187,7 +187,12 @@ def test_the_benchmark_has_its_groups(shared):
     runs = read_study(STUDIES / "benchmark.toml").runs
     limits = {run.instance.group: run.description["time_limit"] for run in runs}
     assert limits == {"thesis": 30, "large": 30, "scale": 60}
-    assert {run.strategy for run in runs} == {"default", "highs", "cbc", "scip"}
+    assert {run.strategy for run in runs} == {"default", "highs", "highs-expert", "cbc", "scip"}
+
+
+@pytest.mark.parametrize(("name", "count"), [("rules", 17), ("hard", 4)])
+def test_the_other_benchmarks_find_their_cases(shared, name, count):
+    assert len(read_study(STUDIES / f"benchmark-{name}.toml").instances) == count
 
 
 def test_set_makes_a_variant_for_each_value(tmp_path, workshop):
