@@ -41,14 +41,15 @@ class Part:
 
 def worth_splitting(context: Context) -> list[Part]:
     """The independent plants, smallest first, or none if the search should stay whole."""
-    problem, registered = context.problem, [entry.target for entry in installed().entries.values()]
+    problem, entries = context.problem, installed().entries.values()
+    registered = tuple(entry.target for entry in entries if entry.kind in ("bound", "heuristic"))
     if (
         context.best_bound >= context.cutoff
         or context.clock.remaining <= 0
         or context.settings.node_limit is not None
         # A plugin's rule may tie plants together, and a script's own strategy may expect them all.
         or not problem.extensions <= rulebook.CORE.rules.keys()
-        or any(type(part) not in registered for part in (*context.bounds, *context.heuristics))
+        or not all(isinstance(part, registered) for part in (*context.bounds, *context.heuristics))
     ):
         return []
     plant_of = _plants(problem)
@@ -161,7 +162,8 @@ def _plants(problem: Problem) -> dict[tuple[str, str], int]:
     for item in problem.items:
         named = (("items", item.makes), ("families", item.family))
         ties += [(("items", item.id), (table, id)) for table, id in named if id is not None]
-    ends = np.array([[node[one], node[other]] for one, other in ties], dtype=int).reshape(-1, 2).T
+    # Older versions of SciPy take only 32-bit indices.
+    ends = np.array([[node[one], node[other]] for one, other in ties], np.int32).reshape(-1, 2).T
     graph = csr_array((np.ones(len(ties)), tuple(ends)), shape=(len(node), len(node)))
     _, plant = csgraph.connected_components(graph, directed=False)
     return dict(zip(names, (plant % _MOST_PARTS).tolist(), strict=True))
