@@ -76,3 +76,16 @@ def test_bad_usage_is_an_error(tmp_path, capsys):
     assert "commodity" in capsys.readouterr().err
     assert main(["--replay", str(tmp_path)]) == 2
     assert "problem.json" in capsys.readouterr().err
+
+
+def test_a_problem_with_no_reference_optimum_is_counted_and_skipped(tmp_path, monkeypatch):
+    from lsframework.testing.reference.solver import NoAnswer, Solver
+    from lsframework.testing.soak.run import Soak
+
+    def fail(*_, **__):
+        raise NoAnswer
+
+    monkeypatch.setattr(Solver, "solve", fail)
+    soak = Soak(0, tmp_path, frozenset(), {})
+    soak.run(60, 2)
+    assert "no reference optimum 2" in soak.counts() and not soak.outcomes

@@ -27,6 +27,10 @@ _FAINT = 1e-3
 _OPTIMAL, _INFEASIBLE = 0, 2
 
 
+class NoAnswer(RuntimeError):
+    """SciPy could neither solve a programme nor call it infeasible."""
+
+
 def _quiet_milp(*arguments: Any, **keywords: Any) -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Unrecognized options")
@@ -134,5 +138,5 @@ class Solver:
             if answers and not (self._faint and whole.any()):
                 break
         if not answers:
-            raise RuntimeError(f"the reference solver failed: {result.message}")
+            raise NoAnswer(f"the reference solver failed: {result.message}")
         return min(filter(None, answers), key=lambda answer: answer[0], default=None)

@@ -17,6 +17,7 @@ from lsframework.engine.solver import solve
 from lsframework.extend.config import Settings
 from lsframework.model.problem import Problem
 from lsframework.testing.chooser import Chooser
+from lsframework.testing.reference.solver import NoAnswer
 from lsframework.testing.soak.cases import draw_case
 from lsframework.testing.soak.combinations import Combinations, Options
 from lsframework.testing.truth import Truth
@@ -56,8 +57,13 @@ class Soak:
     def _try_one(self) -> None:
         self.problems += 1
         choose = Chooser.seeded(f"{self._seed} {self.problems}")
-        case = draw_case(choose)
-        truth = Truth(case.problem)
+        try:
+            case = draw_case(choose)
+            truth = Truth(case.problem)
+            truth.answer()
+        except NoAnswer:
+            self.traits["skipped, with no reference optimum"] += 1
+            return
         self.traits.update(case.traits)
         for strategies in self._combinations.next_for(case.problem):
             settings = strategies | {
