@@ -30,10 +30,6 @@ class Search:
         self._calling = context._ledger.calling
         self._stepper = Stepper(context, schedule)
 
-    def run(self) -> None:
-        self.visit_root()
-        self.explore()
-
     def visit_root(self) -> None:
         with self._stepper.threads():
             self._visit(self.context.root)
