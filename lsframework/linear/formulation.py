@@ -14,6 +14,7 @@ from lsframework.linear.builder import Block, Builder
 from lsframework.model.data import Data
 from lsframework.model.node import CLOSED, OPEN
 from lsframework.model.rule import blaming
+from lsframework.model.tolerances import DUST
 
 _NOISE = 1e-14
 """A solver's value below this share of its column's size is a 0 that was not met exactly."""
@@ -105,9 +106,10 @@ def formulate(data: Data) -> Formulation:
         with blaming(rule):
             rule.formulate(model)
             decided |= {name: model._decisions[name] for name in rule.decisions}
+    built = model._model(offset=float((data.holding_cost * data.required).sum()))
     return Formulation(
         data=data,
-        model=model._model(offset=float((data.holding_cost * data.required).sum())),
+        model=attrs.evolve(built, finest=_finest_requirement(data)),
         quantity_column=model.quantity,
         setup_column=model.setup,
         making_column=model.making,
@@ -118,6 +120,13 @@ def formulate(data: Data) -> Formulation:
         rows=model._row_blocks,
         decision_column=decided,
     )
+
+
+def _finest_requirement(data: Data) -> float:
+    """As a share of its item's largest lot. Stock that just fails to last leaves a tiny one."""
+    largest = data.max_lot.max(axis=1, keepdims=True)
+    shares = data.net_requirement / np.where(largest > 0, largest, np.inf)
+    return float(shares[shares > DUST].min(initial=1))
 
 
 def _base_model(data: Data) -> Builder:

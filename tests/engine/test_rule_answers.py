@@ -156,6 +156,14 @@ def test_json_takes_a_share_as_a_percentage_and_notes_an_unlikely_one(tmp_path):
     assert "5% is written 0.05" in ls.solve(tmp_path / "a.json", **NATIVE).notes[0]
 
 
+@pytest.mark.parametrize("preset", ["default", "highs", "scip"])
+def test_stock_that_just_fails_to_last_misleads_no_mip_solver(preset):
+    if preset == "scip":
+        pytest.importorskip("pyscipopt")
+    result = ls.solve(CASES / "soak" / "a-faint-requirement.json", preset=preset, gap=0, seed=95)
+    assert result.bound <= 200.99998 <= result.cost * (1 + 1e-8)
+
+
 def test_a_leaf_is_proved_where_the_back_end_s_bound_is_not_believed():
     result = ls.solve(CASES / "soak" / "a-lot-of-dust.json", bound="lp", heuristic="none", gap=0)
     assert (result.status, result.cost) == ("optimal", pytest.approx(49333.32921))

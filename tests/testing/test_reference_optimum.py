@@ -103,6 +103,10 @@ def test_a_misspelt_rule_is_refused():
         testing.problems(rules=["lot-size"])
 
 
-def test_a_lot_that_is_faint_beside_its_stock_does_not_hide_the_optimum():
-    problem = load(Path(__file__).parents[1] / "cases" / "soak" / "a-faint-lot.json")
-    assert testing.optimum(problem) == pytest.approx(503.25)
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [("a-faint-lot", 503.25), ("losing-is-cheaper", 335), ("dust-needs-a-component", 1010)],
+)
+def test_problems_that_have_misled_scipy_get_their_optimum(name, best):
+    problem = load(Path(__file__).parents[1] / "cases" / "soak" / f"{name}.json")
+    assert testing.optimum(problem) == pytest.approx(best)

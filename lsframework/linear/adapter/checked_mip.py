@@ -90,7 +90,7 @@ class _CheckedSearch:
         self._search, self._model, self._budget = search, model, budget
         self.scaling = Scaling.of(model, whole_up_to=LARGEST_COUNT)
         self._scaled, _ = self.scaling.apply(model)
-        width = spread(self._scaled)
+        width = max(spread(self._scaled), 1 / model.finest)
         self.doubt = None
         if width > TOO_WIDE:
             self.doubt = (

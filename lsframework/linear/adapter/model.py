@@ -27,6 +27,8 @@ class LinearModel:
     row_upper: Floats1
     magnitude: Floats1 | None = None
     """A typical size of each column in its own unit, or 0 where that is not known."""
+    finest: float = 1.0
+    """The least share of a column's size that decides a plan, where no single row shows it."""
 
     def with_rows(self, matrix: sparse.csr_array, at_least: Floats1) -> LinearModel:
         """This model with the further rows `matrix @ v >= at_least`."""
@@ -82,6 +84,7 @@ class LinearModel:
             row_lower=(self.row_lower - activity)[rows],
             row_upper=(self.row_upper - activity)[rows],
             magnitude=None if self.magnitude is None else self.magnitude[keep],
+            finest=self.finest,
         )
 
 

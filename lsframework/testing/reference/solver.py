@@ -20,10 +20,13 @@ _NOISE = 1e-11
 """The share of the cost's size that rounding may leave where the true cost is 0."""
 _GAIN = 2e-10 * _COST_SPAN
 """What the search may gain by missing rows within its tolerance."""
-_NO_JUMP = {"mip_heuristic_run_feasibility_jump": False}
-"""That heuristic takes longer than all the rest of a small solve."""
-_FAINT = 1e-3
-"""Where a term is at most this share of its row, SciPy may miss the optimum, and is asked twice."""
+_OPTIONS = {
+    "mip_rel_gap": 0,
+    # That heuristic takes longer than all the rest of a small solve.
+    "mip_heuristic_run_feasibility_jump": False,
+    # By default a faint lot would draw no components.
+    "small_matrix_value": 1e-12,
+}
 _OPTIMAL, _INFEASIBLE = 0, 2
 
 
@@ -62,8 +65,6 @@ class Solver:
         row_units = np.where(row_sizes > 0, row_sizes / _SPAN, 1.0)
         # SciPy wants at least one column.
         scaled = np.pad(matrix * self._units / row_units[:, None], ((0, 0), (0, 1)))
-        terms = np.abs(matrix * sizes)
-        self._faint = bool(((terms > 0) & (terms <= _FAINT * row_sizes[:, None])).any())
         self._rows = LinearConstraint(scaled, *(side / row_units for side in row_limits))
 
     def solve(
@@ -128,14 +129,15 @@ class Solver:
                 integrality=np.append(whole, False),
                 bounds=Bounds(*bounds),
                 constraints=self._rows,
-                options={"mip_rel_gap": 0, "presolve": presolve, **_NO_JUMP},
+                options=_OPTIONS | {"presolve": presolve},
             )
             if result.status == _OPTIMAL:
                 values = np.clip(result.x[:-1] * self._units, lower, upper)
                 answers.append((float(goal @ values), values))
             elif result.status == _INFEASIBLE:
                 answers.append(None)
-            if answers and not (self._faint and whole.any()):
+            # A search misses the optimum now and then, with presolve or without, so it runs twice.
+            if answers and not whole.any():
                 break
         if not answers:
             raise NoAnswer(f"the reference solver failed: {result.message}")
