@@ -77,10 +77,15 @@ def _try_heuristics(
         if part.declared.role == "improve":
             gains[part] *= TUNING.lasting_improvement
     credit = TUNING.assumed_search_gain * turns.gap
+    # The first to be tried has the easy gains. The last that gained has beaten all before it.
+    leaders = [part for part in searches if gains[part] > 0][-1:] or searches
     for part in searches:
-        gains[part] = max(
-            gains[part], credit * (TUNING.second_search if searching_elsewhere else 1)
-        )
+        if part not in leaders:
+            gains[part] = 0.0
+        elif searching_elsewhere and part.declared.parallel:
+            gains[part] = max(gains[part], credit * TUNING.second_search)
+        else:
+            gains[part] = max(gains[part], credit)
     return gains
 
 
