@@ -36,7 +36,7 @@ class Moves:
         unshared = supplies[self._tops].sum(axis=0) <= 1
         scopes = alone, alone | (supplies & unshared), alone | supplies
         self._groups = [[np.flatnonzero(row) for row in scope] for scope in scopes]
-        self._count = count
+        self._count, self._everyone = count, np.arange(count)
         odds = {
             self._flip: 4,
             self._shift: 3,
@@ -92,7 +92,7 @@ class Moves:
 
     def _slide(self, setups: Flags2, period: int) -> None:
         """Some periods of a group, or of all families, come one earlier or later."""
-        span, group = self._span(period), self._draw.choice([self._group()[1], slice(None)])
+        span, group = self._span(period), self._draw.choice([self._group()[1], self._everyone])
         setups[group, span] = np.roll(setups[group, span], self._draw.choice([-1, 1]), axis=1)
 
     def _swap_periods(self, setups: Flags2, period: int) -> None:

@@ -64,7 +64,10 @@ class Runs:
     def _begin(self, walkers: Walkers, left: float) -> bool:
         context, usual = self._context, self._usual
         fits = _LEAST_FITTED * usual <= left <= _MOST_FITTED * usual
-        best, length = context.best_values, left if fits else min(usual, context.clock.remaining / 2)
+        best, length = (
+            context.best_values,
+            left if fits else min(usual, context.clock.remaining / 2),
+        )
         if best is None or length <= 0:
             return False
         self._length, self._done, self._lp_work_before = length, 0.0, self._lp.work

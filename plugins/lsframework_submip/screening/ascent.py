@@ -66,12 +66,17 @@ def _step(rows: Rows, lanes: Lanes, work: Work) -> None:
         prices, excess, direction = lanes.prices[row], lanes.excess[row], lanes.direction[row]
         highest = rows.highest_price[row]
         for lane in range(len(size)):
-            slope, price = excess[lane] + memory[lane] * (direction[lane] - excess[lane]), prices[lane]
+            slope, price = (
+                excess[lane] + memory[lane] * (direction[lane] - excess[lane]),
+                prices[lane],
+            )
             room = price if slope < ZERO else highest - price
             direction[lane] = slope
             size[lane] += slope * slope if room > ZERO else ZERO
     for lane in range(len(size)):
-        size[lane] = (ONE - memory[lane]) * lanes.rise[lane] / size[lane] if size[lane] > _FLAT else 0
+        size[lane] = (
+            (ONE - memory[lane]) * lanes.rise[lane] / size[lane] if size[lane] > _FLAT else 0
+        )
     for row in range(len(rows.highest_price)):
         prices, direction = lanes.prices[row], lanes.direction[row]
         highest = rows.highest_price[row]

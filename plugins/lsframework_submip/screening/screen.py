@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lsframework.lp import Formulation
 
 _LANES = 64
+_BY_ROW = ("sides", "prices", "excess", "direction")
 _CACHE_LINE = 64
 _SECONDS_PER_TABLE, _SECONDS_PER_STEP_AND_CELL = 3e-5, 1.1e-7
 """Turn the work into counted seconds."""
@@ -31,19 +32,27 @@ class Screen:
         self._money, self._tables = money, Tables(layout, money)
         self._model = self._tables.network(), self._tables.demand(), self._tables.rows()
         (self.n_prices, n_setups), cells = self._tables.setup_load.shape, layout.data.spare.shape
-
-        by_row = (_in_lanes(self.n_prices) for _ in range(4))
         self._lanes = Lanes(
-            *np.full((2, _LANES), -1), _in_lanes(n_setups + 1), *by_row, *_in_lanes(3)
+            table=np.full(_LANES, -1),
+            steps=np.full(_LANES, -1),
+            barred=_in_lanes(n_setups + 1),
+            **{name: _in_lanes(self.n_prices) for name in _BY_ROW},
+            **{name: _in_lanes() for name in ("value", "memory", "rise")},
         )
-        self._work = Work(*(_in_lanes(*cells) for _ in range(3)), _in_lanes(cells[1]), _in_lanes())
+        self._work = Work(
+            lot_price=_in_lanes(*cells),
+            price=_in_lanes(*cells),
+            wanted=_in_lanes(*cells),
+            queue=_in_lanes(cells[1]),
+            amount=_in_lanes(),
+        )
         self.work = 0.0
         """Counted seconds so far."""
 
     def estimate(
         self, setups: Flags2, prices: Singles2, cutoffs: Floats1, steps: int
     ) -> tuple[Floats1, Singles2]:
-        """For each table of setups its cost and its new prices. An ascent stops above its cutoff."""
+        """The cost and new prices of each table. An ascent stops above its cutoff."""
         tables, bold = self._tables, int(_BOLD_SHARE * steps)
         setups = setups.reshape(len(setups), -1)
         batch = Batch(

@@ -24,7 +24,7 @@ class Tables:
         self._flexible, self._firm, self._supply = _flows(data)
         self._unit, self._time_unit = _units(data, self._flexible + self._firm), _time_units(data)
         self._held_to_end = np.cumsum(data.holding_cost[:, ::-1], axis=1)[:, ::-1]
-        setups, n_supplies = family_setups(layout).ravel(), np.count_nonzero(self._supply)
+        setups, n_supplies = family_setups(layout).ravel(), int(np.count_nonzero(self._supply))
         self.constant = (layout.model.offset + (self._held_to_end * self._supply).sum()) / money
         self.setup_cost: Floats1 = layout.model.cost[setups] * (setups >= 0) / money
         loads = layout.model.matrix[layout.capacity_row.ravel()][:, np.maximum(setups, 0)]
@@ -40,8 +40,12 @@ class Tables:
         lot = (unit[data.makes] / data.good)[:, None]
         items, periods = np.nonzero(self._supply)
         return Network(
-            *map(np.array, (data.makes, data.lead_time, data.checked_stop)),
-            unit_cost=_single(np.where(data.max_lot > 0, data.unit_cost * lot / self._money, NEVER)),
+            makes=np.array(data.makes),
+            lead_time=np.array(data.lead_time),
+            checked_stop=np.array(data.checked_stop),
+            unit_cost=_single(
+                np.where(data.max_lot > 0, data.unit_cost * lot / self._money, NEVER)
+            ),
             setup=np.where(family[:, None] >= 0, places[family], setups.size),
             holding_cost=_single(data.holding_cost * unit[:, None] / self._money),
             arc_start=np.array(data.arc_start),
@@ -67,7 +71,7 @@ class Tables:
             for columns in (columns_of(self._layout, kind) for kind in ("backlog", "lost"))
         )
         tables = self._firm / unit, self._flexible / unit, *late_costs
-        return Demand((self._firm + self._flexible).any(axis=1), *map(_single, tables))
+        return Demand(np.asarray((self._firm + self._flexible).any(axis=1)), *map(_single, tables))
 
     def rows(self) -> Rows:
         data = self._layout.data
