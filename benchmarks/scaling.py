@@ -4,14 +4,16 @@ import math
 import time
 import tracemalloc
 
+import attrs
 import numpy as np
 
 import lsframework as ls
 from lsframework_commodity.bound import Commodity
 from lsframework_lagrangian.bound import Lagrangian
-from lsframework_localsearch.base.anneal import adopt, anneal
-from lsframework_localsearch.base.state import Walk, describe
+from lsframework_localsearch.base.walker import BaseWalker
 from lsframework_localsearch.books import MOVES, Climate
+from lsframework_localsearch.rules.walker import RulesWalker
+from lsframework_localsearch.tuning import TUNING
 
 STEPS = 500
 
@@ -40,6 +42,18 @@ def products(items, periods):
     )
 
 
+def with_rules(problem):
+    """Products may be late or lost, assemblies have scrap, and parts come in packs by family."""
+    items = []
+    for place, item in enumerate(problem.items):
+        rules = {"min_lot": 150, "multiple": 25, "family": f"supplier {place // 10}"}
+        if place % 10 < 4:
+            rules = {"scrap": 0.02} if place % 10 else {"backlog_cost": 15, "lost_sale_cost": 90}
+        items.append(attrs.evolve(item, **rules))
+    families = [ls.Family(f"supplier {place}", 200) for place in range(len(items) // 10)]
+    return attrs.evolve(problem, items=items, families=families)
+
+
 def bound_steps(bound):
     def run(problem):
         context = ls.Context(problem)
@@ -54,29 +68,36 @@ def bound_steps(bound):
 
 
 def annealing_moves(problem):
-    plant, shop = describe(problem.data)
-    walk = Walk.empty(plant, shop, seed=1)
-    adopt(plant, walk, np.array(problem.data.net_requirement))
+    context = ls.Context(problem)
+    context.clock.limit = math.inf
+    kind = RulesWalker if problem.extensions else BaseWalker
+    walker = kind.maker(context, TUNING, polish=False)(ls.Budget(context.clock))
+    walker.set_out(None)
     began = time.perf_counter()
-    anneal(plant, walk, Climate(0.05, 1.0, False), 5e7)
-    return (time.perf_counter() - began) / walk.counts[MOVES]
+    walker.move(Climate(0.05, 1.0, False), 5e7)
+    return (time.perf_counter() - began) / walker.walk.counts[MOVES]
+
+
+def report(label, method, problem):
+    seconds = method(problem)
+    tracemalloc.start()
+    method(problem)
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    print(f"{label}: {seconds * 1e6:.1f} us, {megabytes:.1f} MB")
 
 
 def main():
     methods = {
         "commodity step": bound_steps(Commodity(root_steps=STEPS, band=8)),
-        "lagrangian step": bound_steps(Lagrangian(root_steps=STEPS)),
         "local-search move": annealing_moves,
     }
-    for items, periods in (40, 12), (100, 26), (1000, 26), (100, 260):
-        problem = products(items, periods)
+    for items, periods in (100, 26), (1000, 26), (100, 260):
+        problem, size = products(items, periods), f"{items} x {periods}"
+        report(f"{size}  lagrangian step", bound_steps(Lagrangian(root_steps=STEPS)), problem)
         for name, method in methods.items():
-            seconds = method(problem)
-            tracemalloc.start()
-            method(problem)
-            megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-            tracemalloc.stop()
-            print(f"{items} x {periods}  {name}: {seconds * 1e6:.1f} us, {megabytes:.1f} MB")
+            report(f"{size}  {name}", method, problem)
+            report(f"{size}  {name}, with rules", method, with_rules(problem))
 
 
 if __name__ == "__main__":

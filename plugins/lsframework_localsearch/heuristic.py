@@ -52,6 +52,7 @@ class LocalSearch(Heuristic):
         self._new_walker: Callable[[Budget], Walker] | None = None
         self._unfinished: list[Walker] = []
         self._least_overload = LeastOverload(context)
+        self._calls = itertools.count(1)
 
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2 | Plan]:
         tuning, cells, planned = self.tuning, node.fixings.size, budget.seconds
@@ -70,7 +71,7 @@ class LocalSearch(Heuristic):
         walker = self._new_walker(budget)
         if context.best is None:
             yield from walker.first_plans()
-        tuning = walker.tuning
+        tuning = self._tuning_of_call(context, walker.tuning)
         effort = planned / tuning.seconds_per_work / cells
         hurried = cells > tuning.small_cells and effort < tuning.hurried_effort
         walks = min(int(effort / tuning.effort_per_walk), tuning.most_walks)
@@ -87,12 +88,19 @@ class LocalSearch(Heuristic):
                 temperature, weight = self.temperature * tuning.cool_start, tuning.hurried_weight
             else:
                 walker = self._new_walker(budget) if walker.work else walker
+                walker.retune(tuning)
                 resumed = begin > 0 and end == 1 and context.best is not None
                 temperature, weight = self._set_out(walker, node, hurried=hurried, resumed=resumed)
             yield from cool(walker, pace.between(begin, end, walker), temperature, weight)
             yield from self._results(context, walker, polish=polish)
             if hurried and context.best is None:
                 self._unfinished.append(walker)
+
+    def _tuning_of_call(self, context: Context, usual: Tuning) -> Tuning:
+        """A small problem that is still being searched may be one of packing."""
+        call = next(self._calls) - usual.first_packing_call
+        small = context.data.n_resources > 0 and context.data.spare.size <= usual.packing_cells
+        return usual.for_packing() if small and call >= 0 and call % 2 == 0 else usual
 
     def _take_unfinished(self) -> Walker | None:
         """A large walk that ran out of time before it fitted goes on, and does not start again."""

@@ -78,6 +78,21 @@ def draw_change(tuning: Tuning, dice: Ints1, period: int) -> tuple[int, int]:
 
 
 @helper
+def draw_climb(plant: BasePlant | RulesPlant, dice: Ints1, item: int) -> bool:
+    """Whether the item's parents make the same change, which moves their other components too."""
+    tuning, siblings, chance = plant.tuning, 0, uniform(dice)
+    first, stop = plant.use_start[item], plant.use_start[item + 1]
+    if first == stop or chance > max(tuning.climb_chance, tuning.sole_climb_chance):
+        return False
+    for use in range(first, stop):
+        parent = plant.arc_parent[plant.use_arc[use]]
+        siblings += plant.arc_start[parent + 1] - plant.arc_start[parent] - 1
+    if siblings == 0:
+        return chance < tuning.sole_climb_chance
+    return chance < tuning.climb_chance * min(1.0, tuning.many_siblings / siblings)
+
+
+@helper
 def draw_giving_way(tuning: Tuning, dice: Ints1, period: int) -> tuple[int, int]:
     """The periods to close and to open, so that the lot of `period` takes less time there."""
     chance = uniform(dice) - tuning.give_resize_chance

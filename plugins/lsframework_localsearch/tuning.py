@@ -41,6 +41,9 @@ class Tuning(NamedTuple):
     most_walks: int = 8
     resumed_share: float = 0.3
     """The last walk's share of the budget."""
+    packing_cells: int = 300
+    first_packing_call: int = 5
+    """Up to so many item-periods, every second call from this one on is tuned `for_packing`."""
     show_seconds: float = 1.0
     """With `show_seconds_per_cell`, the time between two plans shown: well above a check's."""
     show_seconds_per_cell: float = 2e-6
@@ -121,6 +124,10 @@ class Tuning(NamedTuple):
     longest_shift: int = 3
     climb_chance: float = 0.1
     """The item's parents make the same change, at each level."""
+    sole_climb_chance: float = 0.8
+    """The same, where they have no other component, as in a chain of warehouses."""
+    many_siblings: float = 50.0
+    """Past this many other components of the parents, the chance falls in proportion."""
     sequel_chance: float = 0.1
     """A move that is too dear is given a shift of the next lot too."""
 
@@ -199,6 +206,17 @@ class Tuning(NamedTuple):
     """From this share of costless items on, a plant may get the tuning of `for_fluid_plant`."""
     shed_chance: float = 0.6
     """A repair serves less, or more, of some demand that uses the resource."""
+
+    def for_packing(self) -> "Tuning":
+        """For a few large lots that barely fit. The weights of overload move the walk, not heat."""
+        return self._replace(
+            temperature_factor=0.2,
+            cooling=0.5,
+            weight_fall=0.99,
+            sweep_share=0.2,
+            lenient_share=0.9,
+            push_chance=0.1,
+        )
 
     def for_fluid_plant(self) -> "Tuning":
         """For a plant that is nearly an LP: few setups, no packs, and demand that may be lost.

@@ -68,6 +68,9 @@ class Walker(ABC):
             if self.least_overload is None or overload.share < self.least_overload.share:
                 self.least_overload = overload
 
+    def retune(self, tuning: Tuning) -> None:
+        self.tuning, self.plant = tuning, self.plant._replace(tuning=tuning)
+
     def carry_on(self, budget: Budget) -> None:
         self.budget, self.earlier_work = budget, self.work
 

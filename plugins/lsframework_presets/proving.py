@@ -19,7 +19,7 @@ def try_to_prove(turns: Turns) -> Campaign:
     context, parts = turns.context, turns.parts
     effort = max(TUNING.effort_seconds_per_setup * turns.size, TUNING.least_effort)
     exact_seconds = TUNING.exact_share * turns.round
-    cut_seconds = TUNING.cuts_share * turns.first_round
+    cut_seconds, stalls = TUNING.cuts_share * turns.first_round, 0
     if turns.size <= TUNING.tiny_size:
         yield from _tree_while_hopeful(turns, TUNING.tiny_tree_seconds)
         yield from turns.cut(cut_seconds)
@@ -47,6 +47,12 @@ def try_to_prove(turns: Turns) -> Campaign:
             else:
                 exact_seconds = turns.left * (turns.gap < (1 - TUNING.exact_closing) * gap)
         efforts = TUNING.stalled_tree_efforts if stalled and context.best is not None else 1
+        stalls = stalls + 1 if stalled else 0
+        hopeless = not exact_seconds and turns.gap > TUNING.hopeless_gap
+        if hopeless and stalls <= TUNING.hopeless_stalls:
+            efforts = TUNING.hopeless_tree_efforts
+            for part in parts.heuristics("search", "general", "improve"):
+                part.merit = 1.0
         yield from _tree_while_hopeful(turns, max(TUNING.tree_seconds, efforts * effort))
         effort = min(TUNING.effort_growth * effort, max(TUNING.effort_share * turns.round, effort))
 

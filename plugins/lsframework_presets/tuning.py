@@ -84,6 +84,12 @@ class Tuning:
     """Plans have stopped improving when a whole turn saves less than this share of the cost."""
     stalled_tree_efforts: float = 2.0
     """The tree's turn once they have, in efforts. Until then it is one."""
+    hopeless_gap: float = 0.015
+    """If the exact search leaves this much, the heuristics' turns no longer shrink."""
+    hopeless_tree_efforts: float = 0.5
+    """The tree's turn from then on, in efforts."""
+    hopeless_stalls: int = 8
+    """After so many turns in a row without a better plan, the tree is favoured again."""
     cuts_share: float = 0.08
     """The most for one turn of a cut family."""
     rescue_share: float = 0.2

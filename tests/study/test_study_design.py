@@ -186,11 +186,13 @@ def test_the_thesis_studies_have_five_draws_a_cell_and_no_clock(table):
 def test_the_benchmark_has_its_groups(shared):
     runs = read_study(STUDIES / "benchmark.toml").runs
     limits = {run.instance.group: run.description["time_limit"] for run in runs}
-    assert limits == {"thesis": 30, "large": 30, "scale": 60}
+    assert limits == {"thesis": 30, "large": 30}
     assert {run.strategy for run in runs} == {"default", "highs", "highs-expert", "cbc", "scip"}
 
 
-@pytest.mark.parametrize(("name", "count"), [("rules", 17), ("hard", 4)])
+@pytest.mark.parametrize(
+    ("name", "count"), [("rules", 17), ("hard", 4), ("scale", 5), ("trigeiro", 23)]
+)
 def test_the_other_benchmarks_find_their_cases(shared, name, count):
     assert len(read_study(STUDIES / f"benchmark-{name}.toml").instances) == count
 

@@ -15,7 +15,7 @@ from lsframework_localsearch.books import (
     SQUEEZED,
 )
 from lsframework_localsearch.overload import any_user
-from lsframework_localsearch.style import draw_change, draw_giving_way
+from lsframework_localsearch.style import draw_change, draw_climb, draw_giving_way
 
 
 @helper
@@ -64,10 +64,7 @@ def propose(plant: Plant, walk: Walk, item: int, period: int) -> None:
             period -= 1
         close, open_at = draw_change(tuning, walk.dice, period)
     order(plant, walk, item, close, open_at)
-    while (
-        uniform(walk.dice) < tuning.climb_chance
-        and plant.use_start[item] < plant.use_start[item + 1]
-    ):
+    while draw_climb(plant, walk.dice, item):
         close, open_at = walk.queue.pending[item, CLOSE], walk.queue.pending[item, OPEN_AT]
         if max(close, open_at) == NONE:
             break

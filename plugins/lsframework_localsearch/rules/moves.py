@@ -14,7 +14,7 @@ from lsframework_localsearch.rules.lateness import (
 from lsframework_localsearch.rules.setups import carry
 from lsframework_localsearch.rules.state import TO_CLOSE, TO_OPEN, Plant, Walk
 from lsframework_localsearch.rules.tables import covering_lot, next_lot, put, spliced
-from lsframework_localsearch.style import draw_change
+from lsframework_localsearch.style import draw_change, draw_climb
 
 
 @helper
@@ -116,9 +116,7 @@ def _propose_carry(plant: Plant, walk: Walk, row: int, period: int) -> None:
 def _climb(plant: Plant, walk: Walk, row: int, close: int, open_at: int) -> None:
     """Now and then, have the parents that start on a component's lot make the same change."""
     item = plant.product[row]
-    while plant.use_start[item] < plant.use_start[item + 1]:
-        if uniform(walk.dice) > plant.tuning.climb_chance:
-            return
+    while draw_climb(plant, walk.dice, item):
         close = close + plant.lead_time[row] if close != NONE else NONE
         open_at = open_at + plant.lead_time[row] if open_at != NONE else NONE
         for use in range(plant.use_start[item], plant.use_start[item + 1]):
