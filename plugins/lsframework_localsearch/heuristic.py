@@ -12,7 +12,7 @@ from lsframework import Budget, Context, Heuristic, Node, Plan, Problem, Schedul
 from lsframework.arrays import Floats2
 from lsframework_localsearch.cooling import Pace, cool
 from lsframework_localsearch.shortfall import LeastOverload
-from lsframework_localsearch.tuning import TUNING
+from lsframework_localsearch.tuning import TUNING, Tuning
 from lsframework_localsearch.walker import Walker
 
 _RULES = frozenset(
