@@ -11,8 +11,9 @@ import numpy as np
 from lsframework import Budget, Context, Heuristic, Node, Plan, Problem, Scheduling
 from lsframework.arrays import Floats2
 from lsframework_localsearch.cooling import Pace, cool
+from lsframework_localsearch.portfolio import Portfolio
 from lsframework_localsearch.shortfall import LeastOverload
-from lsframework_localsearch.tuning import TUNING, Tuning
+from lsframework_localsearch.tuning import TUNING
 from lsframework_localsearch.walker import Walker
 
 _RULES = frozenset(
@@ -52,7 +53,7 @@ class LocalSearch(Heuristic):
         self._new_walker: Callable[[Budget], Walker] | None = None
         self._unfinished: list[Walker] = []
         self._least_overload = LeastOverload(context)
-        self._calls = itertools.count(1)
+        self._portfolio: Portfolio | None = None
 
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2 | Plan]:
         tuning, cells, planned = self.tuning, node.fixings.size, budget.seconds
@@ -71,7 +72,8 @@ class LocalSearch(Heuristic):
         walker = self._new_walker(budget)
         if context.best is None:
             yield from walker.first_plans()
-        tuning = self._tuning_of_call(context, walker.tuning)
+        portfolio = self._portfolio = self._portfolio or Portfolio(context.data, walker.tuning)
+        tuning = portfolio.usual
         effort = planned / tuning.seconds_per_work / cells
         hurried = cells > tuning.small_cells and effort < tuning.hurried_effort
         walks = min(int(effort / tuning.effort_per_walk), tuning.most_walks)
@@ -88,19 +90,14 @@ class LocalSearch(Heuristic):
                 temperature, weight = self.temperature * tuning.cool_start, tuning.hurried_weight
             else:
                 walker = self._new_walker(budget) if walker.work else walker
-                walker.retune(tuning)
                 resumed = begin > 0 and end == 1 and context.best is not None
+                walker.retune(portfolio.next_tuning(resumed=resumed))
                 temperature, weight = self._set_out(walker, node, hurried=hurried, resumed=resumed)
             yield from cool(walker, pace.between(begin, end, walker), temperature, weight)
+            portfolio.record(walker.tuning, walker.best_cost)
             yield from self._results(context, walker, polish=polish)
             if hurried and context.best is None:
                 self._unfinished.append(walker)
-
-    def _tuning_of_call(self, context: Context, usual: Tuning) -> Tuning:
-        """A small problem that is still being searched may be one of packing."""
-        call = next(self._calls) - usual.first_packing_call
-        small = context.data.n_resources > 0 and context.data.spare.size <= usual.packing_cells
-        return usual.for_packing() if small and call >= 0 and call % 2 == 0 else usual
 
     def _take_unfinished(self) -> Walker | None:
         """A large walk that ran out of time before it fitted goes on, and does not start again."""
@@ -113,7 +110,7 @@ class LocalSearch(Heuristic):
         self, walker: Walker, node: Node, *, hurried: bool, resumed: bool
     ) -> tuple[float, float]:
         """Give the walk its first plan, and return its first temperature and least weight."""
-        context, tuning, relaxation = walker.context, self.tuning, node.relaxation
+        context, tuning, relaxation = walker.context, walker.tuning, node.relaxation
         if resumed:
             walker.resume()
         elif relaxation is not None and relaxation.setups is not None:

@@ -41,9 +41,10 @@ class Tuning(NamedTuple):
     most_walks: int = 8
     resumed_share: float = 0.3
     """The last walk's share of the budget."""
-    packing_cells: int = 300
-    first_packing_call: int = 5
-    """Up to so many item-periods, every second call from this one on is tuned `for_packing`."""
+    first_packing_walk: int = 3
+    """In a small problem with resources, walks from this one on may be tuned `for_packing`."""
+    leading_walks: int = 2
+    """The tuning that has found the cheaper plan gets this many walks for each of the other."""
     show_seconds: float = 1.0
     """With `show_seconds_per_cell`, the time between two plans shown: well above a check's."""
     show_seconds_per_cell: float = 2e-6
@@ -208,14 +209,25 @@ class Tuning(NamedTuple):
     """A repair serves less, or more, of some demand that uses the resource."""
 
     def for_packing(self) -> "Tuning":
-        """For a few large lots that barely fit. The weights of overload move the walk, not heat."""
+        """For lots that barely fit. The weights of overload move the walk, more than heat does.
+
+        The values come from an evolutionary search on Derstroff cases outside the benchmark.
+        """
         return self._replace(
-            temperature_factor=0.2,
-            cooling=0.5,
-            weight_fall=0.99,
-            sweep_share=0.2,
-            lenient_share=0.9,
-            push_chance=0.1,
+            temperature_factor=0.3,
+            cooling=0.6,
+            fresh_weight=0.2,
+            weight_fall=0.991,
+            sweep_share=0.25,
+            lenient_share=0.92,
+            strictness_fall=1.07,
+            replan_move_chance=0.28,
+            climb_chance=0.14,
+            sequel_chance=0.05,
+            follower_chance=0.8,
+            replan_chance=0.78,
+            whole_lot_chance=0.25,
+            push_chance=0.2,
         )
 
     def for_fluid_plant(self) -> "Tuning":
