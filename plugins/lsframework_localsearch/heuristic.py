@@ -1,17 +1,14 @@
-"""The strategy: how a budget is divided among walks, where each starts, and what it yields."""
+"""The strategy: it runs the walks, says where each starts, and yields their plans."""
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Iterator
-
-import numpy as np
 
 from lsframework import Budget, Context, Heuristic, Node, Plan, Problem, Scheduling
 from lsframework.arrays import Floats2
 from lsframework_localsearch.cooling import Pace, cool
-from lsframework_localsearch.portfolio import Portfolio
+from lsframework_localsearch.portfolio import Portfolio, divide
 from lsframework_localsearch.shortfall import LeastOverload
 from lsframework_localsearch.tuning import TUNING
 from lsframework_localsearch.walker import Walker
@@ -76,12 +73,8 @@ class LocalSearch(Heuristic):
         tuning = portfolio.usual
         effort = planned / tuning.seconds_per_work / cells
         hurried = cells > tuning.small_cells and effort < tuning.hurried_effort
-        walks = min(int(effort / tuning.effort_per_walk), tuning.most_walks)
-        ends = [1.0]
-        if walks >= tuning.fewest_walks:
-            ends[:0] = np.linspace(0, 1 - tuning.resumed_share, walks + 1)[1:]
         pace = Pace(budget, planned, tuning)
-        for begin, end in itertools.pairwise([0.0, *ends]):
+        for begin, end, resumes in divide(effort, tuning):
             if context.clock.remaining <= 0:
                 return
             if unfinished := self._take_unfinished():
@@ -90,7 +83,7 @@ class LocalSearch(Heuristic):
                 temperature, weight = self.temperature * tuning.cool_start, tuning.hurried_weight
             else:
                 walker = self._new_walker(budget) if walker.work else walker
-                resumed = begin > 0 and end == 1 and context.best is not None
+                resumed = resumes and context.best is not None
                 walker.retune(portfolio.next_tuning(resumed=resumed))
                 temperature, weight = self._set_out(walker, node, hurried=hurried, resumed=resumed)
             yield from cool(walker, pace.between(begin, end, walker), temperature, weight)

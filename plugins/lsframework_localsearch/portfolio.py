@@ -1,16 +1,32 @@
-"""Chooses the tuning of each walk, since neither of the two is the better on every plant."""
+"""Which walks a call makes: how long each is, whether it starts afresh, and how it is tuned."""
 
 from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterator
+
+import numpy as np
 
 from lsframework import Data
 from lsframework_localsearch.tuning import Tuning
 
 
+def divide(effort: float, tuning: Tuning) -> Iterator[tuple[float, float, bool]]:
+    """Each walk's begin and end as shares of the budget, and whether it resumes the best plan."""
+    fresh = min(int(effort / tuning.effort_per_walk), tuning.most_walks)
+    if fresh < tuning.fewest_walks:
+        yield 0.0, 1.0, False
+        return
+    turning_point, resumed = 1 - tuning.resumed_share, min(fresh, tuning.most_resumed_walks)
+    for begin, end in itertools.pairwise(np.linspace(0, turning_point, fresh + 1)):
+        yield begin, end, False
+    for begin, end in itertools.pairwise(np.linspace(turning_point, 1, resumed + 1)):
+        yield begin, end, True
+
+
 class Portfolio:
-    """The tunings take turns, and the one that has found the cheaper plan gets more of them."""
+    """Neither tuning wins on every plant. They take turns, and the one that leads gets more."""
 
     def __init__(self, data: Data, usual: Tuning) -> None:
         self.usual, self._walks = usual, itertools.count(1)

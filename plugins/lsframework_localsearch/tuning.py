@@ -35,12 +35,13 @@ class Tuning(NamedTuple):
     """Up to this many item-periods an LP polishes the plans, and no walk is hurried."""
     hurried_effort: float = 2e5
     """With less than this, a walk cannot undo much, so it starts with many lots and stays cool."""
-    effort_per_walk: float = 3e5
-    """A longer budget is split among fresh walks, and a last one that resumes the best plan."""
+    effort_per_walk: float = 1e5
+    """A longer budget is split among fresh walks, and then as many that resume the best plan."""
     fewest_walks: int = 3
-    most_walks: int = 8
-    resumed_share: float = 0.3
-    """The last walk's share of the budget."""
+    most_walks: int = 24
+    most_resumed_walks: int = 12
+    resumed_share: float = 0.6
+    """The share of the budget that the resumed walks get together."""
     first_packing_walk: int = 3
     """In a small problem with resources, walks from this one on may be tuned `for_packing`."""
     leading_walks: int = 2
@@ -240,6 +241,9 @@ class Tuning(NamedTuple):
             temperature_factor=8.0,
             cooling=0.03,
             effort_per_walk=1e6,
+            most_walks=8,
+            most_resumed_walks=1,
+            resumed_share=0.3,
             lenient_share=0.5,
             sweep_share=0.1,
             hope=10.0,
