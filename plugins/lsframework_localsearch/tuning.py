@@ -231,19 +231,22 @@ class Tuning(NamedTuple):
             push_chance=0.2,
         )
 
+    def with_long_walks(self) -> "Tuning":
+        """For setups that settle slowly, as those do that are carried from period to period."""
+        return self._replace(
+            effort_per_walk=3e5, most_walks=8, most_resumed_walks=1, resumed_share=0.3
+        )
+
     def for_fluid_plant(self) -> "Tuning":
         """For a plant that is nearly an LP: few setups, no packs, and demand that may be lost.
 
         The LP makes any setups fit, so the walk may stay overloaded for longer. A change of
         setups pays only after several repairs, so walks are long and hot, and follow moves up.
         """
-        return self._replace(
+        return self.with_long_walks()._replace(
             temperature_factor=8.0,
             cooling=0.03,
             effort_per_walk=1e6,
-            most_walks=8,
-            most_resumed_walks=1,
-            resumed_share=0.3,
             lenient_share=0.5,
             sweep_share=0.1,
             hope=10.0,

@@ -40,6 +40,8 @@ class RulesWalker(Walker):
 
     @classmethod
     def maker(cls, context: Context, tuning: Tuning, *, polish: bool) -> Callable[[Budget], Walker]:
+        if "carry-over" in context.problem.extensions:
+            tuning = tuning.with_long_walks()
         plant, shop = describe(context.data, tuning)
         fluid = plant.costless.mean() >= tuning.fluid_share and not plant.multiple.any()
         if polish and fluid and (plant.service.may_lose == context.data.demand.any(axis=1)).all():
