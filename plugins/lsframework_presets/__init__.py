@@ -24,7 +24,6 @@ _DEFAULT = {
         "quick",
         {"name": "commodity", "root_steps": 400},
         {"name": "v1", "node_rounds": 2, "fixing": True},
-        {"name": "capacity", "fixing": True},
         "native",
     ],
     "heuristic": ["lot-for-lot", "local-search", "family-search", "fix-and-optimize"],
