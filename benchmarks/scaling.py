@@ -50,7 +50,7 @@ def with_rules(problem):
         if place % 10 < 4:
             rules = {"scrap": 0.02} if place % 10 else {"backlog_cost": 15, "lost_sale_cost": 90}
         items.append(attrs.evolve(item, **rules))
-    families = [ls.Family(f"supplier {place}", 200) for place in range(len(items) // 10)]
+    families = [ls.Family(f"supplier {place}", setup_cost=200) for place in range(len(items) // 10)]
     return attrs.evolve(problem, items=items, families=families)
 
 
