@@ -62,9 +62,9 @@ if TYPE_CHECKING:
     from lsframework.model.rule import Rule as Rule
     from lsframework.model.schema import Field as Field
     from lsframework.model.tally import Tally as Tally
+    from lsframework.replan.rolling import Rollout as Rollout
+    from lsframework.replan.rolling import roll as roll
     from lsframework.report import save_plan as save_plan
-    from lsframework.rolling import Rollout as Rollout
-    from lsframework.rolling import roll as roll
     from lsframework.study.comparison import Comparison as Comparison
     from lsframework.study.comparison import compare as compare
 
@@ -91,7 +91,7 @@ _EXPORTS = {
     "model.problem": "BomLine Family Item Problem Resource Route",
     "report": "save_plan",
     "engine.result": "Progress Result",
-    "rolling": "Rollout roll",
+    "replan.rolling": "Rollout roll",
     "engine.solver": "solve",
     "extend.strategies": (
         "Bound Branching Heuristic NodeSelection Observer Schedule Scheduling Step Strategy"

@@ -41,11 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import attrs
 
-    from lsframework import rolling
     from lsframework.cli.progress import live
     from lsframework.extend.config import resolve
     from lsframework.files.settings import ReaderSettings
-    from lsframework.rolling import output
+    from lsframework.replan import rolling
+    from lsframework.replan.rolling import output
 
     with stdout.reserved() as show:
         inputs = outputs.inputs_of(arguments, arguments.config, arguments.plan)
@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
                 f"--next: the calendar ends with step {problem.horizon}, so no period would be left"
             )
         if following:
-            from lsframework.rolling.handover import Handover
+            from lsframework.replan.rolling.handover import Handover
 
             flags = {name: getattr(arguments, name) for name in attrs.fields_dict(ReaderSettings)}
             handover = Handover(Path(arguments.input), reading, flags)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import attrs
 
+from lsframework.basics.question import Question
 from lsframework.model.checker import Costs
 from lsframework.model.plan import RESULT_FORMAT, Lot, Plan
 from lsframework.model.tolerances import SMALLEST_GAP
@@ -69,6 +70,8 @@ class Result:
     """None without `allow_late`, or without a plan."""
     proved_least: tuple[str, ...] = attrs.field(default=(), repr=False)
     """The fields of `missed` that no plan can better, given the ones before."""
+    questions: tuple[Question, ...] = attrs.field(default=(), repr=False)
+    """What the input holds that was not read, and that could change the plan."""
 
     @property
     def avoidable_gap(self) -> float | None:
@@ -113,6 +116,7 @@ class Result:
             "plugin_seconds": dict(self.plugin_seconds),
             "rejected_plans": dict(self.rejected_plans),
             "declined": dict(self.declined),
+            "questions": [question.to_dict() for question in self.questions],
             "notes": list(self.notes),
             "trace": [attrs.asdict(point) for point in self.trace],
         }

@@ -50,7 +50,7 @@ def solve(
         if note not in odd:
             warnings.warn(f"{os.fspath(problem)}: {note}", stacklevel=2)
     result = run(reading.problem, resolved, start)
-    return attrs.evolve(result, notes=(*reading.notes, *result.notes))
+    return attrs.evolve(result, notes=(*reading.notes, *result.notes), questions=reading.questions)
 
 
 def run(problem: Problem, config: Config, start: Plan | None = None) -> Result:
@@ -60,7 +60,6 @@ def run(problem: Problem, config: Config, start: Plan | None = None) -> Result:
     limit = config.settings.time_limit
     clock = Clock(max(limit - closing_seconds(problem), limit / 2))
     with stop_on_interrupt(clock):
-        search = allowing_late if config.settings.allow_late else attempt
         result = search(problem, config, clock, start)
     try:
         for observer in config.strategies["observer"]:
@@ -71,3 +70,9 @@ def run(problem: Problem, config: Config, start: Plan | None = None) -> Result:
         error.result = result
         raise
     return result
+
+
+def search(problem: Problem, config: Config, clock: Clock, start: Plan | None = None) -> Result:
+    """One solve on a clock that the caller owns, with strategies that are already prepared."""
+    how = allowing_late if config.settings.allow_late else attempt
+    return how(problem, config, clock, start)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from lsframework.basics.question import Question
 from lsframework.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -46,3 +47,4 @@ class Reading:
     tables: Mapping[str, Table] = attrs.field(factory=dict)
     """Each table by its proper name, with its sheet, header row, columns and periods."""
     timeline: Timeline | None = None
+    questions: tuple[Question, ...] = ()

@@ -37,6 +37,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
             "warnings": [attrs.asdict(warning) for warning in verdict.warnings],
         }
     values |= {
+        "questions": [question.to_dict() for question in outcome.reading.questions],
         "notes": list(dict.fromkeys(notes)),
         "periods": list(outcome.problem.labels),
         "lots": dated(outcome.problem, outcome.plan or Plan()),

@@ -12,9 +12,9 @@ from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.table import TableColumn
 
 from lsframework.files.tables.sheet import cell_text
-from lsframework.rolling.handover.draft import Draft
-from lsframework.rolling.handover.formulas import Formulas, moved
-from lsframework.rolling.handover.pages import Page
+from lsframework.replan.rolling.handover.draft import Draft
+from lsframework.replan.rolling.handover.formulas import Formulas, moved
+from lsframework.replan.rolling.handover.pages import Page
 
 _NOTE_SIZE = 280, 100
 """Of a cell's note, in pixels. openpyxl forgets the size that it had."""

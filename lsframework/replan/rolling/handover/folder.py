@@ -12,8 +12,8 @@ from typing import Any
 from lsframework.files.cells import guarded, number_text
 from lsframework.files.tables.numerals import readings
 from lsframework.files.tables.sheet import Percentage, Unreadable, cell_text, is_dash
-from lsframework.rolling.handover.draft import Draft
-from lsframework.rolling.handover.pages import Page
+from lsframework.replan.rolling.handover.draft import Draft
+from lsframework.replan.rolling.handover.pages import Page
 
 _NOT_IN_FILE_NAMES = re.compile(r'[\\/:*?"<>|\x00-\x1f]|^[.~]')
 

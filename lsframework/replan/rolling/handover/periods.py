@@ -14,8 +14,8 @@ from lsframework.files.tables.periods import is_arrears
 from lsframework.files.tables.schema import TIMES
 from lsframework.files.tables.sheet import cell_text
 from lsframework.files.tables.table import Table
-from lsframework.rolling.handover.draft import Draft, last_row
-from lsframework.rolling.handover.source import unheard
+from lsframework.replan.rolling.handover.draft import Draft, last_row
+from lsframework.replan.rolling.handover.source import unheard
 
 _DATE_FORMATS = (
     *(mark.join(parts) for mark in "/.-" for parts in (("%d", "%m", "%Y"), ("%m", "%d", "%Y"))),

@@ -53,7 +53,7 @@ def test_a_plugin_rule_s_series_move_on():
 
 
 def test_what_is_carried_out_is_a_plan_of_the_whole():
-    problem = ls.load(Path(__file__).parents[1] / "cases/rules/mixed-917.json")
+    problem = ls.load(Path(__file__).parents[2] / "cases/rules/mixed-917.json")
     run = ls.roll(problem, problem.horizon, **QUICK)
     verdict = ls.check(problem, ls.Plan(run.lots, run.decisions))
     assert run.status == "complete" and verdict.feasible

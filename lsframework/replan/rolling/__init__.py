@@ -14,8 +14,8 @@ from lsframework.basics.errors import InputError, brief
 from lsframework.extend.config import Config, resolve
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
-from lsframework.rolling.record import Rollout
-from lsframework.rolling.roller import Roller
+from lsframework.replan.rolling.record import Rollout
+from lsframework.replan.rolling.roller import Roller
 
 __all__ = ["Rollout", "roll", "run"]
 

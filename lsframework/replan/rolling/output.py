@@ -11,12 +11,12 @@ from lsframework.basics.wording import at_most, counted, money, percent, quantit
 from lsframework.files.cells import csv_text, names_in, require_fit_for_cells, workbook
 from lsframework.files.json_format import dumps
 from lsframework.model.plan import Plan
+from lsframework.replan.rolling.record import Change, Rollout
 from lsframework.report import terminal
 from lsframework.report.outcome import lot_rows
 from lsframework.report.purposes import listed
 from lsframework.report.sheets import Sheets
 from lsframework.report.statements import MISSES
-from lsframework.rolling.record import Change, Rollout
 
 SUFFIXES = (".xlsx", ".csv", ".json")
 _UNMET = {"backlog": "late", "lost": "lost"}

@@ -21,10 +21,10 @@ from lsframework.basics.wording import counted
 from lsframework.files.cells import number_text
 from lsframework.files.tables.numerals import readings
 from lsframework.files.tables.sheet import Unreadable, cell_text, some
-from lsframework.rolling.handover import ranges
-from lsframework.rolling.handover.draft import LONGEST_SHEET_NAME, Draft
-from lsframework.rolling.handover.formulas import Formulas, formulas_in
-from lsframework.rolling.handover.pages import Cell, Page
+from lsframework.replan.rolling.handover import ranges
+from lsframework.replan.rolling.handover.draft import LONGEST_SHEET_NAME, Draft
+from lsframework.replan.rolling.handover.formulas import Formulas, formulas_in
+from lsframework.replan.rolling.handover.pages import Cell, Page
 
 _FORMULA_CELL = re.compile(r'<c r="([A-Z]+\d+)"([^>]*)>(<f\b[^<]*</f>)<v\s*(?:/>|></v>)')
 _CELLS_NAMED = 200

@@ -21,9 +21,9 @@ from lsframework.extend.strategies import Observer
 from lsframework.model.checker import Check, Checker, Costs, Table
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
+from lsframework.replan.rolling import calendar
+from lsframework.replan.rolling.record import Change, Ending, Period, Rollout
 from lsframework.report.outcome import STOPS
-from lsframework.rolling import calendar
-from lsframework.rolling.record import Change, Ending, Period, Rollout
 
 
 @attrs.frozen(eq=False)

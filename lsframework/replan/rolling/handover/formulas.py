@@ -12,8 +12,8 @@ from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from openpyxl.utils import get_column_letter, quote_sheetname, range_boundaries
 
 from lsframework.files.tables.totals import is_total
-from lsframework.rolling.handover.draft import Draft
-from lsframework.rolling.handover.pages import Cell, Page
+from lsframework.replan.rolling.handover.draft import Draft
+from lsframework.replan.rolling.handover.pages import Cell, Page
 
 _AREA = re.compile(
     r"(\$?[A-Z]{1,3}\$?\d+)(:\$?[A-Z]{1,3}\$?\d+)?|\$?[A-Z]{1,3}:\$?[A-Z]{1,3}|\$?\d+:\$?\d+"

@@ -13,11 +13,11 @@ import lsframework as ls
 from lsframework import files
 from lsframework.cli import main
 from lsframework.files.cells import workbook
-from lsframework.rolling.extension import following_labels
-from lsframework.rolling.handover.draft import values_of
+from lsframework.replan.rolling.extension import following_labels
+from lsframework.replan.rolling.handover.draft import values_of
 
 QUICK = "--preset", "plain", "--bound", "native", "--heuristic", "none"
-DESK = Path(__file__).parents[1] / "cases/desk"
+DESK = Path(__file__).parents[2] / "cases/desk"
 ASKING = ("unknown-quantity-heading", "dash-for-zero")
 WEEKS = "2027-03-01,2027-03-08,2027-03-15,2027-03-22"
 ITEMS = "item,lead_time,setup_cost,holding_cost,initial_stock,Buyer\nA,2,5,1,30,north\n"

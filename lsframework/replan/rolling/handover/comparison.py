@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lsframework.model.problem import Problem
-from lsframework.rolling.handover.draft import Draft, values_of
+from lsframework.replan.rolling.handover.draft import Draft, values_of
 
 _ROUNDING = 1e-14
 """Lines that add up may differ from their total by this share of it."""

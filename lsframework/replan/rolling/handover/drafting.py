@@ -8,9 +8,9 @@ from lsframework.files.json_format import format_of
 from lsframework.files.tables import writer
 from lsframework.files.tables.headings import GENERAL
 from lsframework.files.tables.sheet import cell_text, some
-from lsframework.rolling.handover import periods, series, state
-from lsframework.rolling.handover.draft import Draft
-from lsframework.rolling.handover.source import key_in
+from lsframework.replan.rolling.handover import periods, series, state
+from lsframework.replan.rolling.handover.draft import Draft
+from lsframework.replan.rolling.handover.source import key_in
 
 AS_IT_IS, WITH_SETTINGS, WITH_PERIODS = range(3)
 """How much is spelt out that the reader inferred from the rows which are now gone."""

@@ -13,8 +13,8 @@ from lsframework.files.tables.sheet import cell_text
 from lsframework.files.tables.table import Table
 from lsframework.model import rulebook
 from lsframework.model.problem import Problem
-from lsframework.rolling.handover.pages import Page
-from lsframework.rolling.handover.source import Source
+from lsframework.replan.rolling.handover.pages import Page
+from lsframework.replan.rolling.handover.source import Source
 
 Values = dict[tuple[str, str], dict[Key, Any]]
 """By table and field, each row's value. A series is an array, unless it is left out."""

@@ -13,9 +13,9 @@ from lsframework.files.tables.schema import AMOUNTS
 from lsframework.files.tables.sheet import cell_text, some
 from lsframework.files.tables.table import Table
 from lsframework.files.tables.units import exact_sum
-from lsframework.rolling.handover import periods
-from lsframework.rolling.handover.draft import Draft, last_row
-from lsframework.rolling.handover.source import key_in
+from lsframework.replan.rolling.handover import periods
+from lsframework.replan.rolling.handover.draft import Draft, last_row
+from lsframework.replan.rolling.handover.source import key_in
 
 Entries = dict[Key, dict[int, float]]
 """Numbers to write, by row and period."""

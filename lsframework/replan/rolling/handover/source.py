@@ -20,8 +20,8 @@ from lsframework.files.tables.sheet import Log, Sheet, cell_text
 from lsframework.files.tables.table import Table, find_table
 from lsframework.files.tables.values import Values
 from lsframework.files.tables.xlsx_source import Workbook
-from lsframework.rolling.extension import Usual
-from lsframework.rolling.handover.pages import Page
+from lsframework.replan.rolling.extension import Usual
+from lsframework.replan.rolling.handover.pages import Page
 
 
 def unheard() -> Log:

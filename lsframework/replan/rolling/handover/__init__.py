@@ -23,12 +23,12 @@ from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables.schema import AMOUNTS
 from lsframework.files.tables.sheet import some
 from lsframework.model.problem import Problem
+from lsframework.replan.rolling import extension
+from lsframework.replan.rolling.handover import comparison, drafting, folder, workbook
+from lsframework.replan.rolling.handover.draft import Draft, values_of
+from lsframework.replan.rolling.handover.source import Source
+from lsframework.replan.rolling.record import Rollout
 from lsframework.report.purposes import listed
-from lsframework.rolling import extension
-from lsframework.rolling.handover import comparison, drafting, folder, workbook
-from lsframework.rolling.handover.draft import Draft, values_of
-from lsframework.rolling.handover.source import Source
-from lsframework.rolling.record import Rollout
 
 
 @attrs.frozen

@@ -10,9 +10,9 @@ from lsframework.files.tables.records import Key
 from lsframework.files.tables.table import Table
 from lsframework.files.tables.totals import is_total, mentions_total
 from lsframework.files.tables.units import exact_sum
-from lsframework.rolling.handover.draft import Draft, last_row
-from lsframework.rolling.handover.pages import Cell, Page
-from lsframework.rolling.handover.source import key_in
+from lsframework.replan.rolling.handover.draft import Draft, last_row
+from lsframework.replan.rolling.handover.pages import Cell, Page
+from lsframework.replan.rolling.handover.source import key_in
 
 
 def write_fields(draft: Draft) -> None:
