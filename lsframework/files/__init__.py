@@ -17,9 +17,10 @@ from lsframework.files import benchmarks, folders, json_format, plan_files
 from lsframework.files.oddities import oddities
 from lsframework.files.reading import Reading
 from lsframework.files.settings import Notify, ReaderSettings
-from lsframework.files.tables import sources, writer, xlsx_source
-from lsframework.files.tables.reader import read_problem, read_tables
-from lsframework.files.tables.sheet import Log
+from lsframework.files.tables.problem import choosing, writer
+from lsframework.files.tables.problem.reader import read_problem, read_tables
+from lsframework.files.tables.sources import xlsx_source
+from lsframework.files.tables.sources.sheet import Log
 from lsframework.model import structure
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
@@ -56,7 +57,7 @@ def from_frames(
     The tables and keywords are those of `load`. A named index counts as columns.
     """
     with _log(None, notify) as log:
-        return read_problem(sources.of_frames(frames, log), ReaderSettings(**settings), log)
+        return read_problem(choosing.of_frames(frames, log), ReaderSettings(**settings), log)
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -107,7 +108,7 @@ def input_paths(path: str | os.PathLike[str]) -> list[Path]:
     source = Path(path)
     with contextlib.suppress(InputError):
         if os.path.isdir(source):
-            return sources.files_of(source)
+            return choosing.files_of(source)
         if os.path.isfile(source) and benchmarks.is_derstroff(text := read_text(source)):
             return [source, *benchmarks.derstroff_companions(source, text)]
     return [source]
@@ -142,9 +143,9 @@ def _read(path: str | os.PathLike[str], settings: ReaderSettings, log: Log) -> R
     content = None if os.path.isdir(source) else read_bytes(source)
     with naming(path):
         if content is None:
-            reading = read_tables(sources.of_folder(source, settings.encoding, log), settings, log)
+            reading = read_tables(choosing.of_folder(source, settings.encoding, log), settings, log)
         elif _is_workbook(source, content):
-            reading = read_tables(sources.of_workbook(content, log), settings, log)
+            reading = read_tables(choosing.of_workbook(content, log), settings, log)
         else:
             reading = Reading(_from_today(_from_text(source, content), settings, log))
         _require_derivable(reading.problem)

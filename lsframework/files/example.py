@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from lsframework.files.cells import workbook
-from lsframework.files.tables import schema, writer
+from lsframework.files.tables import schema
+from lsframework.files.tables.problem import writer
 from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
 
 STRATEGY = """\

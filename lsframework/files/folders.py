@@ -10,8 +10,9 @@ from pathlib import Path
 
 from lsframework.basics.errors import InputError
 from lsframework.basics.text import read_bytes, replacing, require_closed, unicode_encoding
-from lsframework.files.tables import csv_source, schema
-from lsframework.files.tables.sheet import some
+from lsframework.files.tables import schema
+from lsframework.files.tables.sources import csv_source
+from lsframework.files.tables.sources.sheet import some
 
 # A spreadsheet may have saved the file again, with quotes or another delimiter.
 _FORMAT_ROW = re.compile(r'(?:^|[\r\n])"?format"?[,;\t|] *"?lsframework/\d+\b')

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lsframework.basics.wording import counted
-from lsframework.files.tables.sheet import some
+from lsframework.files.tables.sources.sheet import some
 from lsframework.model.problem import Problem, Series
 
 _ITEMS_NAMED = 20

@@ -14,10 +14,12 @@ from lsframework.basics.errors import Fault, InputError, brief
 from lsframework.basics.text import decode, read_bytes
 from lsframework.files import json_format
 from lsframework.files.settings import ReaderSettings
-from lsframework.files.tables import as_written, csv_source, plans, releases, xlsx_source
-from lsframework.files.tables.as_written import Lots, totals
-from lsframework.files.tables.plans import Names
-from lsframework.files.tables.sheet import Log
+from lsframework.files.tables.plans import as_written, releases
+from lsframework.files.tables.plans import lots as plans
+from lsframework.files.tables.plans.as_written import Lots, totals
+from lsframework.files.tables.plans.lots import Names
+from lsframework.files.tables.sources import csv_source, xlsx_source
+from lsframework.files.tables.sources.sheet import Log
 from lsframework.model.checker import Checker
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem

@@ -3,30 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from lsframework.basics.question import Question
+from lsframework.files.order_line import OrderLine
+from lsframework.files.tables.calendar.timeline import Timeline
+from lsframework.files.tables.cells.table import Table
 from lsframework.model.problem import Problem
-
-if TYPE_CHECKING:
-    from lsframework.files.tables.table import Table
-    from lsframework.files.tables.timeline import Timeline
-
-
-@attrs.frozen
-class OrderLine:
-    """The open part of one line of a long table of demand or receipts."""
-
-    item: str
-    period: int
-    """Counted from 1. An overdue line is in the first."""
-    quantity: float
-    order: str = ""
-    """The order's number, if the table has one."""
-    overdue: str = ""
-    """The date or label that it had, if that is past."""
 
 
 @attrs.frozen(eq=False)
@@ -48,3 +33,6 @@ class Reading:
     """Each table by its proper name, with its sheet, header row, columns and periods."""
     timeline: Timeline | None = None
     questions: tuple[Question, ...] = ()
+
+
+__all__ = ["OrderLine", "Reading"]

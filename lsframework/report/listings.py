@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lsframework.files.tables.sheet import Unreadable, cell_text
+from lsframework.files.tables.sources.sheet import Unreadable, cell_text
 from lsframework.report import purposes
 from lsframework.report.actions import Action
 from lsframework.report.flows import Flows

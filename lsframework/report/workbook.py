@@ -11,7 +11,7 @@ import numpy as np
 
 from lsframework.arrays import Floats1
 from lsframework.files import cells
-from lsframework.files.tables import as_written, releases
+from lsframework.files.tables.plans import as_written, releases
 from lsframework.report import figures, hours, listings, statements
 from lsframework.report.listings import Row
 from lsframework.report.outcome import STOPS, Outcome

@@ -15,7 +15,7 @@ import filelock
 
 from lsframework.basics.errors import InputError, brief
 from lsframework.basics.text import unlimited, write_text
-from lsframework.files.tables.sheet import some
+from lsframework.files.tables.sources.sheet import some
 from lsframework.study.design import Run, Study
 from lsframework.study.job import Outcome
 

@@ -1,11 +1,10 @@
 """Problems and plans as tables: a workbook, a folder of CSV files, or data frames.
 
-`reader` leads through the steps:
+Each group uses only those before it, and `schema` and `vocabulary`, which name things for all:
 
 1. `sources` turns a file into `Sheet`s of raw cells.
-2. `layout` finds each table's header and columns, by the `schema` and the `vocabulary`, and
-   `questions` asks about the columns that are left.
-3. `totals`, `statuses`, `versions` and `levels` drop the rows that do not count.
-4. `periods` lays out the calendar.
-5. `values`, `recipes`, `stock` and `series` read the cells into `records`.
+2. `cells` finds the `Table` in a sheet, and reads headings, numbers, units and flags.
+3. `calendar` lays out the periods.
+4. `problem` builds a problem, led by its `reader`, and writes one.
+5. `plans` reads plans.
 """

@@ -12,9 +12,9 @@ import attrs
 import numpy as np
 
 from lsframework.basics.errors import InputError, brief
-from lsframework.files.tables import dates
-from lsframework.files.tables.grid import Grid
-from lsframework.files.tables.labels import parse_label
+from lsframework.files.tables.calendar import dates
+from lsframework.files.tables.calendar.grid import Grid
+from lsframework.files.tables.calendar.labels import parse_label
 from lsframework.files.tables.schema import AMOUNTS, TIMES
 from lsframework.model import rulebook
 from lsframework.model.checker import Checker

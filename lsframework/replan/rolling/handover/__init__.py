@@ -21,7 +21,7 @@ from lsframework.files import folders
 from lsframework.files.reading import Reading
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables.schema import AMOUNTS
-from lsframework.files.tables.sheet import some
+from lsframework.files.tables.sources.sheet import some
 from lsframework.model.problem import Problem
 from lsframework.replan.rolling import extension
 from lsframework.replan.rolling.handover import comparison, drafting, folder, workbook

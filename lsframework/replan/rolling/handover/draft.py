@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from lsframework.files.tables.records import Key
+from lsframework.files.tables.cells.table import Table
+from lsframework.files.tables.problem.records import Key
 from lsframework.files.tables.schema import plain
-from lsframework.files.tables.sheet import cell_text
-from lsframework.files.tables.table import Table
+from lsframework.files.tables.sources.sheet import cell_text
 from lsframework.model import rulebook
 from lsframework.model.problem import Problem
 from lsframework.replan.rolling.handover.pages import Page

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from lsframework.files.json_format import format_of
-from lsframework.files.tables import writer
-from lsframework.files.tables.headings import GENERAL
-from lsframework.files.tables.sheet import cell_text, some
+from lsframework.files.tables.cells.headings import GENERAL
+from lsframework.files.tables.problem import writer
+from lsframework.files.tables.sources.sheet import cell_text, some
 from lsframework.replan.rolling.handover import periods, series, state
 from lsframework.replan.rolling.handover.draft import Draft
 from lsframework.replan.rolling.handover.source import key_in

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from lsframework.files.cells import guarded, number_text
-from lsframework.files.tables.numerals import readings
-from lsframework.files.tables.sheet import Percentage, Unreadable, cell_text, is_dash
+from lsframework.files.tables.cells.numerals import readings
+from lsframework.files.tables.sources.sheet import Percentage, Unreadable, cell_text, is_dash
 from lsframework.replan.rolling.handover.draft import Draft
 from lsframework.replan.rolling.handover.pages import Page
 

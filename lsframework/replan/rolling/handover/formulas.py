@@ -11,7 +11,7 @@ import attrs
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from openpyxl.utils import get_column_letter, quote_sheetname, range_boundaries
 
-from lsframework.files.tables.totals import is_total
+from lsframework.files.tables.cells.totals import is_total
 from lsframework.replan.rolling.handover.draft import Draft
 from lsframework.replan.rolling.handover.pages import Cell, Page
 

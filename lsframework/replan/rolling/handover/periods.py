@@ -6,14 +6,14 @@ import calendar
 import datetime
 from typing import Any
 
-from lsframework.files.tables import workdays
-from lsframework.files.tables.horizon import iso
-from lsframework.files.tables.labels import parse_label
-from lsframework.files.tables.layout import is_long
-from lsframework.files.tables.periods import is_arrears
+from lsframework.files.tables.calendar import workdays
+from lsframework.files.tables.calendar.horizon import iso
+from lsframework.files.tables.calendar.labels import parse_label
+from lsframework.files.tables.calendar.periods import is_arrears
+from lsframework.files.tables.cells.table import Table
+from lsframework.files.tables.problem.layout import is_long
 from lsframework.files.tables.schema import TIMES
-from lsframework.files.tables.sheet import cell_text
-from lsframework.files.tables.table import Table
+from lsframework.files.tables.sources.sheet import cell_text
 from lsframework.replan.rolling.handover.draft import Draft, last_row
 from lsframework.replan.rolling.handover.source import unheard
 

@@ -11,7 +11,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.table import TableColumn
 
-from lsframework.files.tables.sheet import cell_text
+from lsframework.files.tables.sources.sheet import cell_text
 from lsframework.replan.rolling.handover.draft import Draft
 from lsframework.replan.rolling.handover.formulas import Formulas, moved
 from lsframework.replan.rolling.handover.pages import Page

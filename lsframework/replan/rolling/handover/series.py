@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from lsframework.files.tables.layout import is_long
-from lsframework.files.tables.records import Key
+from lsframework.files.tables.cells.table import Table
+from lsframework.files.tables.cells.units import exact_sum
+from lsframework.files.tables.problem.layout import is_long
+from lsframework.files.tables.problem.records import Key
 from lsframework.files.tables.schema import AMOUNTS
-from lsframework.files.tables.sheet import cell_text, some
-from lsframework.files.tables.table import Table
-from lsframework.files.tables.units import exact_sum
+from lsframework.files.tables.sources.sheet import cell_text, some
 from lsframework.replan.rolling.handover import periods
 from lsframework.replan.rolling.handover.draft import Draft, last_row
 from lsframework.replan.rolling.handover.source import key_in

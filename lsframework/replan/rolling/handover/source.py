@@ -12,14 +12,16 @@ from lsframework.basics.errors import InputError
 from lsframework.basics.text import read_bytes
 from lsframework.files.reading import Reading
 from lsframework.files.settings import ReaderSettings
-from lsframework.files.tables import csv_source, schema, units
-from lsframework.files.tables.numerals import readings
-from lsframework.files.tables.options import read_options
-from lsframework.files.tables.records import Key
-from lsframework.files.tables.sheet import Log, Sheet, cell_text
-from lsframework.files.tables.table import Table, find_table
-from lsframework.files.tables.values import Values
-from lsframework.files.tables.xlsx_source import Workbook
+from lsframework.files.tables import schema
+from lsframework.files.tables.cells import units
+from lsframework.files.tables.cells.numerals import readings
+from lsframework.files.tables.cells.options import read_options
+from lsframework.files.tables.cells.table import Table, find_table
+from lsframework.files.tables.problem.records import Key
+from lsframework.files.tables.problem.values import Values
+from lsframework.files.tables.sources import csv_source
+from lsframework.files.tables.sources.sheet import Log, Sheet, cell_text
+from lsframework.files.tables.sources.xlsx_source import Workbook
 from lsframework.replan.rolling.extension import Usual
 from lsframework.replan.rolling.handover.pages import Page
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from lsframework.files.tables.numerals import readings
-from lsframework.files.tables.records import Key
-from lsframework.files.tables.table import Table
-from lsframework.files.tables.totals import is_total, mentions_total
-from lsframework.files.tables.units import exact_sum
+from lsframework.files.tables.cells.numerals import readings
+from lsframework.files.tables.cells.table import Table
+from lsframework.files.tables.cells.totals import is_total, mentions_total
+from lsframework.files.tables.cells.units import exact_sum
+from lsframework.files.tables.problem.records import Key
 from lsframework.replan.rolling.handover.draft import Draft, last_row
 from lsframework.replan.rolling.handover.pages import Cell, Page
 from lsframework.replan.rolling.handover.source import key_in

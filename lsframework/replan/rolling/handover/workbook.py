@@ -19,8 +19,8 @@ from openpyxl.utils.datetime import to_excel
 
 from lsframework.basics.wording import counted
 from lsframework.files.cells import number_text
-from lsframework.files.tables.numerals import readings
-from lsframework.files.tables.sheet import Unreadable, cell_text, some
+from lsframework.files.tables.cells.numerals import readings
+from lsframework.files.tables.sources.sheet import Unreadable, cell_text, some
 from lsframework.replan.rolling.handover import ranges
 from lsframework.replan.rolling.handover.draft import LONGEST_SHEET_NAME, Draft
 from lsframework.replan.rolling.handover.formulas import Formulas, formulas_in

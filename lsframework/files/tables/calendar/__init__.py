@@ -1,0 +1,1 @@
+"""Works out the periods from the labels and dates in the tables."""

@@ -1,0 +1,1 @@
+"""Finds the table in a sheet, and reads its headings, numbers, units and flags."""

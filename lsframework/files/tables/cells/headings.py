@@ -1,0 +1,175 @@
+"""Says which column a heading stands for, and in what unit."""
+
+from __future__ import annotations
+
+import functools
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from lsframework.files.tables import vocabulary
+from lsframework.files.tables.cells.units import DAYS, SECONDS, TIME_UNITS
+from lsframework.files.tables.schema import plain
+
+MAPPED, PROPER, GENERAL = -1, 0, 1000
+"""Ranks: a heading from the settings, a column's own name, and the least for a general word."""
+DURATIONS = ("lead_time", "frozen")
+WORK = ("capacity", "overtime_limit", "setup_time", "unit_time")
+"""The fields that are in the unit of capacity."""
+_RATES = ("capacity", "overtime_limit", "holding_cost", "backlog_cost", "safety_stock_cost")
+"""The fields that grow with the length of a period."""
+_NEUTRAL = "in|eur|usd|gbp|chf|inr|lcy|pcs|units|qty|quantity|periods|and|each|per(?:{}|period)"
+_PER_UNIT, _PER_LOT = "unit|piece|pc", "lot|order|setup|batch"
+_TIME = "|".join(sorted(TIME_UNITS, key=len, reverse=True))
+_MOST_WORDS = 10
+_TEXTS = {
+    *("item", "resource", "parent", "component", "period", "family", "makes", "initial_setup"),
+    *("order", "status", "unit", "description", "version", "operation", "level", "warehouse"),
+    *("active", "default", "top", "key", "start", "arrival", "customer"),
+}
+"""Columns that take no unit: `Order qty` is not the order's number."""
+
+
+@attrs.frozen
+class Match:
+    """How a heading names a column."""
+
+    rank: int = PROPER
+    unit: str = ""
+    """A unit of time, `%`, `yield` or `yield%`."""
+    per: str = ""
+    """The unit of time that the values are for, as in hours per day."""
+
+
+def words(heading: str) -> list[str]:
+    """A heading's words in lower case. A percent sign is one, and so is a slash."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading[:200]))
+    return re.findall(r"[^\W_]+|[%/]", text.casefold().replace("#", " no "))
+
+
+class Headings:
+    """The spellings of one table's columns."""
+
+    def __init__(
+        self,
+        names: Iterable[str],
+        spellings: Mapping[str, str] = vocabulary.BASIC,
+        *,
+        shares: Iterable[str] = (),
+        mapped: Mapping[str, str] | None = None,
+        series: str = "",
+    ) -> None:
+        """`mapped` has the user's own, by plain heading. `series` is what `quantity` holds."""
+        self._mapped, self._shares, self._series = mapped or {}, set(shares), series
+        self._index: dict[str, dict[str, Match]] = {}
+        self.names = list(dict.fromkeys(names))
+        for name in self.names:
+            self._index.setdefault(plain(name), {})[name] = Match()
+            for word, match in _parsed(spellings.get(name, "")):
+                self._index.setdefault(word, {}).setdefault(name, match)
+        if series:
+            self._index.setdefault(plain(series), {})["quantity"] = Match(rank=1)
+
+    def meanings(self, heading: str) -> dict[str, Match]:
+        """The columns that a heading may stand for."""
+        if (target := self._mapped.get(plain(heading))) and (found := self._lookup(target)):
+            name = min(found, key=lambda name: found[name].rank)
+            return {name: attrs.evolve(found[name], rank=MAPPED)}
+        return self._lookup(heading)
+
+    def assign(
+        self, row: list[Any], keys: Collection[str], skipped: set[str]
+    ) -> dict[str, list[tuple[int, Match]]]:
+        """For each known column, the cells that may head it, best first. Each heads only one."""
+        offers = sorted(
+            (match.rank > PROPER and name not in keys, match.rank, column, name, match)
+            for column, cell in enumerate(row)
+            if isinstance(cell, str) and not cell.isdigit() and plain(cell) not in skipped
+            for name, match in self.meanings(cell).items()
+        )
+        found: dict[str, list[tuple[int, Match]]] = {}
+        taken = set()
+        for rivals in (False, True):
+            for *_, column, name, match in offers:
+                if column not in taken and (name in found) == rivals:
+                    found.setdefault(name, []).append((column, match))
+                    taken.add(column)
+        return found
+
+    def _lookup(self, heading: str) -> dict[str, Match]:
+        parts = words(heading)
+        if parts[:1] == ["%"]:
+            parts = [*parts[1:], "%"]
+        for length in range(min(len(parts), _MOST_WORDS), 0, -1):
+            found = self._index.get("".join(parts[:length]).replace("/", ""), {})
+            if rest := "".join(parts[length:]):
+                qualified = ((name, self._qualified(name, found[name], rest)) for name in found)
+                found = {name: match for name, match in qualified if match}
+            if found:
+                return found
+        return {}
+
+    def _qualified(self, name: str, match: Match, rest: str) -> Match | None:
+        """The match with what follows the name, as in `(days)`, if that suits the column."""
+        field = self._series if name == "quantity" else name
+        rest = rest.replace("/", "per")
+        pattern = _qualifier(_PER_LOT if field.startswith("setup") else _PER_UNIT)
+        parts = pattern.fullmatch(rest) if len(rest) < 40 and name not in _TEXTS else None
+        if not parts:
+            return None
+        unit = TIME_UNITS.get(parts["unit"], "%") if parts["unit"] else ""
+        per = TIME_UNITS[parts["per"]] if parts["per"] else ""
+        suits = (
+            not unit
+            or (unit == "%" and field in self._shares)
+            or (unit != "%" and field in DURATIONS)
+            or (unit in SECONDS and field in WORK)
+        ) and (
+            not per
+            or (per in DAYS and field in _RATES)
+            or (per in SECONDS and field == "overtime_cost")
+        )
+        unit = "yield" + unit if match.unit == "yield" else unit or match.unit
+        if "period" in rest and field in DURATIONS:
+            unit = ""
+        rank = match.rank or 1
+        return Match(rank, unit, per or match.per) if suits else None
+
+
+@functools.cache
+def _qualifier(each: str) -> re.Pattern[str]:
+    neutral = f"(?:{_NEUTRAL.format(each)})*"
+    unit = f"(?P<unit>%|pct|percent|percentage|{_TIME})?"
+    return re.compile(f"{neutral}{unit}{neutral}(?:per(?P<per>{_TIME}))?{neutral}")
+
+
+@functools.cache
+def _parsed(spellings: str) -> list[tuple[str, Match]]:
+    def entries() -> Iterator[tuple[str, Match]]:
+        for first, part in zip((1, GENERAL), spellings.split("|"), strict=False):
+            for rank, entry in enumerate(part.split(","), start=first):
+                name, _, measure = entry.strip().removesuffix("]").partition("[")
+                if name:
+                    yield plain(name), Match(rank, *measure.split("/"))
+
+    return list(entries())
+
+
+_KEYS = ("item", "resource", "parent", "component", "period", "key", "level")
+_KEY_HEADINGS = {
+    *_KEYS,
+    *(
+        word
+        for columns in vocabulary.COLUMNS.values()
+        for name in _KEYS
+        for word, _ in _parsed(columns.get(name, ""))
+    ),
+}
+
+
+def is_key_heading(cell: str) -> bool:
+    """Whether a cell could head the column that identifies the rows of some table."""
+    return plain(cell) in _KEY_HEADINGS

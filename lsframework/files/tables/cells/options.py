@@ -1,0 +1,132 @@
+"""Reads the settings table."""
+
+from __future__ import annotations
+
+import re
+
+import attrs
+
+from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.files.json_format import FORMAT, FORMAT_WITH_RULES, require_rules
+from lsframework.files.settings import CHOICES, ReaderSettings
+from lsframework.files.tables import schema
+from lsframework.files.tables.cells.numerals import readings
+from lsframework.files.tables.cells.table import find_table, report_other_columns
+from lsframework.files.tables.sources.sheet import Log, Sheet, Unreadable, cell_text, some, tidy
+
+_COLUMNS = ("key", "value")
+_KEYS = ("format", "name", "window", "periods", "verbatim", "ignore_columns", *CHOICES)
+_KEYS += ("today", "working_days", "rules")
+_OTHER_KEYS = dict.fromkeys(
+    ("workdays", "workingdaysperweek", "workdaysperweek", "daysperweek"), "working_days"
+)
+_MAPPING = re.compile(r"(column|sheet|file|status)[\s:=]+(.+)", re.IGNORECASE)
+_ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+
+
+@attrs.define
+class Options:
+    """What the settings table says, under what the caller said."""
+
+    reading: ReaderSettings
+    name: str = ""
+    window: int | None = None
+    periods: int | None = None
+    verbatim: bool = False
+    places: dict[str, str] = attrs.field(factory=dict)
+    """The cell of each key's value."""
+    rules: tuple[str, ...] = ()
+    ours: bool = False
+    """Whether lsframework wrote the tables, so that what they leave out was left out on purpose."""
+    columns: dict[str, str] = attrs.field(factory=dict)
+    """What the user's own headings stand for, by their plain spelling."""
+    sheets: dict[str, str] = attrs.field(factory=dict)
+    statuses: dict[str, str] = attrs.field(factory=dict)
+
+
+def read_options(sheet: Sheet | None, given: ReaderSettings, log: Log) -> Options:
+    options = Options(given)
+    table = sheet and find_table("settings", sheet, _COLUMNS, (), log, verbatim=True)
+    if not table:
+        return options
+    report_other_columns(table, _COLUMNS, log)
+    ignored, seen = [], set()
+    for row in table.rows:
+        text, value = tidy(cell_text(table.cell(row, "key"))), table.cell(row, "value")
+        key = next((key for key in _KEYS if schema.plain(key) == schema.plain(text)), None)
+        key = key or _OTHER_KEYS.get(schema.plain(text))
+        place, key_place = (table.place(row, table.columns[name]) for name in ("value", "key"))
+        if mapping := _MAPPING.fullmatch(text):
+            if cause := _map(options, mapping[1].lower(), mapping[2], tidy(cell_text(value))):
+                log.error(place, cause)
+        elif key is None:
+            if meant := schema.near_miss(text, _KEYS, ()):
+                log.error(key_place, f"unknown setting {brief(text)}; did you mean {meant!r}?")
+            elif text:
+                ignored.append(text)
+        elif key in seen and key != "ignore_columns":
+            log.error(key_place, f"{key} is set twice")
+        elif isinstance(value, Unreadable):
+            log.error(place, value.cause)
+        else:
+            if getattr(given, key, None) is None:
+                options.places[key] = place
+            seen.add(key)
+            try:
+                _set(options, key, cell_text(value), given)
+            except InputError as error:
+                log.error(place, str(error))
+    if ignored:
+        log.note(table.place(), f"ignored settings: {some(ignored)}")
+    if not options.verbatim:
+        options.name = tidy(options.name)
+    return options
+
+
+def _map(options: Options, kind: str, name: str, meaning: str) -> str | None:
+    """Record what a name stands for, or say why not."""
+    if not meaning:
+        return f"say what the {kind} {brief(name)} stands for"
+    if kind == "column" and meaning.lower() == "ignore":
+        names = (*options.reading.ignore_columns, name)
+        options.reading = attrs.evolve(options.reading, ignore_columns=names)
+    elif kind == "column":
+        options.columns[schema.plain(name)] = meaning
+    elif kind == "status":
+        if meaning.lower() not in ("open", "closed"):
+            return f"a status is open or closed, not {brief(meaning)}"
+        options.statuses[schema.plain(name)] = meaning.lower()
+    elif table := "ignore" if meaning.lower() == "ignore" else schema.table_named(meaning):
+        options.sheets[schema.plain(name)] = table
+    else:
+        return f"there is no table {brief(meaning)}{suggestion(meaning, schema.installed().keys)}"
+    return None
+
+
+def _set(options: Options, key: str, value: str, given: ReaderSettings) -> None:
+    if key == "name":
+        options.name = value
+    elif not (value := tidy(value)):
+        return
+    elif key == "format":
+        if value not in (FORMAT, FORMAT_WITH_RULES):
+            known = f"{FORMAT!r} and {FORMAT_WITH_RULES!r}"
+            raise InputError(f"format: this version reads {known}, not {brief(value)}")
+        options.ours = True
+    elif key == "rules":
+        options.rules = tuple(name.strip() for name in re.split("[,;]", value) if name.strip())
+        require_rules(list(options.rules))
+    elif key == "verbatim":
+        if value.lower() not in _ANSWERS:
+            raise InputError(f"verbatim must be yes or no, not {brief(value)}")
+        options.verbatim = _ANSWERS[value.lower()]
+    elif key in ("window", "periods"):
+        count = min(readings(value).values(), default=0.0)
+        if count < 1 or not count.is_integer():
+            raise InputError(f"{key} must be a whole number of at least 1, not {brief(value)}")
+        setattr(options, key, int(count))
+    elif key == "ignore_columns":
+        names = (*options.reading.ignore_columns, value, *value.split(","))
+        options.reading = attrs.evolve(options.reading, ignore_columns=names)
+    elif getattr(given, key) is None:
+        options.reading = attrs.evolve(options.reading, **{key: value})

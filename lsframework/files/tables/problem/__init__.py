@@ -1,0 +1,1 @@
+"""Builds a problem from its tables, and writes one as tables."""

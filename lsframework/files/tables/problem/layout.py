@@ -1,0 +1,260 @@
+"""Finds each table in its sheet: its header, its known columns, and its periods if it is wide."""
+
+from __future__ import annotations
+
+import re
+
+from lsframework.basics.errors import brief, suggestion
+from lsframework.files.settings import how_to_map
+from lsframework.files.tables import schema, vocabulary
+from lsframework.files.tables.calendar.labels import parse_label
+from lsframework.files.tables.calendar.periods import is_arrears
+from lsframework.files.tables.cells.headings import GENERAL, MAPPED, PROPER, Headings
+from lsframework.files.tables.cells.options import Options
+from lsframework.files.tables.cells.table import Table, find_header, find_table, report_missing
+from lsframework.files.tables.cells.totals import mentions_total
+from lsframework.files.tables.problem.choosing import Sheets
+from lsframework.files.tables.schema import AMOUNTS, TIMES
+from lsframework.files.tables.sources.sheet import Log, Sheet, Unreadable, cell_text, some
+
+_WORDS = re.compile(r"[^\W\d]\D*")
+LONG_COLUMNS = ("period", "quantity")
+_NUMBERS = ("quantity", "base_quantity", "open_quantity", "delivered", "arrears")
+"""The numeric columns that are not fields."""
+
+
+def is_long(table: Table) -> bool:
+    return "period" in table.columns
+
+
+class Layout:
+    """The tables that could be found, by the keys of `sheets`."""
+
+    def __init__(self, sheets: Sheets, options: Options, log: Log) -> None:
+        self._sheets, self._options, self._log = sheets, options, log
+        self.catalogue = schema.CORE
+        if not all(self._is_plain(key, sheet) for key, sheet in sheets.items()):
+            self.catalogue = schema.installed()
+        self.tables: dict[str, Table] = {}
+        order = {name: turn for turn, name in enumerate(self.catalogue.keys)}
+        for key in sorted(sheets.keys() - {"settings"}, key=lambda key: (order[_name(key)], key)):
+            if (sheet := sheets[key]) and (table := self._find(_name(key), sheet)):
+                self.tables[key] = table
+        self._check_mappings()
+
+    def _is_plain(self, key: str, sheet: Sheet | None) -> bool:
+        """Whether no plugin's rule can have a part in a sheet."""
+        name, model = _name(key), schema.CORE.model
+        if sheet is None or name not in model.tables:
+            return name in ("settings", *schema.CORE.keys)
+        keys = schema.CORE.keys[name]
+        proper = {*map(schema.plain, (*keys, *model.tables[name].fields)), "id", ""}
+        proper.update(("description", "unit"))
+        _, header = find_header(sheet, self._headings(name), keys, set()) or (0, [])
+        return all(schema.plain(cell_text(cell)) in proper for cell in header)
+
+    def _headings(self, name: str) -> Headings:
+        catalogue, columns = self.catalogue, vocabulary.COLUMNS
+        keys, spellings, shares = catalogue.keys[name], dict(columns.get(name, {})), []
+        if field := catalogue.series.get(name):
+            extra = (
+                columns["orders"]
+                if name in AMOUNTS
+                else columns["capacity"]
+                if name in TIMES
+                else {}
+            )
+            spellings = columns["series"] | extra | spellings
+            spellings = {
+                c: spellings[c] for c in spellings if c in keys or c not in ("item", "resource")
+            }
+        names = [*keys, *spellings]
+        if main := catalogue.model.tables.get(name):
+            # A column of ids is the user's own while there is no table of them.
+            idle = [
+                f.name for f in main.fields.values() if f.refers_to not in (None, *self._sheets)
+            ]
+            names = [column for column in (*main.fields, *names) if column not in idle]
+            shares = [f.name for f in main.fields.values() if f.kind == "share"]
+        if len(keys) == 1:
+            spellings.setdefault(keys[0], f"{keys[0]} id, id")
+        mapped = {
+            heading: meaning.removeprefix(f"{name}.")
+            for heading, meaning in self._options.columns.items()
+        }
+        return Headings(
+            names, spellings, shares=shares, mapped=mapped, series=field.name if field else ""
+        )
+
+    def _find(self, name: str, sheet: Sheet) -> Table | None:
+        options, log, keys = self._options, self._log, self.catalogue.keys[name]
+        table = find_table(
+            name,
+            sheet,
+            () if name == "bom" else keys,
+            (),
+            log,
+            ignore=options.reading.ignore_columns,
+            verbatim=options.verbatim,
+            headings=self._headings(name),
+            keys=keys,
+        )
+        if not table:
+            return None
+        main = self.catalogue.model.tables.get(name)
+        fields = main.fields.values() if main else ()
+        table.numeric = {*_NUMBERS, *(f.name for f in fields if f.kind not in ("id", "flag"))}
+        for field in fields:
+            if field.name in table.columns and self._is_users_own(table, field.name):
+                table.release(field.name)
+        if name == "bom" and not self._settle_bill(table):
+            return None
+        if name in self.catalogue.series and not self._settle_series(table):
+            return None
+        if not table.rows and name != "items":
+            log.note(table.place(), "has no rows")
+        self._note_spellings(table)
+        return table
+
+    def _is_users_own(self, table: Table, name: str) -> bool:
+        """Whether a column only happens to have one of the usual headings of a numeric field."""
+        column = table.columns[name]
+        rank, cells = table.matches[column].rank, table.values(column)
+        if name not in table.numeric or rank <= PROPER + 1:
+            return False
+        wordy = cells and all(isinstance(cell, str) and _WORDS.fullmatch(cell) for cell in cells)
+        return bool(wordy) or (self._options.ours and rank >= GENERAL)
+
+    def _settle_bill(self, table: Table) -> bool:
+        """Decide between the columns that a bill's headings leave open."""
+        columns = table.columns
+
+        def is_general(name: str) -> bool:
+            return name in columns and table.matches[columns[name]].rank >= GENERAL
+
+        if "component" not in columns and "parent" in columns:
+            if "level" in columns or is_general("parent"):
+                columns["component"] = columns.pop("parent")
+        elif is_general("parent") and ("level" in columns or is_general("component")):
+            table.release("parent")
+        if "line_quantity" in columns:
+            # Odoo and ERPNext give the recipe's own quantity beside that of each line.
+            nested = "per" not in schema.plain(table.heading(columns["line_quantity"]))
+            if nested and "quantity" in columns and "base_quantity" not in columns:
+                columns["base_quantity"] = columns.pop("quantity")
+            elif "quantity" in columns:
+                table.rivals["line_quantity"].append(columns["quantity"])
+                table.release("quantity")
+            table.rivals["quantity"] = table.rivals.pop("line_quantity")
+            columns["quantity"] = columns.pop("line_quantity")
+        if "component" not in columns:
+            report_missing(table, [key for key in table.keys if key not in columns], self._log)
+        return "component" in columns
+
+    def _settle_series(self, table: Table) -> bool:
+        """Tell a wide table's periods from its other columns. False if it is not wide or long."""
+        columns, listed = table.columns, self.tables.get("periods")
+        names = {cell_text(listed.cell(row, "period")) for row in listed.rows} if listed else set()
+        for name, column in list(columns.items()):
+            usual = name in LONG_COLUMNS and table.matches[column].rank <= 1
+            if table.heading(column) in names and name not in table.keys and not usual:
+                table.release(name)
+        table.says_what_is_open = bool(columns.keys() & {"delivered", "open_quantity"})
+        if "open_quantity" in columns and "period" in columns:
+            for name in ("quantity", "delivered", "cancelled"):
+                table.release(name)
+            columns["quantity"] = columns.pop("open_quantity")
+        if all(name in columns for name in LONG_COLUMNS):
+            _report_year_column(table, self._log)
+            return True
+        half_long = [name for name in LONG_COLUMNS if name in columns]
+        for name in half_long:
+            table.release(name)
+        cells = {
+            c: table.header[c] for c in table.others if type(table.header[c]) is not Unreadable
+        }
+        known = [
+            c for c in cells if cell_text(cells[c]) in names or parse_label(cells[c]).kind != "name"
+        ]
+        arrears = [
+            c
+            for c in cells
+            if c not in known and table.name in AMOUNTS and is_arrears(table.heading(c))
+        ]
+        doubtful = [
+            c for c in cells if c not in (*known, *arrears) and _may_be_period(table, c, known)
+        ]
+        if known and half_long:
+            doubtful = [c for c in doubtful if c not in table.matches]
+        if not known and (half_long or not doubtful):
+            lacking = [name for name in LONG_COLUMNS if name not in half_long]
+            found = ", ".join(brief(cell_text(h)) for h in table.header[:8] if h is not None)
+            cause = (
+                f"needs a column for each period, or a column {' and '.join(map(repr, lacking))}"
+            )
+            advice = f"if one of them is meant, {how_to_map('column', 'HEADING', lacking[0])}"
+            self._log.error(table.place(table.header_row), f"{cause}, but has {found}; {advice}")
+            return False
+        table.period_columns = sorted(known + doubtful + arrears)
+        return True
+
+    def _note_spellings(self, table: Table) -> None:
+        """Say which headings were taken for fields, and which bring a rule into force."""
+        rule_of, read = self.catalogue.model.rule_of, []
+        for name, column in table.columns.items():
+            heading, rank = table.heading(column), table.matches[column].rank
+            rule = rule_of.get((table.name, name))
+            if rule and rule not in self._options.rules and table.values(column):
+                self._log.note(
+                    table.place(None, column), f"takes effect as {name}, of the rule {rule!r}"
+                )
+            elif rank > PROPER and (name in table.keys or name in (*table.numeric, "period")):
+                basic = f"{name}, {table.name}, value, {vocabulary.BASIC.get(name, 'id')}"
+                if not schema.is_among(heading, basic):
+                    read.append(f"{brief(heading)} as {name}")
+        if read:
+            self._log.note(table.place(), f"read {', '.join(read)}")
+
+    def _check_mappings(self) -> None:
+        tables = self.tables.values()
+        for heading, meaning in self._options.columns.items():
+            found = [
+                (t, c)
+                for t in tables
+                for c in range(len(t.header))
+                if schema.plain(t.heading(c)) == heading
+            ]
+            if found and not any(c in t.matches and t.matches[c].rank == MAPPED for t, c in found):
+                table, column = found[0]
+                names = self._headings(table.name).names
+                cause = f"the settings call this {brief(meaning)}, but there is no such column"
+                hint = suggestion(meaning, names) or f"; it has {some(names, 30)}"
+                self._log.error(table.place(table.header_row, column), cause + hint)
+
+
+def _name(key: str) -> str:
+    """The table that a key of `Sheets` stands for."""
+    return key.partition(" ")[0]
+
+
+def _may_be_period(table: Table, column: int, known: list[int]) -> bool:
+    """Whether a column may be a period after all, such as a mistyped date or a foreign month."""
+    heading = table.heading(column)
+    if mentions_total(heading):
+        return False
+    if known and not any(map(str.isdigit, heading)):
+        months = parse_label(table.header[known[0]]).kind == "month of no year"
+        return (months or known[0] < column < known[-1]) and table.holds_numbers(column)
+    return table.holds_numbers(column) or all(row[column] is None for row in table.rows.values())
+
+
+def _report_year_column(table: Table, log: Log) -> None:
+    """To ignore the years beside week numbers would lay one year over another."""
+    for column in table.others:
+        if schema.plain(table.header[column]) != "year":
+            continue
+        years = set(map(cell_text, table.values(column)))
+        kinds = {parse_label(period).kind for period in table.values(table.columns["period"])}
+        if len(years) > 1 and not kinds & {"date", "week", "month"}:
+            cause = "the year must be a part of the period, as in 2027-W01 or 2027-01"
+            log.error(table.place(table.header_row, column), cause)

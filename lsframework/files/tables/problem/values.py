@@ -1,0 +1,265 @@
+"""Reads a cell as its field's kind, and in the model's units."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Collection, Iterable
+from fractions import Fraction
+from typing import Any
+
+from lsframework.basics.errors import brief
+from lsframework.files.settings import ReaderSettings, how_to_set
+from lsframework.files.tables.calendar.timeline import Timeline
+from lsframework.files.tables.cells import statuses, units
+from lsframework.files.tables.cells.headings import DURATIONS, GENERAL, PROPER, WORK, Match
+from lsframework.files.tables.cells.numerals import Numerals
+from lsframework.files.tables.cells.table import SKIP_IT, Table
+from lsframework.files.tables.cells.units import DAYS, SECONDS, TIME_UNITS, scaled
+from lsframework.files.tables.schema import TIMES, Catalogue, plain
+from lsframework.files.tables.sources.sheet import Log, Percentage, Unreadable, cell_text, is_dash
+from lsframework.model.schema import Field
+
+_ZERO_IS_NONE = ("max_lot", "multiple")
+"""Planning systems write 0 for these where there is none."""
+_DAYS_IN_MONTH = Fraction(365, 12)
+_NO_MATCH = Match()
+
+
+class Values:
+    """Reads the cells of an instance's tables. Errors are logged, and the value is then 0."""
+
+    def __init__(
+        self,
+        tables: Collection[Table],
+        catalogue: Catalogue,
+        timeline: Timeline | None,
+        settings: ReaderSettings,
+        log: Log,
+    ) -> None:
+        self.numerals = Numerals(tables, settings.decimal, log)
+        self.item_units: dict[str, str] = {}
+        self._catalogue, self._timeline, self._settings, self._log = (
+            catalogue,
+            timeline,
+            settings,
+            log,
+        )
+        self._time_unit = settings.time_unit or _unit_of_capacity(tables)
+        self._asked: set[tuple[Table, str]] = set()
+
+    def field(self, table: Table, row: int, field: Field) -> Any:
+        """A main table's value, from the best of the columns that may hold it."""
+        column = table.columns[field.name]
+        value = self.cell(table, row, column, field)
+        if table.matches[column].rank <= PROPER or table.name == "bom" or field.kind == "id":
+            return value
+        for rival in table.rivals.get(field.name, ()):
+            other = table.matches[rival].rank < GENERAL and self.cell(table, row, rival, field)
+            if other and value and other != value:
+                cause = f"{brief(table.heading(column))} gives {field.name} too, and differs"
+                self._ask(table, row, rival, f"{cause} {SKIP_IT}")
+            value = value or other or value
+        return value
+
+    def cell(self, table: Table, row: int, column: int, field: Field, usual: Any = None) -> Any:
+        """None if it is empty. `usual` is what an empty cell of a series stands for."""
+        cell = table.rows[row][column]
+        if cell is None:
+            return None
+        if field.kind in ("id", "flag"):
+            return self._word(table, row, column, field)
+        match = table.matches.get(column, _NO_MATCH)
+        renamed = match.rank != PROPER and field.name in _ZERO_IS_NONE and table.name == field.table
+        if is_dash(cell):
+            return None if renamed else self._dash(table, row, column, field, usual)
+        if field.kind == "share":
+            return self._share(table, row, column, match)
+        if field.name in DURATIONS:
+            return self._periods(table, row, column, match)
+        unit = ""
+        if field.name in WORK:
+            cell, unit = units.split(cell)
+        hint = SKIP_IT if (table.name, field.name) in self._catalogue.model.rule_of else ""
+        signed = field.name == "initial_stock"
+        value = self.numerals.number(table, row, column, cell, signed=signed, hint=hint)
+        if renamed and not value:
+            self._log.note(table.place(None, column), f"read 0 as no {field.name}")
+            return None
+        if field.name in WORK:
+            stated = table.cell(row, f"{field.name}_unit") or table.cell(row, "unit")
+            if unit := unit or match.unit or cell_text(stated):
+                value = scaled(value, self._in_time_unit(table, row, column, unit))
+        return scaled(value, self._per_period(table, row, column, field)) if match.per else value
+
+    def in_item_unit(self, table: Table, row: int, item: str, name: str) -> Fraction:
+        """What turns a quantity in the unit of the column `name` into the item's own unit."""
+        unit, column = table.cell(row, name), table.columns[name]
+        stated = "" if is_dash(unit) else cell_text(unit)
+        if not stated:
+            return Fraction(1)
+        if item not in self.item_units:
+            self.item_units[item] = stated
+            if units.is_measure(stated):
+                assumed = "items with no unit in the items table are taken to be counted in these"
+                self._log.note(table.place(None, column), assumed)
+            return Fraction(1)
+        factor = units.ratio(stated, own := self.item_units[item])
+        if factor is None:
+            cause = (
+                f"{brief(stated)} cannot be converted to {brief(own)}, the unit of {brief(item)}"
+            )
+            table.error(row, column, f"{cause}; give the quantity in that {SKIP_IT}", self._log)
+        elif factor != 1:
+            self._log.note(table.place(), f"converted {brief(stated)} to {brief(own)}")
+        return factor or Fraction(1)
+
+    def _ask(self, table: Table, row: int, column: int, question: str) -> None:
+        """One answer settles a whole table, so a question is put once."""
+        if (table, question) not in self._asked:
+            self._asked.add((table, question))
+            table.error(row, column, question, self._log)
+
+    def _word(self, table: Table, row: int, column: int, field: Field) -> str | bool | None:
+        cell = table.rows[row][column]
+        if isinstance(cell, Unreadable):
+            table.error(row, column, cell.cause, self._log)
+            return None
+        if field.kind == "id":
+            return None if is_dash(cell) and not table.verbatim else cell_text(cell)
+        if (answer := statuses.flag(cell)) is None:
+            cause = f"must be yes or no, not {brief(cell_text(cell))} {SKIP_IT}"
+            table.error(row, column, cause, self._log)
+        return answer
+
+    def _dash(self, table: Table, row: int, column: int, field: Field, usual: Any) -> float | None:
+        empty = field.default if usual is None else usual
+        limit = table.cell(row, "overtime_limit")
+        cost = table.cell(row, "overtime_cost")
+        no_overtime = (
+            table.name == "resources"
+            and field.name.startswith("overtime")
+            and (
+                (is_dash(cost) and (is_dash(limit) or limit in (0, "0")))
+                or (cost is None and "overtime_cost" in table.columns)
+            )
+        )
+        if self._settings.dash == "empty" or empty == 0 or no_overtime or field.name == "multiple":
+            return None
+        if self._settings.dash is None and not (field.required and usual is None):
+            meaning = "there is none" if empty is None else f"it is {empty:g}"
+            cause = (
+                f"a dash may be a {field.name} of 0, or an empty cell, which means that {meaning}"
+            )
+            self._ask(
+                table,
+                row,
+                column,
+                f"{cause}; write one of those, or {how_to_set('dash', 'zero', 'empty')}",
+            )
+        return 0
+
+    def _share(self, table: Table, row: int, column: int, match: Match) -> float:
+        cell = table.rows[row][column]
+        marked = isinstance(cell, str) and cell.endswith(("%", "\uff05"))
+        number = cell[:-1].strip() if marked else cell
+        value = self.numerals.number(table, row, column, number, hint=SKIP_IT)
+        by_heading = "%" in match.unit or (match.unit == "yield" and value > 1)
+        if marked or (by_heading and not isinstance(cell, Percentage)):
+            if not marked and 0 < value < 1:
+                self._log.note(table.place(None, column), "read as percentages, so 0.5 is 0.5%")
+            value = scaled(value, Fraction(1, 100))
+        if match.unit.startswith("yield") and value:
+            return float(1 - Fraction(str(value)))
+        return value
+
+    def _periods(self, table: Table, row: int, column: int, match: Match) -> float:
+        """A duration, rounded up to periods."""
+        cell, word = units.split(table.rows[row][column])
+        value = self.numerals.number(table, row, column, cell)
+        unit = TIME_UNITS.get(plain(word), word) or match.unit
+        if not unit or not value:
+            return value
+        length, per_week = self._length(), len(self._settings.weekdays)
+        days: dict[str, Fraction | int] = {
+            **DAYS,
+            **{name: Fraction(seconds, 24 * 3600) for name, seconds in SECONDS.items()},
+            "workday": Fraction(7, per_week),
+        }
+        period = days.get(length or "") or self._even_days()
+        if unit not in days:
+            table.error(row, column, f"{brief(unit)} is not a unit of time", self._log)
+        elif not period:
+            self._ask_length(table, row, column)
+        else:
+            self._log.note(table.place(None, column), "rounded up to whole periods")
+            return math.ceil(Fraction(str(value)) * days[unit] / period)
+        return 0
+
+    def _length(self) -> str | None:
+        known = self._timeline and self._timeline.length
+        return known or self._settings.period_length
+
+    def _even_days(self) -> int | None:
+        bounds = self._timeline.bounds if self._timeline else ()
+        gaps = {later - day for day, later in itertools.pairwise(bounds)}
+        return gaps.pop() if len(gaps) == 1 else None
+
+    def _ask_length(self, table: Table, row: int, column: int) -> None:
+        if self._timeline:
+            advice = how_to_set("period_length", "day", "workday", "week", "month")
+            self._ask(table, row, column, f"this needs the length of a period; {advice}")
+
+    def _in_time_unit(self, table: Table, row: int, column: int, word: str) -> Fraction:
+        """What turns a time in the unit `word` into the unit of capacity."""
+        unit = TIME_UNITS.get(plain(word))
+        if unit not in SECONDS:
+            # On a resource that counts pieces or kilograms, a time is in those too.
+            if table.name == "routing" and (unit or self._time_unit):
+                self._ask(table, row, column, f"{brief(word)} is not hours, minutes or seconds")
+            return Fraction(1)
+        if self._time_unit is None and unit != "hour":
+            advice = how_to_set("time_unit", *SECONDS)
+            self._ask(table, row, column, f"this is in {unit}s, but capacity has no unit; {advice}")
+        target = self._time_unit or "hour"
+        if unit != target:
+            self._log.note(table.place(None, column), f"converted {unit}s to {target}s")
+        return Fraction(SECONDS[unit], SECONDS[target])
+
+    def _per_period(self, table: Table, row: int, column: int, field: Field) -> Fraction:
+        """What turns a value per day, week or hour into one per period, or per unit of capacity."""
+        per, length = table.matches[column].per, self._length()
+        if per in SECONDS:
+            return 1 / self._in_time_unit(table, row, column, per)
+        if per == length or (per == "day" and "period" in table.columns):
+            return Fraction(1)
+        days: dict[str, Fraction | int] = {
+            **DAYS,
+            "month": _DAYS_IN_MONTH,
+            "workday": Fraction(7, len(self._settings.weekdays)),
+        }
+        period = days.get(length or "") or self._even_days()
+        if not period or table.name != field.table:
+            self._ask_length(table, row, column)
+            return Fraction(1)
+        # Machines work on working days only, but stock is held on all.
+        factor = Fraction(period) / days["workday" if per == "day" and field.name in TIMES else per]
+        self._log.note(
+            table.place(None, column), f"multiplied by {float(factor):.4g}, to be for one period"
+        )
+        return factor
+
+
+def _unit_of_capacity(tables: Iterable[Table]) -> str | None:
+    """The unit that the resources or the capacity table first state."""
+    for table in tables:
+        name = {"resources": "capacity", "capacity": "quantity"}.get(table.name)
+        if name is None:
+            continue
+        stated = [table.matches[table.columns[name]].unit] if name in table.columns else []
+        for row in table.rows:
+            stated += [units.split(table.cell(row, name))[1], cell_text(table.cell(row, "unit"))]
+        for word in dict.fromkeys(stated):
+            if (unit := TIME_UNITS.get(plain(word))) in SECONDS:
+                return unit
+    return None
