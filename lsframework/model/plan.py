@@ -53,6 +53,8 @@ class Plan:
     lots: tuple[Lot, ...] = attrs.field(default=(), converter=_lots)
     decisions: tuple[Decision, ...] = attrs.field(default=(), converter=_decisions)
     """What is late, lost or carried over. Where there are none, they are filled in."""
+    pins: tuple[Lot, ...] = attrs.field(default=(), converter=_lots, kw_only=True)
+    """The lots that a planner has ticked, to be kept. One of 0 bars a lot, and is not in `lots`."""
 
     @classmethod
     def from_table(cls, item_ids: Sequence[str], quantities: Floats2) -> Plan:
