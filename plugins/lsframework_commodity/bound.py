@@ -13,10 +13,10 @@ import attrs
 import numpy as np
 
 from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
-from lsframework_commodity.rule_tables import CORE_RULES
+from lsframework_commodity.layout.rule_tables import CORE_RULES
 
 if TYPE_CHECKING:
-    from lsframework_commodity.records import Dual, Pace, Prices
+    from lsframework_commodity.kernels.records import Dual, Pace, Prices
 
 _SECONDS_PER_PRICE, _SECONDS_PER_CELL = 1.3e-9, 4e-8
 """The counted work of a step, for each price and for each item and period."""
@@ -77,7 +77,7 @@ class Commodity(Bound):
         self.band, self.max_prices, self.fixing = band, max_prices, fixing
 
     def prepare(self) -> None:
-        importlib.import_module("lsframework_commodity.ascent")
+        importlib.import_module("lsframework_commodity.kernels.ascent")
         importlib.import_module("lsframework_commodity.building")
 
     def start(self, context: Context) -> None:
@@ -108,7 +108,7 @@ class Commodity(Bound):
         return _UNSTOPPABLE_STEPS * self._step_seconds <= context.clock.remaining
 
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
-        from lsframework_commodity.ascent import add_up_shares
+        from lsframework_commodity.kernels.ascent import add_up_shares
 
         if not self._built(context):
             return None
@@ -125,7 +125,7 @@ class Commodity(Bound):
 
     def _paces(self, node: Node, budget: Budget) -> Iterator[Pace]:
         """The call's steps, in batches. The rate falls to 0 as the steps or the time run out."""
-        from lsframework_commodity.records import Pace
+        from lsframework_commodity.kernels.records import Pace
 
         returning, affordable = self.name in node.states, budget.seconds / self._step_seconds
         usual = self.node_steps if node.depth else self.root_steps
@@ -146,7 +146,7 @@ class Commodity(Bound):
     def _relax(
         self, context: Context, node: Node, budget: Budget, dual: Dual, prices: Prices
     ) -> Relaxation:
-        from lsframework_commodity.ascent import ascend, weigh
+        from lsframework_commodity.kernels.ascent import ascend, weigh
 
         fixings, ceiling, best = node.fixings.copy(), self._layout.ceiling, -math.inf
         for pace in self._paces(node, budget):

@@ -8,16 +8,16 @@ import numpy as np
 
 from lsframework import Data
 from lsframework.arrays import Flags1, Floats1
-from lsframework_commodity.board import BARRED, EARLY, LOT, ROWS, SUPPLY, UNNEEDED, Board
-from lsframework_commodity.caps import caps
-from lsframework_commodity.forest import CHEAP_PRICES, NARROWEST, Forest, lay_out
-from lsframework_commodity.lanes import WIDTH
-from lsframework_commodity.paths import Workspace
-from lsframework_commodity.plant import Plant, folding_error
-from lsframework_commodity.records import Costs, Dual, Flows, Prices, Recent, Runs, Tally
-from lsframework_commodity.supplies import Supplies, split
-from lsframework_commodity.trees import Tree, cut_items, grow
-from lsframework_commodity.units import Units
+from lsframework_commodity.kernels.paths import Workspace
+from lsframework_commodity.kernels.records import Costs, Dual, Flows, Prices, Recent, Runs, Tally
+from lsframework_commodity.layout.board import BARRED, EARLY, LOT, ROWS, SUPPLY, UNNEEDED, Board
+from lsframework_commodity.layout.caps import caps
+from lsframework_commodity.layout.forest import CHEAP_PRICES, NARROWEST, Forest, lay_out
+from lsframework_commodity.layout.lanes import WIDTH
+from lsframework_commodity.layout.plant import Plant, folding_error
+from lsframework_commodity.layout.supplies import Supplies, split
+from lsframework_commodity.layout.trees import Tree, cut_items, grow
+from lsframework_commodity.layout.units import Units
 
 _PRICES_PER_CELL = 1_000
 """More than this for each item and period take longer than they are worth."""

@@ -20,8 +20,8 @@ from lsframework import (
 )
 from lsframework.arrays import Floats1, Floats2
 from lsframework.tolerances import COST, DUST
-from lsframework_commodity.plant import folding_error
-from lsframework_commodity.rule_tables import CORE_RULES
+from lsframework_commodity.layout.plant import folding_error
+from lsframework_commodity.layout.rule_tables import CORE_RULES
 
 _ITEMS_AT_ONCE = 512
 """So many are sized together. Their tables stay in the processor's cache."""

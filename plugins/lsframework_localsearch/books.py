@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from lsframework.arrays import Floats1, Floats2, Ints1, Ints2
 
+# The records of `base.state` or of `rules.state`. Shared code reads only the fields of both.
+EitherPlant: TypeAlias = Any
+EitherWalk: TypeAlias = Any
 NONE = -1
 
 # Entries of a walk's `totals`. The first `RESTORED` change with each move, and are restored with

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 from lsframework.arrays import Floats1, Ints1
 from lsframework.kernels import helper
@@ -17,22 +16,17 @@ from lsframework_localsearch.books import (
     PENALTY,
     STAYS,
     Climate,
+    EitherPlant,
     Shop,
 )
 from lsframework_localsearch.overload import any_overload, any_user
 from lsframework_localsearch.tuning import Tuning
 
-if TYPE_CHECKING:
-    from lsframework_localsearch.base.state import Plant as BasePlant
-    from lsframework_localsearch.rules.state import Plant as RulesPlant
-
 _SAME_PENALTY = 1e-6
 
 
 @helper
-def draw_target(
-    plant: BasePlant | RulesPlant, shop: Shop, dice: Ints1, climate: Climate
-) -> tuple[int, int]:
+def draw_target(plant: EitherPlant, shop: Shop, dice: Ints1, climate: Climate) -> tuple[int, int]:
     """The item that a move begins at, and a period of its window."""
     tuning = plant.tuning
     if climate.focused and shop.overloaded[0] and uniform(dice) < tuning.focus_chance:
@@ -78,7 +72,7 @@ def draw_change(tuning: Tuning, dice: Ints1, period: int) -> tuple[int, int]:
 
 
 @helper
-def draw_climb(plant: BasePlant | RulesPlant, dice: Ints1, item: int) -> bool:
+def draw_climb(plant: EitherPlant, dice: Ints1, item: int) -> bool:
     """Whether the item's parents make the same change, which moves their other components too."""
     tuning, siblings, chance = plant.tuning, 0, uniform(dice)
     first, stop = plant.use_start[item], plant.use_start[item + 1]

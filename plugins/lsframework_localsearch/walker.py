@@ -5,24 +5,19 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 from lsframework import Budget, Context, Plan, tolerances
 from lsframework.arrays import Flags2, Floats2, Ints1
-from lsframework_localsearch.books import BEST, UNMET, WORK, Climate
+from lsframework_localsearch.books import BEST, UNMET, WORK, Climate, EitherPlant, EitherWalk
 from lsframework_localsearch.shortfall import Overload
 from lsframework_localsearch.tuning import Tuning
-
-if TYPE_CHECKING:
-    from lsframework_localsearch.base import state as base
-    from lsframework_localsearch.rules import state as rules
 
 
 class Walker(ABC):
     """One walk. Each has tables of its own, so that several can run side by side."""
 
-    plant: base.Plant | rules.Plant
-    walk: base.Walk | rules.Walk
+    plant: EitherPlant
+    walk: EitherWalk
 
     def __init__(self, context: Context, tuning: Tuning, budget: Budget) -> None:
         self.context, self.tuning, self.budget = context, tuning, budget

@@ -11,7 +11,7 @@ from lsframework import Context, Node, Schedule, Step
 from lsframework_presets.proving import is_provable, try_to_prove
 from lsframework_presets.sharing import share_by_gain
 from lsframework_presets.tuning import TUNING
-from lsframework_presets.turns import Campaign, TreeTurn, Turns
+from lsframework_presets.turns import TreeTurn, Turns, TurnSequence
 
 
 class Adaptive(Schedule):
@@ -22,7 +22,7 @@ class Adaptive(Schedule):
 
     def start(self, context: Context) -> None:
         self._turns = Turns(context)
-        self._campaign = self._plan_campaign()
+        self._upcoming = self._rounds()
         self._tree, self._tree_until = TreeTurn(0.0), 0.0
         self._node_seconds = TUNING.node_seconds_per_setup * self._turns.size
         self._patience = 1.0
@@ -36,7 +36,7 @@ class Adaptive(Schedule):
             return
         turns.counted += self._node_seconds
         while turns.now >= self._tree_until and not self._shared:
-            turn = next(self._campaign)
+            turn = next(self._upcoming)
             if isinstance(turn, TreeTurn):
                 self._tree, self._tree_until = turn, turns.now + turn.seconds
                 break
@@ -55,32 +55,34 @@ class Adaptive(Schedule):
         return self._shared
 
     def _opening(self, context: Context) -> Iterator[Step]:
-        """A first plan, a first bound, and a glance for better plans."""
+        """A first plan, a first bound, and a short search for better plans."""
         turns, parts = self._turns, self._turns.parts
         searches, trees = parts.heuristics("search"), parts.bounds("tree")
         large = turns.size > TUNING.lp_size
         bounding = TUNING.root_bound_share * turns.first_round
-        glance = TUNING.glance_seconds_per_setup * (turns.size + 10)
-        glance = min(glance, TUNING.glance_share * turns.first_round)
+        first_search = TUNING.first_search_seconds_per_setup * (turns.size + 10)
+        first_search = min(first_search, TUNING.first_search_share * turns.first_round)
         for part in (*parts.heuristics("construct"), *parts.bounds("construct")):
             yield turns.step(part, math.inf, counts_as=0)
         if large:
-            hasty = 1 if context.best is None else TUNING.hasty_glance
-            yield from turns.each(searches, hasty * glance)
+            share = 1 if context.best is None else TUNING.search_before_bound
+            yield from turns.each(searches, share * first_search)
         stand_ins = parts.bounds("cuts") or (
             [] if parts.bounds("general") else parts.bounds("exact")
         )
         yield from turns.each(trees or stand_ins, bounding)
         yield from turns.each(parts.bounds("general"), bounding)
-        yield from turns.each(searches, glance)
+        yield from turns.each(searches, first_search)
         if turns.gap < 2 * TUNING.narrow_gap and not large:
-            yield from turns.each(trees, TUNING.refining_glance * glance)
+            yield from turns.each(trees, TUNING.bound_after_search * first_search)
         if context.best is None:
             yield from turns.cut(TUNING.cuts_share * turns.first_round)
-        yield from turns.each(parts.heuristics("general"), TUNING.newcomer_glances * glance)
+        yield from turns.each(
+            parts.heuristics("general"), TUNING.general_searches * first_search
+        )
         turns.counted = 0.0
 
-    def _plan_campaign(self) -> Campaign:
+    def _rounds(self) -> TurnSequence:
         """Rounds of doubling length. With a time limit to fill, the first is usually the last."""
         turns = self._turns
         seconds = turns.first_round if turns.by_clock else TUNING.first_counted_round
@@ -89,11 +91,11 @@ class Adaptive(Schedule):
                 # The limit is meant to bound the work, so the rest keeps in step with the tree.
                 yield TreeTurn(seconds)
             turns.begin_round(seconds)
-            scouting = TUNING.scouting_share * turns.left
+            narrowing = TUNING.narrowing_share * turns.left
             if not is_provable(turns) and turns.size <= TUNING.lp_size:
-                yield from turns.take_each(turns.parts.heuristics("search"), scouting)
+                yield from turns.take_each(turns.parts.heuristics("search"), narrowing)
                 if not is_provable(turns):
-                    yield from turns.cut(scouting, first_only=True)
+                    yield from turns.cut(narrowing, first_only=True)
             if is_provable(turns):
                 yield from try_to_prove(turns)
             if turns.left > 0:

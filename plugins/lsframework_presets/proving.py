@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lsframework_presets.tuning import TUNING
-from lsframework_presets.turns import Campaign, TreeTurn, Turns
+from lsframework_presets.turns import TreeTurn, Turns, TurnSequence
 
 
 def is_provable(turns: Turns) -> bool:
@@ -14,7 +14,7 @@ def is_provable(turns: Turns) -> bool:
     return narrow or turns.size <= TUNING.small_size
 
 
-def try_to_prove(turns: Turns) -> Campaign:
+def try_to_prove(turns: Turns) -> TurnSequence:
     """Ever longer turns of tree, heuristics and, once plans stop improving, exact search."""
     context, parts = turns.context, turns.parts
     effort = max(TUNING.effort_seconds_per_setup * turns.size, TUNING.least_effort)
@@ -57,14 +57,14 @@ def try_to_prove(turns: Turns) -> Campaign:
         effort = min(TUNING.effort_growth * effort, max(TUNING.effort_share * turns.round, effort))
 
 
-def _by_merit(turns: Turns, role: str, seconds: float) -> Campaign:
+def _by_merit(turns: Turns, role: str, seconds: float) -> TurnSequence:
     """A turn for each heuristic of a role. It shrinks while the heuristic gains nothing."""
     for part in turns.parts.heuristics(role):
         gain = yield from turns.take(part, min(part.merit * seconds, turns.left / 2))
         part.judge(gain > 0 or turns.context.best is None)
 
 
-def _tree_while_hopeful(turns: Turns, seconds: float) -> Campaign:
+def _tree_while_hopeful(turns: Turns, seconds: float) -> TurnSequence:
     """The bound rises by about as much each time that the tree doubles."""
     context = turns.context
     yield TreeTurn(seconds)

@@ -10,10 +10,10 @@ from collections.abc import Generator
 
 from lsframework_presets.parts import Part
 from lsframework_presets.tuning import TUNING
-from lsframework_presets.turns import Campaign, TreeTurn, Turn, Turns
+from lsframework_presets.turns import TreeTurn, Turn, Turns, TurnSequence
 
 
-def share_by_gain(turns: Turns) -> Campaign:
+def share_by_gain(turns: Turns) -> TurnSequence:
     """Refine the bound, try each part, share out the rest, and end by improving the best plan."""
     parts, large = turns.parts, turns.size > TUNING.lp_size
     improvers = parts.heuristics("improve")
@@ -41,7 +41,7 @@ def share_by_gain(turns: Turns) -> Campaign:
     yield TreeTurn(max(turns.left, TUNING.trial_share * turns.round), proving=False)
 
 
-def _improve_in_turns(turns: Turns, improvers: list[Part], seconds: float) -> Campaign:
+def _improve_in_turns(turns: Turns, improvers: list[Part], seconds: float) -> TurnSequence:
     """Each often finds what the other's last turn opened up. They stop once all stop early."""
     if len(improvers) == 1:
         seconds = turns.left

@@ -36,16 +36,16 @@ class Tuning:
     # The root
     root_bound_share: float = 0.2
     """The most for a bound's first call."""
-    glance_seconds_per_setup: float = 2e-4
-    """The length of the first search for plans, which is the glance."""
-    glance_share: float = 0.03
-    """The most for the glance."""
-    hasty_glance: float = 1 / 3
-    """In a large problem, the part of a glance that is taken before the bound."""
-    refining_glance: float = 0.5
-    """The part of a glance for which the bound is refined, where the gap is nearly narrow."""
-    newcomer_glances: float = 5.0
-    """The first budget of a heuristic that declares no role, in glances."""
+    first_search_seconds_per_setup: float = 2e-4
+    """The length of the first search for plans."""
+    first_search_share: float = 0.03
+    """The most for that search."""
+    search_before_bound: float = 1 / 3
+    """In a large problem, the part of that search that is taken before the bound."""
+    bound_after_search: float = 0.5
+    """The part of that search for which the bound is refined, where the gap is nearly narrow."""
+    general_searches: float = 5.0
+    """The first budget of a heuristic that declares no role, in units of that search."""
 
     # At a node
     nearly_whole: float = 0.05
@@ -104,7 +104,7 @@ class Tuning:
     """Of the time left, for a further exact search while there is no plan."""
 
     # Sharing the time where no proof is in sight
-    scouting_share: float = 0.025
+    narrowing_share: float = 0.025
     """For a search, and again for cuts, that may yet make the gap narrow."""
     refining_share: float = 0.03
     """For refining the root's bound."""

@@ -22,7 +22,7 @@ class TreeTurn:
 
 
 Turn = Step | tuple[Step, ...] | TreeTurn
-Campaign = Iterator[Turn]
+TurnSequence = Iterator[Turn]
 
 
 class Turns:
@@ -91,7 +91,7 @@ class Turns:
             yield (self.step(part, seconds), *self._companions(seconds))
         return before - self.gap
 
-    def take_each(self, parts: Sequence[Part], seconds: float) -> Campaign:
+    def take_each(self, parts: Sequence[Part], seconds: float) -> TurnSequence:
         for part in parts:
             yield from self.take(part, seconds / len(parts))
 

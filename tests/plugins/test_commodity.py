@@ -212,9 +212,9 @@ def carrying_by_enumeration(runs, initial):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_choice_of_what_is_carried(seed):
-    from lsframework_commodity.carrying import choose_carried
-    from lsframework_commodity.records import Runs
-    from lsframework_commodity.rule_tables import Carrying
+    from lsframework_commodity.kernels.carrying import choose_carried
+    from lsframework_commodity.kernels.records import Runs
+    from lsframework_commodity.layout.rule_tables import Carrying
 
     rng, shape, initial = np.random.default_rng(seed), (3, 5), seed % 2 - 1
     again, either = rng.uniform(-2, 6, shape), rng.uniform(0, 3, shape)

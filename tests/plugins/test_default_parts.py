@@ -70,7 +70,7 @@ def test_probing_saves_nodes(crowded):
     assert probed.nodes < blind.nodes
 
 
-def test_a_node_limit_makes_the_whole_campaign_repeatable(hard):
+def test_a_node_limit_makes_the_whole_schedule_repeatable(hard):
     first, second = (ls.solve(hard, node_limit=500, time_limit=math.inf, gap=0) for _ in range(2))
     assert (first.plan, first.bound, first.nodes) == (second.plan, second.bound, second.nodes)
 

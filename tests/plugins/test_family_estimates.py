@@ -8,8 +8,8 @@ import pytest
 
 import lsframework as ls
 from lsframework import BomLine, Family, Item, Problem, Resource, Route
-from lsframework_submip.family_lp import FamilyLP
-from lsframework_submip.screening.screen import Screen
+from lsframework_submip.family_search.lp import FamilyLP
+from lsframework_submip.family_search.screen import Screen
 
 TABLES, ROUNDS, STEPS = 70, 6, 200
 """There are more tables than lanes, so that a lane is used twice."""

@@ -1,7 +1,8 @@
 """What each commodity would lose by avoiding a lot, or gain from a free one, compiled."""
 
 from lsframework.kernels import helper
-from lsframework_commodity.board import (
+from lsframework_commodity.kernels.paths import Workspace, place
+from lsframework_commodity.layout.board import (
     BARRED,
     DRAWN,
     EARLY,
@@ -14,8 +15,8 @@ from lsframework_commodity.board import (
     Board,
     Singles,
 )
-from lsframework_commodity.forest import Forest
-from lsframework_commodity.lanes import (
+from lsframework_commodity.layout.forest import Forest
+from lsframework_commodity.layout.lanes import (
     WIDTH,
     greater,
     if_equal,
@@ -25,7 +26,6 @@ from lsframework_commodity.lanes import (
     spread,
     store,
 )
-from lsframework_commodity.paths import Workspace, place
 
 
 @helper

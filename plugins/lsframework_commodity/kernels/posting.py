@@ -6,7 +6,8 @@ Each function returns its terms of the bound that no commodity pays.
 from lsframework import CLOSED, FREE, OPEN
 from lsframework.arrays import Fixings
 from lsframework.kernels import helper
-from lsframework_commodity.board import (
+from lsframework_commodity.kernels.records import Costs, Dual, Prices
+from lsframework_commodity.layout.board import (
     BARRED,
     CARRY,
     DRAWN,
@@ -24,7 +25,6 @@ from lsframework_commodity.board import (
     UNIT_CHANGE,
     origin_of,
 )
-from lsframework_commodity.records import Costs, Dual, Prices
 
 
 @helper

@@ -2,10 +2,10 @@
 
 from lsframework.arrays import Fixings
 from lsframework.kernels import helper
-from lsframework_commodity.board import SERVED, SETUP_CHANGE, origin_of
-from lsframework_commodity.posting import is_barred
-from lsframework_commodity.records import Dual, Pace, Prices
-from lsframework_commodity.steps import raised
+from lsframework_commodity.kernels.posting import is_barred
+from lsframework_commodity.kernels.records import Dual, Pace, Prices
+from lsframework_commodity.kernels.steps import raised
+from lsframework_commodity.layout.board import SERVED, SETUP_CHANGE, origin_of
 
 
 @helper

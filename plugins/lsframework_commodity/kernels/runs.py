@@ -8,7 +8,7 @@ from typing import Any
 
 from lsframework.arrays import Floats1
 from lsframework.kernels import helper
-from lsframework_commodity.board import (
+from lsframework_commodity.layout.board import (
     CARRY,
     CARRY_USED,
     FRESH,
@@ -17,7 +17,7 @@ from lsframework_commodity.board import (
     SETUP,
     Board,
 )
-from lsframework_commodity.lanes import greater, if_less, lesser, load, spread, store
+from lsframework_commodity.layout.lanes import greater, if_less, lesser, load, spread, store
 
 
 @helper

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lsframework.arrays import Flags1, Floats1, Floats2, Ints1
-from lsframework_commodity.lanes import WIDTH
-from lsframework_commodity.plant import Plant
-from lsframework_commodity.rule_tables import BACKLOG, BORROWED, KINDS
-from lsframework_commodity.trees import Tree, joined
-from lsframework_commodity.units import Units
+from lsframework_commodity.layout.lanes import WIDTH
+from lsframework_commodity.layout.plant import Plant
+from lsframework_commodity.layout.rule_tables import BACKLOG, BORROWED, KINDS
+from lsframework_commodity.layout.trees import Tree, joined
+from lsframework_commodity.layout.units import Units
 
 NARROWEST = 5
 """The least band, in periods. Tight capacity moves lots even where no cost does."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from lsframework.arrays import Flags1, Floats1, Floats2, Ints1
 from lsframework.tolerances import DUST
-from lsframework_commodity.board import ROUNDING
-from lsframework_commodity.plant import Plant
+from lsframework_commodity.layout.board import ROUNDING
+from lsframework_commodity.layout.plant import Plant
 
 
 class Supplies(NamedTuple):

@@ -1,4 +1,12 @@
-"""The estimate as a search uses it."""
+"""Estimates the costs of many tables of setups, each in a small part of the time of its LP.
+
+Capacities and supplies get prices. Each demand then takes its cheapest way through the open
+setups, and the prices follow the overloads. The estimate rises towards the LP's cost, so most poor
+tables are refused after a few steps. It knows nothing of limits on lots, and proves nothing.
+
+Tables are priced side by side in lanes, which are always the last axis, so that the innermost
+loops compile to vector instructions.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +16,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lsframework.arrays import Flags2, Floats1
-from lsframework_submip.screening.ascent import ascend
-from lsframework_submip.screening.records import Batch, Lanes, Pace, Singles2, Work
-from lsframework_submip.screening.tables import Tables
+from lsframework_submip.family_search.ascent import ascend
+from lsframework_submip.family_search.records import Batch, Lanes, Pace, Singles2, Work
+from lsframework_submip.family_search.tables import Tables
 
 if TYPE_CHECKING:
     from lsframework.lp import Formulation

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsframework.arrays import Flags1, Floats1, Ints1
-from lsframework_commodity.plant import Plant
+from lsframework_commodity.layout.plant import Plant
 
 _HELD_PER_KEPT = 20
 """Items without a tree still hold their subtree during the build: this many times the paths."""

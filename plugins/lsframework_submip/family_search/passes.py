@@ -3,7 +3,7 @@
 import numpy as np
 
 from lsframework.kernels import helper
-from lsframework_submip.screening.records import (
+from lsframework_submip.family_search.records import (
     NEVER,
     ONE,
     ZERO,

@@ -6,7 +6,9 @@ one pass over the bill itself prices them.
 """
 
 from lsframework.kernels import helper
-from lsframework_commodity.board import (
+from lsframework_commodity.kernels.lateness import cheaper_wait, slack_cost
+from lsframework_commodity.kernels.records import Dual, Prices
+from lsframework_commodity.layout.board import (
     ASKED,
     BARRED,
     DRAWN,
@@ -24,9 +26,7 @@ from lsframework_commodity.board import (
     origin_of,
     span,
 )
-from lsframework_commodity.lateness import cheaper_wait, slack_cost
-from lsframework_commodity.records import Dual, Prices
-from lsframework_commodity.rule_tables import KINDS, LOST
+from lsframework_commodity.layout.rule_tables import KINDS, LOST
 
 _BY_SUPPLY, _BY_WAITING = -1, -2
 

@@ -1,8 +1,8 @@
 """Moves the prices by deflected subgradient steps, and keeps the lanes busy, compiled."""
 
 from lsframework.kernels import helper, kernel
-from lsframework_submip.screening.passes import fill, meet_demand, price_stocks
-from lsframework_submip.screening.records import (
+from lsframework_submip.family_search.passes import fill, meet_demand, price_stocks
+from lsframework_submip.family_search.records import (
     NEVER,
     ONE,
     ZERO,

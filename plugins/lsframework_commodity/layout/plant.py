@@ -8,7 +8,7 @@ import numpy as np
 
 from lsframework import Data
 from lsframework.tolerances import COST
-from lsframework_commodity.rule_tables import Carrying, Families, Slack, grouped
+from lsframework_commodity.layout.rule_tables import Carrying, Families, Slack, grouped
 
 
 class Plant:

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1, Ints2
-from lsframework_commodity.board import Board, Singles
-from lsframework_commodity.forest import Forest
-from lsframework_commodity.paths import Workspace
-from lsframework_commodity.rule_tables import Carrying, Families, Slack
-from lsframework_commodity.supplies import Supplies
-from lsframework_commodity.units import Units
+from lsframework_commodity.kernels.paths import Workspace
+from lsframework_commodity.layout.board import Board, Singles
+from lsframework_commodity.layout.forest import Forest
+from lsframework_commodity.layout.rule_tables import Carrying, Families, Slack
+from lsframework_commodity.layout.supplies import Supplies
+from lsframework_commodity.layout.units import Units
 
 
 class Costs(NamedTuple):

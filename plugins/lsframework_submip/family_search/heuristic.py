@@ -12,7 +12,7 @@ from lsframework.arrays import Floats2
 from lsframework_submip.choices import CORE_RULES, families
 
 if TYPE_CHECKING:
-    from lsframework_submip.family_runs import Runs
+    from lsframework_submip.family_search.runs import Runs
 
 _MOST_CHOICES = 1_000
 """With more family setups than this, too few of them would ever be tried."""
@@ -36,7 +36,7 @@ class FamilySearch(Heuristic):
 
     def prepare_for(self, problem: Problem) -> None:
         if problem.families and _applies(problem):
-            importlib.import_module("lsframework_submip.family_runs")
+            importlib.import_module("lsframework_submip.family_search.runs")
 
     def start(self, context: Context) -> None:
         data, self._applies = context.data, _applies(context.problem)
@@ -52,7 +52,7 @@ class FamilySearch(Heuristic):
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2 | Plan]:
         unscheduled = budget.seconds == math.inf
         if self._applies and not (self._runs and unscheduled):
-            from lsframework_submip.family_runs import Runs
+            from lsframework_submip.family_search.runs import Runs
 
             self._runs = self._runs or Runs(context, self._usual_run)
             yield from self._runs.first_plan()

@@ -1,9 +1,9 @@
 """Prices the resources' time, compiled."""
 
 from lsframework.kernels import helper
-from lsframework_commodity.board import BARRED, ROUNDING
-from lsframework_commodity.records import Dual, Pace, Prices
-from lsframework_commodity.steps import HIGHEST_PRICE, smoothed
+from lsframework_commodity.kernels.records import Dual, Pace, Prices
+from lsframework_commodity.kernels.steps import HIGHEST_PRICE, smoothed
+from lsframework_commodity.layout.board import BARRED, ROUNDING
 
 _BASE, _GROWTH = 0.5, 0.4
 """A full step is this much of the resource's usual worth, and this much of the price itself."""

@@ -8,7 +8,18 @@ capacity and of the other limits that have a price.
 from lsframework import FREE
 from lsframework.arrays import Fixings, Floats1, Floats2
 from lsframework.kernels import helper, kernel
-from lsframework_commodity.board import (
+from lsframework_commodity.kernels.capacity import move_capacity_prices, post_capacity
+from lsframework_commodity.kernels.carrying import move_carry_shares, post_carrying
+from lsframework_commodity.kernels.families import move_family_shares, post_families
+from lsframework_commodity.kernels.flows import follow_flows, post_flows
+from lsframework_commodity.kernels.lateness import move_slack_prices, post_slack
+from lsframework_commodity.kernels.lot_sizes import move_min_lot_prices, post_min_lots
+from lsframework_commodity.kernels.paths import follow_tree, price_tree, seed_tree
+from lsframework_commodity.kernels.posting import post_lots, post_supplies
+from lsframework_commodity.kernels.records import Dual, Pace, Prices
+from lsframework_commodity.kernels.regrets import weigh_tree
+from lsframework_commodity.kernels.steps import collect, move_supply_prices
+from lsframework_commodity.layout.board import (
     BARRED,
     DRAWN,
     MADE,
@@ -18,18 +29,7 @@ from lsframework_commodity.board import (
     Singles,
     origin_of,
 )
-from lsframework_commodity.capacity import move_capacity_prices, post_capacity
-from lsframework_commodity.carrying import move_carry_shares, post_carrying
-from lsframework_commodity.families import move_family_shares, post_families
-from lsframework_commodity.flows import follow_flows, post_flows
-from lsframework_commodity.forest import Forest
-from lsframework_commodity.lateness import move_slack_prices, post_slack
-from lsframework_commodity.lot_sizes import move_min_lot_prices, post_min_lots
-from lsframework_commodity.paths import follow_tree, price_tree, seed_tree
-from lsframework_commodity.posting import post_lots, post_supplies
-from lsframework_commodity.records import Dual, Pace, Prices
-from lsframework_commodity.regrets import weigh_tree
-from lsframework_commodity.steps import collect, move_supply_prices
+from lsframework_commodity.layout.forest import Forest
 
 
 @kernel

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lsframework.arrays import Floats1, Floats2, Ints2
-from lsframework_commodity.plant import Plant
+from lsframework_commodity.layout.plant import Plant
 
 _TIGHTER = 0.999
 """A cap is worth a price where it is below this share of what is left to make."""

@@ -8,7 +8,10 @@ payments, less the setups that this takes.
 from lsframework import FREE, OPEN
 from lsframework.arrays import Fixings
 from lsframework.kernels import helper
-from lsframework_commodity.board import (
+from lsframework_commodity.kernels.posting import priced
+from lsframework_commodity.kernels.records import Dual, Pace, Prices, Runs
+from lsframework_commodity.kernels.steps import HIGHEST_PRICE, count_setup, smoothed
+from lsframework_commodity.layout.board import (
     BARRED,
     CARRY,
     CARRY_USED,
@@ -19,10 +22,13 @@ from lsframework_commodity.board import (
     SETUP_CHANGE,
     origin_of,
 )
-from lsframework_commodity.posting import priced
-from lsframework_commodity.records import Dual, Pace, Prices, Runs
-from lsframework_commodity.rule_tables import FOR_CARRY, FOR_EITHER, FOR_SETUP, PAYMENTS, Carrying
-from lsframework_commodity.steps import HIGHEST_PRICE, count_setup, smoothed
+from lsframework_commodity.layout.rule_tables import (
+    FOR_CARRY,
+    FOR_EITHER,
+    FOR_SETUP,
+    PAYMENTS,
+    Carrying,
+)
 
 _RATE = 0.4
 """The payments' rate, relative to that of the shares."""

@@ -10,10 +10,10 @@ import numpy as np
 from lsframework import Budget, Context, Plan, tolerances
 from lsframework.arrays import Flags2, Floats2
 from lsframework_submip.choices import as_plan, family_setups, implied
-from lsframework_submip.family_lp import FamilyLP
-from lsframework_submip.family_moves import Moves
-from lsframework_submip.family_walkers import Walkers
-from lsframework_submip.screening.screen import Screen
+from lsframework_submip.family_search.lp import FamilyLP
+from lsframework_submip.family_search.moves import Moves
+from lsframework_submip.family_search.screen import Screen
+from lsframework_submip.family_search.walkers import Walkers
 
 _LEAST_FITTED, _MOST_FITTED = 0.3, 1.6
 """A run takes all that is left of a call, if that is between these parts of its usual length."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsframework.arrays import Floats1
-from lsframework_commodity.plant import Plant
+from lsframework_commodity.layout.plant import Plant
 
 _SINGLE_PERIOD = 0.1
 """The weight of one period's costs beside an economic lot's, which is 0 if either cost is."""

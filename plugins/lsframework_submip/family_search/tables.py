@@ -10,7 +10,7 @@ from scipy import sparse
 from lsframework import Data, tolerances
 from lsframework.arrays import Floats1, Floats2
 from lsframework_submip.choices import columns_of, families, family_setups
-from lsframework_submip.screening.records import NEVER, Demand, Network, Rows, Singles1
+from lsframework_submip.family_search.records import NEVER, Demand, Network, Rows, Singles1
 
 if TYPE_CHECKING:
     from lsframework.lp import Formulation

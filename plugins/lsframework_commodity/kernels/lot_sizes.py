@@ -4,7 +4,9 @@ At a price, each unit earns it, and starting a lot costs it once for every unit 
 """
 
 from lsframework.kernels import helper
-from lsframework_commodity.board import (
+from lsframework_commodity.kernels.records import Dual, Prices
+from lsframework_commodity.kernels.steps import smoothed
+from lsframework_commodity.layout.board import (
     LOT,
     MADE,
     SERVED,
@@ -13,8 +15,6 @@ from lsframework_commodity.board import (
     WHOLE,
     origin_of,
 )
-from lsframework_commodity.records import Dual, Prices
-from lsframework_commodity.steps import smoothed
 
 _RATE = 0.3
 """These prices' rate, relative to that of the shares."""

@@ -9,9 +9,9 @@ import attrs
 import numpy as np
 
 from lsframework.arrays import Flags2
-from lsframework_submip.family_moves import Moves
-from lsframework_submip.screening.records import Singles1
-from lsframework_submip.screening.screen import Screen
+from lsframework_submip.family_search.moves import Moves
+from lsframework_submip.family_search.records import Singles1
+from lsframework_submip.family_search.screen import Screen
 
 _FIRST_WALKERS, _LAST_WALKERS = 16, 6
 """The dearest are dropped as a run goes on."""

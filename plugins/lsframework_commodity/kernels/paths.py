@@ -6,7 +6,8 @@ import numpy as np
 
 from lsframework.arrays import Floats1
 from lsframework.kernels import helper
-from lsframework_commodity.board import (
+from lsframework_commodity.kernels.runs import follow_run, price_run
+from lsframework_commodity.layout.board import (
     ASKED,
     BARRED,
     DRAWN,
@@ -29,8 +30,8 @@ from lsframework_commodity.board import (
     Singles,
     origin_of,
 )
-from lsframework_commodity.forest import Forest
-from lsframework_commodity.lanes import (
+from lsframework_commodity.layout.forest import Forest
+from lsframework_commodity.layout.lanes import (
     WIDTH,
     if_equal,
     if_less,
@@ -39,7 +40,6 @@ from lsframework_commodity.lanes import (
     spread,
     store,
 )
-from lsframework_commodity.runs import follow_run, price_run
 
 _LATE_FADING = 3
 """A late lot is the less likely, so its fresh share fades this many times as fast."""

@@ -3,7 +3,9 @@
 from lsframework import FREE
 from lsframework.arrays import Fixings
 from lsframework.kernels import helper
-from lsframework_commodity.board import (
+from lsframework_commodity.kernels.posting import is_started
+from lsframework_commodity.kernels.records import Costs, Dual, Pace, Prices, Tally
+from lsframework_commodity.layout.board import (
     DRAWN,
     MADE,
     MEMORY,
@@ -14,8 +16,6 @@ from lsframework_commodity.board import (
     SETUP,
     origin_of,
 )
-from lsframework_commodity.posting import is_started
-from lsframework_commodity.records import Costs, Dual, Pace, Prices, Tally
 
 _SUPPLY_RATE = 0.5
 """The supply prices' rate, relative to that of the shares."""

@@ -2,10 +2,10 @@
 
 from lsframework.arrays import Floats2
 from lsframework.kernels import helper
-from lsframework_commodity.board import BARRED, ROUNDING
-from lsframework_commodity.records import Dual, Prices
-from lsframework_commodity.rule_tables import BACKLOG, BORROWED, KINDS, Slack
-from lsframework_commodity.steps import smoothed
+from lsframework_commodity.kernels.records import Dual, Prices
+from lsframework_commodity.kernels.steps import smoothed
+from lsframework_commodity.layout.board import BARRED, ROUNDING
+from lsframework_commodity.layout.rule_tables import BACKLOG, BORROWED, KINDS, Slack
 
 _RATE = 0.3
 """These prices' rate, relative to that of the shares."""

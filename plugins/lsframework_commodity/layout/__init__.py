@@ -1,0 +1,1 @@
+"""How a problem is laid out for the kernels: its trees, supplies, caps and tables."""

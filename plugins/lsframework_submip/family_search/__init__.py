@@ -1,0 +1,1 @@
+"""The heuristic `family-search`: its annealing, its estimates of cost and its LP."""
