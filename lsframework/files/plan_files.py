@@ -2,40 +2,52 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from lsframework.basics.errors import Fault, InputError, brief
-from lsframework.basics.text import decode, read_bytes
-from lsframework.files import json_format
+from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.basics.text import read_bytes
+from lsframework.files import json_format, plan_documents
+from lsframework.files.plan_documents import stated_cost
 from lsframework.files.settings import ReaderSettings
-from lsframework.files.tables.plans import as_written, releases
+from lsframework.files.tables.calendar.labels import parse_label
+from lsframework.files.tables.plans import as_written, decisions, releases
 from lsframework.files.tables.plans import lots as plans
-from lsframework.files.tables.plans.as_written import Lots, totals
-from lsframework.files.tables.plans.lots import Names
+from lsframework.files.tables.plans.as_written import Inputs, Lots, totals
+from lsframework.files.tables.plans.decisions import LabelledDecision
+from lsframework.files.tables.plans.lots import LabelledLot, Names
 from lsframework.files.tables.sources import csv_source, xlsx_source
 from lsframework.files.tables.sources.sheet import Log
 from lsframework.model.checker import Checker
-from lsframework.model.plan import Lot, Plan
+from lsframework.model.plan import Decision, Lot, Plan
 from lsframework.model.problem import Problem
-from lsframework.model.validation import number_fault
+
+_SUGGESTIONS = 10
 
 
 @attrs.frozen(kw_only=True)
 class Previous:
     """A plan that may belong to another calendar, and to other items."""
 
-    name: str
+    name: str = "the previous plan"
     lots: Lots
     periods: tuple[str, ...] | None = None
     """Its own calendar, where the file has it."""
     cost: float | None = None
     """What it cost on its own data, where the file says so and its lots were not edited."""
+    pins: Lots = attrs.field(factory=dict)
+    """The lots that are ticked. One of 0 bars a lot."""
+    decisions: Sequence[LabelledDecision] = ()
+    labelled: bool = True
+    """False if the file only counts its periods. They then have the problem's labels here."""
+    items: tuple[str, ...] | None = None
+    """The ids of its own problem's items, where the file has them."""
+    inputs: Inputs | None = None
+    """The data that it was planned on, and its closing `stock`, where the file has them."""
 
 
 def read_plan(
@@ -44,83 +56,133 @@ def read_plan(
     """The plan in a file's `content`. Errors do not name the file."""
     names = Names.of(problem)
     if _is_workbook(path, content):
-        lots = releases.read_workbook(xlsx_source.Workbook(content), problem, names, settings, log)
+        book = xlsx_source.Workbook(content)
+        written = as_written.stored(book)
+        rows = releases.read_workbook(book, written, problem, names, settings, log)
+        decided = written.decisions if written else ()
     elif _is_csv(path, content):
-        lots = plans.read_lots(
-            plans.csv_sheet(content, settings.encoding, log), names, settings, log
-        )
+        sheet = plans.csv_sheet(content, settings.encoding, log)
+        _, decided = decisions.taken_from_header(sheet)
+        rows = plans.read_lots(sheet, names, settings, log)
     else:
-        plan = json_format.plan_from_document(_document(content))
-        # The checker refuses unknown items and periods. Here its error gets the file's name.
-        checker = Checker(problem)
-        checker.table(plan)
-        try:
-            checker.decisions(plan)
-        except InputError:
-            # They were made for other data, and follow from the lots in any case.
-            return Plan(plan.lots)
-        return plan
+        plan = plan_documents.plan_in(plan_documents.document_in(content), problem)
+        return _without_foreign_decisions(plan, problem)
     period = {label: number for number, label in enumerate(problem.labels, start=1)}
-    return Plan(Lot(item, period[start], quantity) for item, start, quantity in lots)
+    lots = [(Lot(row.item, period[row.start], row.quantity), row.tick) for row in rows]
+    stated = (
+        Decision(d.name, d.subject, period[d.period], d.value)
+        for d in decided
+        if d.period in period
+    )
+    pins = [lot for lot, tick in lots if tick]
+    plan = Plan((lot for lot, _ in lots if lot.quantity), stated, pins=pins)
+    return _without_foreign_decisions(plan, problem)
 
 
 def load_previous(path: str | os.PathLike[str], problem: Problem, **settings: Any) -> Previous:
     """Read a plan to compare with. The keywords are those of `load`."""
     source, reading = Path(path), ReaderSettings(**settings)
-    content, log = read_bytes(source), Log(lambda notice: None)
-    names = attrs.evolve(Names.of(problem), closed=False)
+    content = read_bytes(source)
     try:
         if _is_workbook(source, content):
-            book = xlsx_source.Workbook(content)
-            written = as_written.stored(book) or as_written.from_grid(book, {})
-            if written is not None:
-                items = dict.fromkeys((item for item, _ in written.lots), 0)
-                names = Names(written.periods, {**items, **names.lead_time}, closed=False)
-            lots = totals(releases.read_workbook(book, problem, names, reading, log))
-            if written is None:
-                return Previous(name=source.name, lots=lots)
-            cost = written.cost or _cost_in_summary(book)
-            cost = cost if releases.unchanged(lots, written.lots) else None
-            return Previous(name=source.name, lots=lots, periods=written.periods, cost=cost)
-        if _is_csv(source, content):
-            sheet = plans.csv_sheet(content, reading.encoding, log)
-            return Previous(
-                name=source.name, lots=totals(plans.read_lots(sheet, names, reading, log))
-            )
-        return _from_document(source.name, _document(content), problem)
+            previous, rows = _from_workbook(xlsx_source.Workbook(content), problem, reading)
+        elif _is_csv(source, content):
+            previous, rows = _from_csv(content, problem, reading)
+        else:
+            previous, rows = _from_document(plan_documents.document_in(content), problem)
+        pins = _pins(rows, previous.periods, problem)
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}", error.faults) from None
+    counted = not previous.periods and bool(rows) and all(row.by_number for row in rows)
+    return attrs.evolve(previous, name=source.name, pins=pins, labelled=not counted)
 
 
-def _from_document(name: str, document: Any, problem: Problem) -> Previous:
-    """A lot with no label, in a file with no calendar, is taken to be in the problem's."""
+def _from_workbook(
+    book: xlsx_source.Workbook, problem: Problem, settings: ReaderSettings
+) -> tuple[Previous, list[LabelledLot]]:
+    stored = as_written.stored(book)
+    written = stored or as_written.from_grid(book, {})
+    names = _open_names(problem, *((written.periods, written.lots) if written else (None, {})))
+    rows = releases.read_workbook(book, stored, problem, names, settings, plans.silent())
+    if written is None:
+        return Previous(lots=totals(rows)), rows
+    edited = not releases.unchanged(totals(rows), written.lots)
+    return Previous(
+        lots=totals(rows),
+        periods=written.periods,
+        cost=None if edited else written.cost or _cost_in_summary(book),
+        decisions=written.decisions,
+        items=written.items,
+        inputs=written.inputs,
+    ), rows
+
+
+def _from_csv(
+    content: bytes, problem: Problem, settings: ReaderSettings
+) -> tuple[Previous, list[LabelledLot]]:
+    sheet = plans.csv_sheet(content, settings.encoding, plans.silent())
+    periods, decided = decisions.taken_from_header(sheet)
+    rows = plans.read_lots(sheet, _open_names(problem, periods, {}), settings, plans.silent())
+    return Previous(lots=totals(rows), periods=periods, decisions=decided), rows
+
+
+def _from_document(document: Any, problem: Problem) -> tuple[Previous, list[LabelledLot]]:
     plan = json_format.plan_from_document(document)
     if document.get("status") in ("infeasible", "unknown"):
         raise InputError("this result has no plan to compare with")
-    stated = document.get("periods")
-    periods = tuple(map(str, stated)) if isinstance(stated, list) else None
-    labels = dict(enumerate(periods or problem.labels, start=1))
-    lots, faults = [], []
-    for number, (lot, row) in enumerate(zip(plan.lots, document["lots"], strict=True), start=1):
-        if wrong := number_fault(lot.quantity):
-            faults.append(Fault(f"lot {number}: quantity {wrong}"))
-        elif type(lot.period) is not int or lot.period < 1:
-            faults.append(Fault(f"lot {number}: period must be 1 or more, not {brief(lot.period)}"))
-        else:
-            start = row.get("start") or labels.get(lot.period, f"number {lot.period}")
-            lots.append((lot.item, start, lot.quantity))
-    if faults:
-        raise InputError.listing(faults)
-    return Previous(name=name, lots=totals(lots), periods=periods, cost=_cost(document.get("cost")))
+    periods = as_written.texts(document.get("periods"))
+    lots, pins = plan_documents.rows_in(document, periods or problem.labels)
+    return Previous(
+        lots=totals(lots),
+        periods=periods,
+        cost=stated_cost(document.get("cost")),
+        decisions=decisions.labelled(plan.decisions, periods or problem.labels),
+        items=as_written.texts(document.get("item_ids")),
+        inputs=as_written.inputs_from(document.get("inputs"), periods or ()),
+    ), lots + pins
+
+
+def _open_names(problem: Problem, periods: tuple[str, ...] | None, lots: Lots) -> Names:
+    names = attrs.evolve(Names.of(problem), closed=False)
+    if periods is None:
+        return names
+    items = dict.fromkeys((item for item, _ in lots), 0)
+    return Names(periods, {**items, **names.lead_time}, closed=False)
+
+
+def _pins(rows: list[LabelledLot], periods: tuple[str, ...] | None, problem: Problem) -> Lots:
+    """Any other row may name what the problem lacks, but a pin that is dropped would mislead."""
+    items, labels, log = [item.id for item in problem.items], problem.labels, plans.silent()
+    known, first, calendar = set(items), parse_label(labels[0]), periods or ()
+    passed = calendar[: calendar.index(labels[0])] if labels[0] in calendar else ()
+    for row in (row for row in rows if row.tick):
+        start = parse_label(row.start)
+        earlier = start.kind == first.kind and (start.index or 0) < (first.index or 0)
+        if row.start in passed or (earlier and not periods and row.start not in labels):
+            continue
+        if row.item not in known:
+            hint = suggestion(row.item, items) if log.errors < _SUGGESTIONS else ""
+            log.error(row.tick, f"{brief(row.item)} is pinned, but is not in items{hint}")
+        if row.start not in (*labels, *calendar):
+            span = f"the periods are {brief(labels[0])} to {brief(labels[-1])}"
+            log.error(row.tick, f"the lot is pinned in period {brief(row.start)}, but {span}")
+    log.raise_errors()
+    return {(row.item, row.start): row.quantity for row in rows if row.tick}
+
+
+def _without_foreign_decisions(plan: Plan, problem: Problem) -> Plan:
+    """Decisions that were made for other data follow from the lots in any case."""
+    try:
+        if plan.decisions:
+            Checker(problem).decisions(plan)
+    except InputError:
+        return attrs.evolve(plan, decisions=())
+    return plan
 
 
 def _cost_in_summary(book: xlsx_source.Workbook) -> float | None:
     rows = book.sheet("summary").rows if "summary" in book.names else []
-    return next((_cost(row[1]) for row in rows if row[1:] and row[0] == "cost"), None)
-
-
-def _cost(value: Any) -> float | None:
-    return float(value) if type(value) in (int, float) and 0 <= value < math.inf else None
+    return next((stated_cost(row[1]) for row in rows if row[1:] and row[0] == "cost"), None)
 
 
 def _is_workbook(path: Path, content: bytes) -> bool:
@@ -129,21 +191,3 @@ def _is_workbook(path: Path, content: bytes) -> bool:
 
 def _is_csv(path: Path, content: bytes) -> bool:
     return path.suffix.lower() in csv_source.SUFFIXES and not content.lstrip().startswith(b"{")
-
-
-def _document(content: bytes) -> Any:
-    """The JSON of a result, or the same from within a report."""
-    text = decode(content)
-    if not text.lstrip().startswith("<"):
-        return json_format.parse(text)
-    plan = _script(text, "lsframework-plan")
-    if not isinstance(plan, Mapping):
-        raise InputError("this page is not a report that lsframework wrote, so it holds no plan")
-    if "periods" not in plan and isinstance(charts := _script(text, "lsframework-charts"), Mapping):
-        return {**plan, "periods": charts.get("periods")}
-    return plan
-
-
-def _script(page: str, name: str) -> Any:
-    _, found, rest = page.partition(f'id="{name}">')
-    return json_format.parse(rest.partition("</script>")[0]) if found else None

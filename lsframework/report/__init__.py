@@ -9,12 +9,12 @@ from lsframework.basics.errors import InputError
 from lsframework.basics.text import write_text
 from lsframework.diagnosis import Diagnosis
 from lsframework.engine.result import Result
-from lsframework.files.cells import csv_text
 from lsframework.files.json_format import dumps
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
+from lsframework.report import plan_csv
 from lsframework.report.document import document
-from lsframework.report.outcome import Outcome, lot_rows
+from lsframework.report.outcome import Outcome
 
 SUFFIXES = (".xlsx", ".csv", ".json", ".html")
 
@@ -28,7 +28,7 @@ def save_plan(
 ) -> None:
     """Write a result or a bare plan as .xlsx, .csv, .json or .html, which `load_plan` reads back.
 
-    A result with no plan is written with its `diagnosis`, except as CSV, which holds only lots.
+    A result with no plan is written with its `diagnosis`, except as CSV, whose rows are lots.
     """
     if isinstance(plan, Result):
         write(Outcome(problem, plan.plan, plan, diagnosis), Path(path))
@@ -55,4 +55,4 @@ def write(outcome: Outcome, path: Path) -> None:
     elif outcome.plan is None:
         raise InputError(f"{path}: not written, because there is no plan")
     else:
-        write_text(path, csv_text(lot_rows(outcome.problem, outcome.plan)))
+        write_text(path, plan_csv.text(outcome.problem, outcome.complete_plan))

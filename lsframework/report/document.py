@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from lsframework.files.tables.plans.as_written import inputs_to_dict
 from lsframework.model.plan import Plan
 from lsframework.report.actions import Action
 from lsframework.report.figures import of_plugin_rules
@@ -31,7 +32,6 @@ def document(outcome: Outcome) -> dict[str, Any]:
             "feasible": verdict.feasible,
             "cost": verdict.cost,
             "costs": verdict.costs.parts,
-            "decisions": outcome.decisions,
             "missed": None if verdict.missed is None else attrs.asdict(verdict.missed),
             "violations": [attrs.asdict(violation) for violation in verdict.violations],
             "warnings": [attrs.asdict(warning) for warning in verdict.warnings],
@@ -40,9 +40,24 @@ def document(outcome: Outcome) -> dict[str, Any]:
         "questions": [question.to_dict() for question in outcome.reading.questions],
         "notes": list(dict.fromkeys(notes)),
         "periods": list(outcome.problem.labels),
-        "lots": dated(outcome.problem, outcome.plan or Plan()),
     }
-    return values if outcome.plan is None else values | _advice(outcome)
+    if outcome.plan is None:
+        return values
+    return values | stored_plan(outcome) | _advice(outcome)
+
+
+def stored_plan(outcome: Outcome) -> dict[str, Any]:
+    """All that is read back from a result or a page."""
+    problem, plan = outcome.problem, outcome.complete_plan
+    return {
+        "cost": outcome.verdict.cost if outcome.result is None else outcome.result.cost,
+        "periods": list(problem.labels),
+        "lots": dated(problem, plan),
+        "decisions": [attrs.asdict(decision) for decision in plan.decisions],
+        "pins": dated(problem, Plan(plan.pins)),
+        "item_ids": [item.id for item in problem.items],
+        "inputs": inputs_to_dict(outcome.inputs),
+    }
 
 
 def _advice(outcome: Outcome) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import attrs
+import numpy as np
 
 from lsframework.basics.wording import counted
 from lsframework.diagnosis import Diagnosis
@@ -16,6 +17,7 @@ from lsframework.engine.result import Result
 from lsframework.files.oddities import oddities
 from lsframework.files.plan_files import Previous
 from lsframework.files.reading import Reading
+from lsframework.files.tables.plans.as_written import Inputs
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
@@ -80,16 +82,34 @@ class Outcome:
     def missed(self) -> Missed | None:
         return self.verdict.missed if self.result is None else self.result.missed
 
-    @property
-    def decisions(self) -> list[dict[str, Any]]:
-        """What is late, lost or carried over, as JSON has it."""
-        decided = {*self.checker.owners, "backlog", "lost"}
-        return [
-            attrs.asdict(decision)
+    @cached_property
+    def complete_plan(self) -> Plan:
+        """The plan with the decisions that it was priced with, which every file must carry."""
+        plan, decided = self.plan or Plan(), {*self.checker.owners, "backlog", "lost"}
+        decisions = (
+            decision
             for name, figure in self.verdict.figures.items()
             if name in decided
             for decision in Decision.from_table(name, self.checker.ids(figure.table), figure.values)
-        ]
+        )
+        return attrs.evolve(plan, decisions=decisions)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        """What the next plan compares its own data with, to say what has changed."""
+        flows, ids = self.flows, self.checker.ids
+        tables = {
+            "demand": ("items", flows.demand),
+            "receipts": ("items", flows.receipts),
+            "capacity": ("resources", self.checker.capacity),
+            "stock": ("items", flows.stock),
+        }
+        return {
+            (field, subject): tuple(row.tolist())
+            for field, (table, values) in tables.items()
+            for subject, row in zip(ids(table), values, strict=True)
+            if row.any() and np.isfinite(row).all()
+        }
 
     @cached_property
     def flows(self) -> Flows:

@@ -14,6 +14,7 @@ from lsframework.arrays import Floats2
 from lsframework.basics import wording
 from lsframework.model import structure
 from lsframework.report import figures, hours, listings, statements
+from lsframework.report.document import stored_plan
 from lsframework.report.listings import Row
 from lsframework.report.outcome import STOPS, Outcome
 
@@ -41,11 +42,6 @@ def render(outcome: Outcome) -> str:
     values: dict[str, Any] = {"outcome": outcome, "stops": STOPS, "shown": _FINDINGS_SHOWN}
     environment.globals.update(first_rows=_FIRST_ROWS, statements=statements)
     if outcome.plan is not None:
-        lots = [
-            {"item": lot.item, "period": int(lot.period), "quantity": float(lot.quantity)}
-            for lot in outcome.plan.lots
-        ]
-        stated = {"periods": outcome.problem.labels, "cost": outcome.verdict.cost}
         values |= {
             **_actions(outcome),
             "exceptions": _listing(listings.exceptions(outcome)),
@@ -54,7 +50,7 @@ def render(outcome: Outcome) -> str:
             "hours": _listing(listings.hours(outcome)),
             "caveat": hours.CAVEAT,
             "parts": outcome.verdict.costs.parts,
-            "plan": {"format": PLAN_FORMAT, **stated, "lots": lots, "decisions": outcome.decisions},
+            "plan": {"format": PLAN_FORMAT, **stored_plan(outcome)},
             "charts": _charts(outcome),
         }
     return environment.get_template("page.html").render(values)

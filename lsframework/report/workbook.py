@@ -11,7 +11,7 @@ import numpy as np
 
 from lsframework.arrays import Floats1
 from lsframework.files import cells
-from lsframework.files.tables.plans import as_written, releases
+from lsframework.files.tables.plans import as_written, decisions, releases
 from lsframework.report import figures, hours, listings, statements
 from lsframework.report.listings import Row
 from lsframework.report.outcome import STOPS, Outcome
@@ -127,6 +127,9 @@ def _record(outcome: Outcome) -> as_written.AsWritten:
         released=listed(firm=False),
         firm=listed(firm=True),
         cost=outcome.verdict.cost,
+        decisions=decisions.labelled(outcome.complete_plan.decisions, outcome.problem.labels),
+        items=tuple(names),
+        inputs=outcome.inputs,
     )
 
 

@@ -3,32 +3,59 @@
 from __future__ import annotations
 
 import json
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
+from lsframework.files.tables.plans.decisions import CELL_LENGTH, LabelledDecision, from_rows
 from lsframework.files.tables.sources.sheet import cell_text
 from lsframework.files.tables.sources.xlsx_source import Workbook
 
 SHEET = "as written"
 _FORMAT = "lsframework-as-written/1"
-_CELL_LENGTH = 30_000
-"""A little under the most text that a spreadsheet's cell holds."""
 
 Lots = dict[tuple[str, str], float]
 """Quantities by item and by the label of the start."""
+Inputs = Mapping[tuple[str, str], tuple[float, ...]]
+"""Series by field and id. One that is 0 throughout is left out."""
 
 
-def totals(lots: Iterable[tuple[str, str, float]]) -> Lots:
-    """Lots of one item in one period are one lot."""
+def totals(lots: Iterable[Sequence[Any]]) -> Lots:
+    """Each row begins with item, start and quantity. Those of one item and start are one lot."""
     found: Lots = defaultdict(float)
-    for item, start, quantity in lots:
+    for item, start, quantity, *_ in lots:
         if quantity:
             found[str(item), str(start)] += float(quantity)
     return dict(found)
+
+
+def texts(stored: Any) -> tuple[str, ...] | None:
+    return tuple(map(str, stored)) if isinstance(stored, list) else None
+
+
+def inputs_to_dict(inputs: Inputs) -> dict[str, dict[str, list[float]]]:
+    fields: dict[str, dict[str, list[float]]] = defaultdict(dict)
+    for (field, subject), values in inputs.items():
+        fields[field][subject] = [int(value) if value.is_integer() else value for value in values]
+    return dict(fields)
+
+
+def inputs_from(stored: Any, periods: Sequence[str]) -> Inputs | None:
+    """The inverse of `inputs_to_dict`, or None if that is missing or damaged."""
+    try:
+        inputs = {
+            (field, subject): tuple(map(float, values))
+            for field, series in stored.items()
+            for subject, values in series.items()
+        }
+    except (AttributeError, TypeError, ValueError, OverflowError):
+        return None
+    whole = (len(row) == len(periods) and math.isfinite(sum(row)) for row in inputs.values())
+    return inputs if all(whole) else None
 
 
 @attrs.frozen(kw_only=True)
@@ -40,17 +67,21 @@ class AsWritten:
     firm: Lots
     """The firm lots on that sheet."""
     cost: float | None = None
+    decisions: Sequence[LabelledDecision] = ()
+    items: tuple[str, ...] | None = None
+    inputs: Inputs | None = None
 
     def cells(self) -> list[str]:
         """The record as JSON in pieces: as text, no spreadsheet rounds or converts it."""
         document: dict[str, Any] = {"format": _FORMAT, "periods": self.periods, "cost": self.cost}
         for name in ("lots", "released", "firm"):
             document[name] = [(*key, quantity) for key, quantity in getattr(self, name).items()]
-        text = json.dumps(document, separators=(",", ":"))
+        document |= {"decisions": self.decisions, "inputs": inputs_to_dict(self.inputs or {})}
+        text = json.dumps(document | {"items": self.items}, separators=(",", ":"))
         # Spaces may be trimmed, _x0041_ is an escape in a workbook, and = begins a formula.
         for character in " _=":
             text = text.replace(character, f"\\u{ord(character):04x}")
-        return [text[at : at + _CELL_LENGTH] for at in range(0, len(text), _CELL_LENGTH)]
+        return [text[at : at + CELL_LENGTH] for at in range(0, len(text), CELL_LENGTH)]
 
 
 def stored(book: Workbook) -> AsWritten | None:
@@ -68,6 +99,9 @@ def stored(book: Workbook) -> AsWritten | None:
             released=totals(document["released"]),
             firm=totals(document["firm"]),
             cost=float(document["cost"]),
+            decisions=from_rows(document.get("decisions")),
+            items=texts(document.get("items")),
+            inputs=inputs_from(document.get("inputs"), document["periods"]),
         )
     except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
         return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -14,16 +15,19 @@ from lsframework.files.tables import schema
 from lsframework.files.tables.calendar import dates, mentions
 from lsframework.files.tables.calendar.labels import Label, parse_label
 from lsframework.files.tables.calendar.timeline import Timeline
+from lsframework.files.tables.cells.headings import Headings
 from lsframework.files.tables.cells.numerals import Numerals
 from lsframework.files.tables.cells.table import Table, find_table, report_other_columns
 from lsframework.files.tables.cells.totals import drop_totals
+from lsframework.files.tables.plans import ticks
 from lsframework.files.tables.sources import csv_source
 from lsframework.files.tables.sources.sheet import Log, Sheet, cell_text, some, tidy
 from lsframework.files.tables.sources.xlsx_source import Workbook
+from lsframework.files.tables.vocabulary import BASIC
 from lsframework.model.problem import Problem
 
 _REQUIRED, _OPTIONAL = ("item", "quantity"), ("start", "period", "arrival", "good")
-_EXPLANATORY = ("makes", "serves")
+_EXPLANATORY = ("makes", "resource", "hours", "serves")
 """Columns that a workbook adds to its lots, and that are not read back."""
 _SUGGESTIONS = 10
 
@@ -50,6 +54,10 @@ class LabelledLot(NamedTuple):
     item: str
     start: str
     quantity: float
+    tick: str = ""
+    """The place of the cell that pins it, if one does."""
+    by_number: bool = False
+    """Whether its row counted the period from 1, and did not give its label."""
 
 
 def lots_sheet(book: Workbook) -> Sheet:
@@ -75,7 +83,7 @@ def read_lots(
     _restore_exact(table, {"item": names.lead_time, when: names.labels, "arrival": names.labels})
     drop_totals(table, ("item", when), {*ids, *names.labels}, log)
     starts = _starts(table, when, names, settings, log)
-    arrivals = _starts(table, "arrival", names, settings, _silent())
+    arrivals = _starts(table, "arrival", names, settings, silent())
     position = {label: index for index, label in enumerate(names.labels)}
     numerals = Numerals([table], settings.decimal, log)
     lots, moved, resized = [], [], []
@@ -90,13 +98,16 @@ def read_lots(
         quantity = numerals.read(table, row, table.columns["quantity"])
         if name is None or row not in starts:
             continue
-        lots.append(LabelledLot(ids.get(name, name), starts[row], float(quantity or 0)))
+        start, tick = starts[row], ticks.tick_in(table, row, log)
+        by_number = start != cell_text(table.cell(row, when)) == str(position.get(start, -1) + 1)
+        lots.append(LabelledLot(ids.get(name, name), start, float(quantity or 0), tick, by_number))
         dated = name in ids and starts[row] in position and arrivals.get(row) in position
         if dated and position[arrivals[row]] - position[starts[row]] != names.lead_time[ids[name]]:
             moved.append(row)
         good, share = table.cell(row, "good"), 1 - names.scrap.get(lots[-1].item, 0)
         if type(good) is float and not math.isclose(good, lots[-1].quantity * share):
             resized.append(row)
+    _require_pins_alone(lots, log)
     log.raise_errors()
     for rows, counts, follows in ((moved, when, "arrival"), (resized, "quantity", "good")):
         if rows:
@@ -105,7 +116,15 @@ def read_lots(
     return lots
 
 
-def _silent() -> Log:
+def _require_pins_alone(lots: list[LabelledLot], log: Log) -> None:
+    rows = Counter((lot.item, lot.start) for lot in lots)
+    for lot in lots:
+        if lot.tick and rows[lot.item, lot.start] > 1:
+            twice = f"{brief(lot.item)} has another row for period {brief(lot.start)}"
+            log.error(lot.tick, f"{twice}, so the pinned quantity is unclear; keep one of them")
+
+
+def silent() -> Log:
     return Log(lambda notice: None)
 
 
@@ -114,8 +133,11 @@ def _lot_table(
 ) -> tuple[Table, str]:
     """The table, and the heading of the column that says when a lot starts."""
     ignore = (*settings.ignore_columns, *_EXPLANATORY)
-    table = find_table("lots", sheet, _REQUIRED, _OPTIONAL, _silent()) if any_columns else None
-    table = table or find_table("lots", sheet, _REQUIRED, _OPTIONAL, log, ignore=ignore)
+    table = find_table("lots", sheet, _REQUIRED, _OPTIONAL, silent()) if any_columns else None
+    headings = Headings((*_REQUIRED, *_OPTIONAL, ticks.HEADING), BASIC | ticks.SPELLINGS)
+    table = table or find_table(
+        "lots", sheet, _REQUIRED, _OPTIONAL, log, ignore=ignore, headings=headings
+    )
     if table and not table.columns.keys() & {"start", "period"}:
         log.error(table.place(table.header_row), "the header needs a column 'start' or 'period'")
     log.raise_errors()
@@ -124,7 +146,7 @@ def _lot_table(
     if when == "start" and "period" in table.columns:
         table.others.append(table.columns.pop("period"))
     if not any_columns:
-        report_other_columns(table, (*_REQUIRED, when), log)
+        report_other_columns(table, (*_REQUIRED, when, ticks.HEADING), log)
     return table, when
 
 

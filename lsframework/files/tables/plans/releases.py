@@ -25,7 +25,12 @@ _AGREE = f"make the sheets {SHEET!r} and 'lots' agree, or delete the sheet {SHEE
 
 
 def read_workbook(
-    book: Workbook, problem: Problem, names: Names, settings: ReaderSettings, log: Log
+    book: Workbook,
+    written: AsWritten | None,
+    problem: Problem,
+    names: Names,
+    settings: ReaderSettings,
+    log: Log,
 ) -> list[LabelledLot]:
     """The sheet `lots`, with the edits that were made on the sheet of lots to release."""
     lots = read_lots(lots_sheet(book), names, settings, log)
@@ -34,7 +39,6 @@ def read_workbook(
         return lots
     sheet, listed = book.sheet(titles[0]), totals(lots)
     shown = _shown(sheet, names, settings, log)
-    written = as_written.stored(book)
     if written is None:
         first = first_periods(problem)
         # The grid is large, so it is read only where there is something to settle.
@@ -58,13 +62,17 @@ def read_workbook(
             )
         if start not in names.labels:
             log.error(sheet.place, f"{_named((item, start))}: there is no such period")
+    ticks = {(lot.item, lot.start): lot.tick for lot in lots if lot.tick}
+    for key in (key for key in ticks if edits.get(key) == 0):
+        log.error(ticks[key], f"{_named(key)} is pinned, but was moved or removed; {_AGREE}")
     log.raise_errors()
     if not edits:
         return lots
     told = [f"{_named(key)} is now {quantity:.10g}" for key, quantity in edits.items()]
     told[_EDITS_NAMED:] = [f"and {len(told) - _EDITS_NAMED} more"] * (len(told) > _EDITS_NAMED)
     log.note(sheet.place, f"its edits count: {'; '.join(told)}")
-    return [LabelledLot(*key, quantity) for key, quantity in (listed | edits).items() if quantity]
+    edited = dict.fromkeys(ticks, 0.0) | listed | edits
+    return [LabelledLot(*key, quantity, ticks.get(key, "")) for key, quantity in edited.items()]
 
 
 def first_periods(problem: Problem) -> dict[str, int]:

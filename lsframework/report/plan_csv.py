@@ -1,0 +1,22 @@
+"""The plan as a CSV file. Every row below the header is a lot."""
+
+from __future__ import annotations
+
+from lsframework.files.cells import csv_text
+from lsframework.files.tables.plans import decisions, ticks
+from lsframework.model.plan import Plan
+from lsframework.model.problem import Problem
+from lsframework.report.outcome import lot_rows
+
+
+def text(problem: Problem, plan: Plan) -> str:
+    """Rows have a fifth cell only where some lot is ticked, as programs may count on four."""
+    barred = [pin for pin in plan.pins if not pin.quantity]
+    header, *rows = lot_rows(problem, Plan([*plan.lots, *barred]))
+    if plan.pins:
+        ticked = {(pin.item, problem.labels[pin.period - 1]) for pin in plan.pins}
+        rows = [(*row, ticks.TICK if row[:2] in ticked else None) for row in rows]
+    if plan.pins or plan.decisions:
+        decided = decisions.labelled(plan.decisions, problem.labels)
+        header = (*header, ticks.HEADING, *decisions.as_headings(problem.labels, decided))
+    return csv_text([header, *rows])
