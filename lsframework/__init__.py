@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from lsframework.model.problem import BomLine as BomLine
     from lsframework.model.problem import Family as Family
     from lsframework.model.problem import Item as Item
+    from lsframework.model.problem import Pin as Pin
     from lsframework.model.problem import Problem as Problem
     from lsframework.model.problem import Resource as Resource
     from lsframework.model.problem import Route as Route
@@ -88,7 +89,7 @@ _EXPORTS = {
     "hooks.specs": "hookimpl",
     "model.node": "CLOSED FREE OPEN Node Relaxation",
     "model.plan": "Decision Lot Plan",
-    "model.problem": "BomLine Family Item Problem Resource Route",
+    "model.problem": "BomLine Family Item Pin Problem Resource Route",
     "report": "save_plan",
     "engine.result": "Progress Result",
     "replan.rolling": "Rollout roll",

@@ -25,6 +25,7 @@ def check(problem: Problem, plan: Plan, *, allow_late: bool = False) -> Check:
     plan's own decisions stand unless they break a rule or cost more. With `allow_late`, a plan
     may miss demand and safety stock, and `missed` says by how much.
     """
+    problem = problem.with_pins(plan.pins)
     checker = Checker(problem)
     lots = checker.table(plan)
     verdict = filled_in(checker, lots, checker.decisions(plan))
@@ -47,7 +48,10 @@ def filled_in(
         return stated
     from lsframework.linear.completion import fill_in
 
-    order, data = Order(checker), checker.problem.data
+    # `Data` holds what the pins say, so lots that are off their pins need it without them.
+    off_pins = (lots != checker.pinned)[checker.has_pin].any()
+    seen = Checker(attrs.evolve(checker.problem, pins=())) if off_pins else checker
+    order, data = Order(seen), seen.problem.data
     found = fill_in(data, order.for_solvers(lots), Clock(_FILL_SECONDS), nearest=True, **options)
     if found is None:
         return stated
@@ -57,24 +61,32 @@ def filled_in(
 
 
 class Order:
-    """Moves tables between the order of `Data`, and the problem's own, which the checker uses."""
+    """Moves tables between the order of `Data`, and the problem's own, which the checker uses.
+
+    A solver's table of lots leaves the pinned ones out, and the checker's has them.
+    """
 
     def __init__(self, checker: Checker) -> None:
-        self._owners = checker.owners
+        self._owners, self._data = checker.owners, checker.problem.data
         self._rows = {}
-        for table in {"items", *checker.owners.values()}:
+        for table in {"items", "routing"} & {"items", *checker.owners.values()}:
             own = {id: row for row, id in enumerate(checker.ids(table))}
-            rows = np.array([own[id] for id in checker.problem.data.tables.ids(table)], dtype=int)
+            rows = np.array([own[id] for id in self._data.tables.ids(table)], dtype=int)
             self._rows[table] = rows, np.argsort(rows)
 
-    def for_solvers(self, values: Table, table: str = "items") -> Table:
-        return values[self._rows[table][0]]
+    def for_solvers(self, lots: Table) -> Table:
+        return self.moved(lots, "items") * ~self._data.has_pin
 
-    def for_checker(self, values: Table, table: str = "items") -> Table:
-        return values[self._rows[table][1]]
+    def for_checker(self, lots: Table) -> Table:
+        return self.moved(self._data.with_pinned(lots), "items", back=True)
 
     def decisions_for_solvers(self, decisions: dict[str, Table]) -> dict[str, Table]:
-        return {name: self.for_solvers(decisions[name], self._owners[name]) for name in decisions}
+        return {name: self.moved(decisions[name], self._owners[name]) for name in decisions}
 
     def decisions_for_checker(self, decisions: dict[str, Table]) -> dict[str, Table]:
-        return {name: self.for_checker(decisions[name], self._owners[name]) for name in decisions}
+        owners = self._owners
+        return {name: self.moved(decisions[name], owners[name], back=True) for name in decisions}
+
+    def moved(self, values: Table, table: str, *, back: bool = False) -> Table:
+        """Any values by row, into the order of `Data` or back. Most tables have only one order."""
+        return values[self._rows[table][back]] if table in self._rows else values.copy()

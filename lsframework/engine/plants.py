@@ -140,8 +140,8 @@ def _take(context: Context, parts: list[Part], part: Part, result: Result) -> No
 
 def _anchor(table: str, row: Any) -> tuple[str, str]:
     """The item, resource or family that a row belongs with."""
-    if table == "bom":
-        return "items", row.parent
+    if table in ("bom", "pins"):
+        return "items", row.parent if table == "bom" else row.item
     return ("resources", row.resource) if table == "routing" else (table, row.id)
 
 

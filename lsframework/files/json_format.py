@@ -18,8 +18,7 @@ from lsframework.model.plan import RESULT_FORMAT, Decision, Lot, Plan
 from lsframework.model.problem import Problem
 from lsframework.model.schema import Field, Schema
 
-FORMAT = "lsframework/1"
-FORMAT_WITH_RULES = "lsframework/2"
+FORMATS = FORMAT, FORMAT_WITH_RULES, _ = "lsframework/1", "lsframework/2", "lsframework/3"
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
 _PERCENT = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,20})?) ?%")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -48,7 +47,7 @@ def parse(text: str) -> Any:
 
 def format_of(problem: Problem) -> str:
     """The oldest format that holds the problem."""
-    return FORMAT_WITH_RULES if problem.extensions else FORMAT
+    return FORMATS[max((rule._format for rule in rulebook.in_force(problem)), default=1) - 1]
 
 
 def require_rules(names: Any) -> None:
@@ -72,13 +71,14 @@ def problem_from_document(document: Any) -> Problem:
         raise InputError(f'format is missing: add "format": "{FORMAT}"')
     given = dict(document)
     stated = given.pop("format")
-    if stated not in (FORMAT, FORMAT_WITH_RULES):
-        raise InputError(
-            f"format: this version reads {FORMAT!r} and {FORMAT_WITH_RULES!r}, not {brief(stated)}"
-        )
-    if stated == FORMAT_WITH_RULES:
+    if stated not in FORMATS:
+        known_formats = ", ".join(map(repr, FORMATS))
+        raise InputError(f"format: this version reads {known_formats}, not {brief(stated)}")
+    schema = Schema(())
+    if stated != FORMAT:
         require_rules(given.pop("rules", []))
-    schema = Schema(()) if stated == FORMAT else rulebook.schema()
+        rules = rulebook.schema().rules.values()
+        schema = Schema(rule for rule in rules if stated in FORMATS[rule._format - 1 :])
     known = ("periods", "window", "name", *schema.tables)
     faults = _key_faults(given, "top level", known, ("periods", "items"))
     for name in schema.tables:
@@ -205,8 +205,11 @@ def _key_faults(
 
 
 def _unknown(key: str, known: Collection[str], table: str | None) -> str:
-    tables = rulebook.schema().tables
-    if key in (tables[table].fields if table else ("rules", *tables)):
-        return f'the field {brief(key)} needs "format": "{FORMAT_WITH_RULES}"'
+    schema = rulebook.schema()
+    owners = {(None, name): layout.rule for name, layout in schema.tables.items()}
+    rule = schema.rules.get({**owners, **schema.rule_of}.get((table, key)) or "")
+    if rule or (table, key) == (None, "rules"):
+        needed = FORMATS[rule._format - 1] if rule else FORMAT_WITH_RULES
+        return f'the field {brief(key)} needs "format": "{needed}"'
     advice = suggestion(key, known) or "; if it is a rule's, install that rule"
     return f"unknown field {brief(key)}{advice}"

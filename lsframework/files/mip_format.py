@@ -44,6 +44,8 @@ class Programme:
         self._comments = [
             f"Lot sizing problem {json.dumps(problem.name[:60])}",
             "Names end in the period, from 1. Stock columns count from the required level.",
+            *["Pinned lots have no columns: they are in the sides and the constant."]
+            * bool(problem.pins),
         ]
 
     def lp_lines(self) -> Iterator[str]:

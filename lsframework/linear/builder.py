@@ -13,6 +13,10 @@ from lsframework.arrays import Ints2
 from lsframework.linear.adapter.model import LinearModel
 from lsframework.linear.exact import capped
 from lsframework.model.data import Data
+from lsframework.model.tolerances import DUST
+
+_FIRST_CONSTANT = 2**40
+"""Numbers from here on stand for constants, which move to the sides of their rows."""
 
 
 @attrs.frozen(eq=False)
@@ -33,6 +37,9 @@ class Builder:
 
     Columns and rows come as tables of their numbers, [row of a table, period], in the order of
     `Data` and with -1 where there is none. Arguments broadcast as NumPy arrays do.
+
+    To a rule, a pinned lot is a new lot like any other: it is in `quantity`, `setup` and `making`,
+    and not in `data.firm`. Its numbers stand for constants, which only `add` understands.
     """
 
     quantity: Ints2
@@ -58,6 +65,7 @@ class Builder:
         self._columns: list[list[Any]] = []
         self._rows: list[list[Any]] = []
         self._caps: list[tuple[Ints2, float]] = []
+        self._constants = np.zeros(0)
         self._terms: list[tuple[Any, Any, Any]] = []
 
     def columns(
@@ -129,7 +137,14 @@ class Builder:
 
     def decide(self, name: str, columns: Ints2) -> None:
         """Read the decision `name` from columns that have another name."""
-        self._decisions[name] = columns
+        self._decisions[name] = np.where(columns < _FIRST_CONSTANT, columns, -1)
+
+    def _with_constants(self, columns: Ints2, values: Any) -> Ints2:
+        """`columns`, with a number that stands for each of `values` that is above 0."""
+        numbered, given = columns.copy(), values > 0
+        numbered[given] = _FIRST_CONSTANT + len(self._constants) + np.arange(given.sum())
+        self._constants = np.append(self._constants, values[given])
+        return numbered
 
     def _block(
         self, name: str, table: str, where: Any, earlier: list[list[Any]], *values: Any
@@ -161,6 +176,15 @@ class Builder:
         row, column, value = map(np.concatenate, zip(*self._terms, strict=True))
         if not np.isfinite(value).all():
             raise ValueError("a coefficient is not a finite number")
+        known = column >= _FIRST_CONSTANT
+        moved = value[known] * self._constants[column[known] - _FIRST_CONSTANT]
+        total, size_moved = (
+            np.bincount(row[known], m, len(row_lower)) for m in (moved, abs(moved))
+        )
+        for side in (row_lower, row_upper):
+            side -= total
+            side[np.abs(side) <= DUST * size_moved] = 0
+        row, column, value = row[~known], column[~known], value[~known]
         matrix = sparse.csr_array((value, (row, column)), shape=(len(row_lower), len(cost)))
         matrix.eliminate_zeros()
         model = LinearModel(

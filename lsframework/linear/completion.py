@@ -67,13 +67,7 @@ def _hopeless(data: Data, lots: Floats2) -> bool:
 
     A solver takes far longer to prove that than to solve a programme that has a solution.
     """
-    drawn, arrived = np.zeros((2, *lots.shape))
-    np.add.at(drawn, data.arc_component, data.arc_quantity[:, None] * lots[data.arc_parent])
-    way, start = np.nonzero(
-        lots * (np.arange(data.n_periods) + data.lead_time[:, None] < data.n_periods)
-    )
-    arrival = data.makes[way], start + data.lead_time[way]
-    np.add.at(arrived, arrival, data.good[way] * lots[way, start])
+    arrived, drawn = data._flows(lots)
     most = data.spare + data.stock_relief + np.cumsum(arrived - drawn, axis=1)
     flow = np.cumsum(data.given + data.demand + arrived + drawn, axis=1) + data.required
     checked = np.arange(data.n_periods) < data.checked_stop[:, None]
@@ -86,8 +80,10 @@ def around(data: Data, lots: Floats2) -> tuple[Formulation, LinearModel]:
         attrs.evolve(
             data,
             max_lot=lots,
-            may_set_up=(lots > 0) | (data.in_window & data.loose_setup[:, None]),
+            may_set_up=(lots > 0)
+            | (data.in_window & data.loose_setup[:, None] & (data.pinned == 0)),
             max_total=np.full(data.n_items, np.inf),
+            max_output=np.full(data.n_items, np.inf),
             min_lot=np.zeros(lots.shape),
             multiple=np.zeros(data.n_items),
         )

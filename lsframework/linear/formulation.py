@@ -100,25 +100,60 @@ def store(values: Floats1, index: Ints2, table: Any) -> None:
 def formulate(data: Data) -> Formulation:
     """Build the programme, with a stock variable for each checked period to keep it sparse."""
     model = _base_model(data)
+    quantity, setup, making = model.quantity, model.setup, model.making
+    if data.rules and data.pinned.any():
+        _show_pins_as_lots(model)
     decided: dict[str, Ints2] = {}
     for rule in data.rules:
         model._rule = rule.name
         with blaming(rule):
             rule.formulate(model)
             decided |= {name: model._decisions[name] for name in rule.decisions}
-    built = model._model(offset=float((data.holding_cost * data.required).sum()))
+    built = model._model(offset=float((data.holding_cost * data.required).sum()) + data.pinned_cost)
     return Formulation(
         data=data,
         model=attrs.evolve(built, finest=_finest_requirement(data)),
-        quantity_column=model.quantity,
-        setup_column=model.setup,
-        making_column=model.making,
+        quantity_column=quantity,
+        setup_column=setup,
+        making_column=making,
         stock_column=model.stock,
         overtime_column=model.overtime,
         capacity_row=model.capacity,
         columns=model._column_blocks,
         rows=model._row_blocks,
         decision_column=decided,
+    )
+
+
+def _show_pins_as_lots(model: Builder) -> None:
+    """A rule on new lots must count the pinned ones, though the base rows take them as firm."""
+    data, pinned = model.data, model.data.pinned
+    routed, is_lot = data.route_item, pinned > 0
+    loose = is_lot & data.loose_setup[:, None]
+    own = model.columns("pinned_setup", "items", loose, cost=data.setup_cost, upper=1, whole=True)
+    rows = model.capacity[data.route_resource]
+    model.quantity = model._with_constants(model.quantity, pinned)
+    model.making = model._with_constants(model.making, is_lot)
+    model.setup = np.where(loose, own, np.where(is_lot, model.making, model.setup))
+    # The capacity is already less a loose setup's time, which its column now takes instead.
+    model.add(rows, own[routed], data.setup_time)
+    model.add(rows, model.making[routed], -data.setup_time * loose[routed])
+
+    arrived, drawn = data._flows(pinned)
+    capacity = data.capacity.copy()
+    load = data.setup_time * is_lot[routed] + data.unit_time * pinned[routed]
+    np.add.at(capacity, data.route_resource, load)
+    checked = np.arange(data.n_periods) < data.checked_stop[:, None]
+    model.data = attrs.evolve(
+        data,
+        firm=data.firm - pinned,
+        given=np.maximum(data.given - arrived, 0),
+        spare=data.spare - np.cumsum(arrived - drawn, axis=1) * checked,
+        capacity=capacity,
+        may_set_up=data.may_set_up | is_lot,
+        min_lot=data.min_lot * ~is_lot,
+        max_lot=data.max_lot + pinned,
+        max_total=data.max_total + pinned.sum(axis=1),
     )
 
 

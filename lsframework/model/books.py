@@ -63,6 +63,9 @@ class Books:
         self.setup_cost = self.series("items", "setup_cost")
         self.unit_cost = self.series("items", "unit_cost")
         self.firm = self.series("items", "firm")
+        self.has_pin = np.zeros(self.firm.shape, dtype=bool)
+        self.pinned = np.zeros(self.firm.shape)
+        """What the pins say. A plan lists these among its new lots."""
         self.demand = self.series("items", "demand")
         self.received = self.series("items", "receipts").copy()
         """Receipts, with the opening stock in the first period."""
@@ -90,34 +93,36 @@ class Books:
         ):
             self.uses[line[0]].append((line[1], float(line[2])))
         self.most, self.stock_scale = self._largest_totals()
-        """[item]: the cap on production, and the size that a shortage is measured against."""
+        """[item]: the cap on unpinned lots, and the size that a shortage is measured against."""
 
     def ids(self, table: str) -> list[str]:
-        """Each row's id, or its two keys with a space between."""
-        return [" ".join(self._layouts[table].key(row)) for row in self.problem.rows(table)]
+        """Each row's id, or its keys as one text."""
+        layout = self._layouts[table]
+        return [layout.id(layout.key(row)) for row in self.problem.rows(table)]
+
+    def values(self, table: str, field: str) -> list[Any]:
+        """[row], as stated, for a field of any kind."""
+        return list(map(self._layouts[table].columns[field].read, self.problem.rows(table)))
 
     def series(self, table: str, field: str, left_out: float = math.inf) -> Table:
         """[row, period], read-only. A value that is left out and has no default is `left_out`."""
         if (table, field, left_out) not in self._read:
             values = np.zeros((len(self.problem.rows(table)), self.problem.horizon))
-            for row, record in enumerate(self.problem.rows(table)):
-                value = self._layouts[table].fields[field].read(record)
+            for row, value in enumerate(self.values(table, field)):
                 values[row] = left_out if value is None else value
             values.flags.writeable = False
             self._read[table, field, left_out] = values
         return self._read[table, field, left_out]
 
     def numbers(self, table: str, field: str, left_out: float = math.inf) -> Table:
-        """[row], for a number, share, count or flag."""
+        """[row], for a number, share, count, flag or period. A period counts from 1."""
         return self.series(table, field, left_out)[:, 0]
 
     def references(self, table: str, field: str, into: str) -> Rows:
         """[row]: which row of the table `into` an id names, or -1."""
         if (table, field, into) not in self._read:
             known = {id: row for row, id in enumerate(self.ids(into))}
-            stated = self._layouts[table].fields.get(field)
-            rows = self.problem.rows(table)
-            named = map(stated.read, rows) if stated else (getattr(row, field) for row in rows)
+            named = self.values(table, field)
             self._read[table, field, into] = np.array([known.get(id, -1) for id in named], int)
         return self._read[table, field, into]
 
@@ -157,7 +162,7 @@ class Books:
 
     def _largest_totals(self) -> tuple[Table, Table]:
         self.order = self._parents_first(self.makes)
-        arrived, drawn = self.flows(self.firm)
+        arrived, drawn = self.flows(self.firm + self.pinned)
         below = self.safety_stock - np.cumsum(arrived - drawn - self.demand, axis=1)
         in_reach = self.checked & (self.add_up(self.supplied * 1.0, self.makes, "items") > 0)
         short = np.where(in_reach, below, -np.inf).max(axis=1).tolist()
@@ -171,4 +176,7 @@ class Books:
                 most[row] = need[self.makes[row]] / self.good[row] + self.round_up[row]
             # An item that makes nothing can still be left short by its parents' rounding.
             scale[row] = need[row] or wanted
-        return np.array(most), np.array(scale)
+        least = [self.problem._least_caps.started.get(id, 0.0) for id in self.row]
+        # A plan states its pinned lots too, and so may have rounded them.
+        pinned = np.add(*self.flows(self.pinned)) - self.received
+        return np.maximum(most, least), np.array(scale) + pinned.sum(axis=1)

@@ -133,7 +133,7 @@ class Checker(Books):
         tally.require(
             "needless",
             "items",
-            tally.lots.sum(axis=1) - self.most,
+            (tally.lots * ~self.has_pin).sum(axis=1) - self.most,
             "makes {amount} more than can be needed",
             scale=self.most,
             flow=tally.flow[self.makes, -1] / self.good * (self.most > 0),

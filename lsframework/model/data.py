@@ -31,6 +31,9 @@ class Data:
 
     and it costs `constant_cost` + setups + `folded_cost` * quantities + overtime. Under a
     rule that does more than restrict, only `context.lp` has the whole model.
+
+    Pinned lots are settled here: they are part of `firm`, their cost is part of `constant_cost`,
+    and their periods allow no lot. A table of quantities leaves them out, and the core adds them.
     """
 
     item_ids: tuple[str, ...]
@@ -54,6 +57,7 @@ class Data:
     demand: Floats2
     receipts: Floats2
     firm: Floats2
+    """Firm and pinned lots."""
 
     arc_parent: Ints1
     """Arcs are sorted by parent. Repeated lines are added up, with their scrap."""
@@ -104,7 +108,7 @@ class Data:
     tables: Tables = attrs.Factory(lambda: Tables(Schema(()), {}, 0))
     """Any field as an array, those of rules included."""
     rules: tuple[Rule, ...] = ()
-    """The rules in force."""
+    """The rules in force, but for pins, which these arrays already hold."""
     unavoidable_cost: float = 0.0
     """The net requirements, each at its least unit cost. Every plan pays this."""
     safety_stock: Floats2 = attrs.field(default=_filled(0.0, "spare"))
@@ -131,6 +135,13 @@ class Data:
     """The most that rules can have added to stock by each period, as by letting demand wait."""
     capacity_relief: Floats2 = attrs.field(default=_filled(0.0, "capacity"))
     """[resource, period]: the most that rules can add, as when a firm lot's setup is carried."""
+    has_pin: Flags2 = attrs.field(default=_filled(False, "spare"))
+    pinned: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    """The pinned lots. One with a loose setup pays for that, unless a rule spares it."""
+    pinned_cost: float = 0.0
+    """The rest of their cost."""
+    max_output: Floats1 = attrs.Factory(lambda data: data.max_total, takes_self=True)
+    """The most that may arrive of each item, from all its ways."""
 
     @property
     def n_items(self) -> int:
@@ -160,12 +171,26 @@ class Data:
             if values.any()
             for decision in Decision.from_table(name, self.tables.ids(owners[name]), values)
         ]
-        return Plan(Plan.from_table(self.item_ids, quantities).lots, decided)
+        return Plan(Plan.from_table(self.item_ids, self.with_pinned(quantities)).lots, decided)
 
     def quantities(self, plan: Plan) -> Floats2:
-        """The [item, period] table of a plan."""
+        """The [item, period] table of a plan, without its pinned lots."""
         position = {name: index for index, name in enumerate(self.item_ids)}
         table = np.zeros((self.n_items, self.n_periods))
         for lot in plan.lots:
             table[position[lot.item], lot.period - 1] += lot.quantity
-        return table
+        return table * ~self.has_pin
+
+    def _flows(self, lots: Floats2) -> tuple[Floats2, Floats2]:
+        """What arrives in each item's stock, and what parents draw from it, when `lots` start."""
+        arrived, drawn = np.zeros((2, *lots.shape))
+        np.add.at(drawn, self.arc_component, self.arc_quantity[:, None] * lots[self.arc_parent])
+        in_time = np.arange(self.n_periods) + self.lead_time[:, None] < self.n_periods
+        way, start = np.nonzero(lots * in_time)
+        arrival = self.makes[way], start + self.lead_time[way]
+        np.add.at(arrived, arrival, self.good[way] * lots[way, start])
+        return arrived, drawn
+
+    def with_pinned(self, quantities: Floats2) -> Floats2:
+        """A table of quantities with the pinned lots put in."""
+        return np.where(self.has_pin, self.pinned, quantities)

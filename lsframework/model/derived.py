@@ -14,6 +14,7 @@ from lsframework.model import netting, rulebook, structure
 from lsframework.model.data import Data
 from lsframework.model.draft import Draft
 from lsframework.model.rule import blaming
+from lsframework.model.rules.pins import Pins
 from lsframework.model.tables import Tables
 from lsframework.model.tolerances import DUST
 
@@ -24,7 +25,7 @@ _LARGEST_TOTAL = 1e100
 _MOST_PACKS = 1e15
 _FROM_THE_DRAFT = (
     *("in_window", "demand", "firm", "required", "makes", "good", "min_lot", "multiple"),
-    *("loose_setup", "stock_relief", "capacity", "capacity_relief"),
+    *("loose_setup", "stock_relief", "capacity", "capacity_relief", "has_pin", "pinned"),
 )
 _CEILING_MARGIN = 1e-6
 """Keeps a bound that is too high only by rounding below the ceiling."""
@@ -56,6 +57,9 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
     for rule in rules:
         with blaming(rule):
             rule.derive(draft)
+    unit_cost, setup_cost = (tables.series("items", cost) for cost in ("unit_cost", "setup_cost"))
+    _make_pins_firm(draft, routes, unit_cost, setup_cost)
+    rules = tuple(rule for rule in rules if not isinstance(rule, Pins))
     checked_stop = checked_stop * (draft.makes == np.arange(len(order)))
     _forgive_a_full_brim(draft, routes["overtime_limit"])
     arcs = _arcs(tables, draft.line_quantity)
@@ -74,7 +78,11 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
     windows = netting.Windows(lead_time, first, stop, checked_stop)
     with np.errstate(over="ignore", invalid="ignore"):
         needs = netting.needs(draft, arcs, windows, spare, safety_stock, flow, supplied)
-    item_ids = tables.ids("items")
+    item_ids, least = tables.ids("items"), problem._least_caps
+    _widen(needs.max_total, [least.started.get(id, 0.0) for id in item_ids], first < stop)
+    max_output = np.zeros(len(item_ids))
+    np.maximum.at(max_output, draft.makes, draft.good * needs.max_total)
+    _widen(max_output, [least.output.get(id, 0.0) for id in item_ids], max_output > 0)
     for index in np.flatnonzero(~(needs.max_total < _LARGEST_TOTAL))[:1]:
         raise InputError(
             f"item {brief(item_ids[index])}: the bom multiplies its requirement past "
@@ -87,7 +95,6 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
             "multiple, which is too many to count exactly; leave multiple out"
         )
 
-    unit_cost = tables.series("items", "unit_cost")
     held_from = np.cumsum(holding[:, ::-1], axis=1)[:, ::-1]
     folded = unit_cost + draft.good[:, None] * _shifted(held_from[draft.makes], -lead_time)
     np.subtract.at(folded, parent, per_parent * held_from[component])
@@ -99,7 +106,7 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
         synchronised=synchronised,
         tables=tables,
         rules=rules,
-        setup_cost=tables.series("items", "setup_cost"),
+        setup_cost=setup_cost,
         unit_cost=unit_cost,
         holding_cost=holding,
         receipts=receipts,
@@ -107,11 +114,14 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
         given=given,
         spare=spare,
         max_lot=max_lot,
-        may_set_up=(max_lot > 0) | (in_window & draft.loose_setup[:, None]),
+        may_set_up=(max_lot > 0) | (in_window & draft.loose_setup[:, None] & (draft.pinned == 0)),
+        max_output=max_output,
+        pinned_cost=draft.pinned_cost,
         folded_cost=folded * in_window,
-        constant_cost=float((holding * idle_stock).sum()),
+        constant_cost=float((holding * idle_stock).sum()) + draft.pinned_cost,
         cost_ceiling=math.inf,
-        unavoidable_cost=_unavoidable_cost(draft, unit_cost, lead_time, needs.net_arrival),
+        unavoidable_cost=_unavoidable_cost(draft, unit_cost, lead_time, needs.net_arrival)
+        + float(np.vdot(unit_cost, draft.pinned)),
         **{name: getattr(draft, name) for name in _FROM_THE_DRAFT},
         **windows._asdict(),
         **needs._asdict(),
@@ -148,6 +158,9 @@ def _draft(
         checked=checked,
         demand=tables.series("items", "demand"),
         firm=firm,
+        has_pin=np.zeros(firm.shape, dtype=bool),
+        pinned=np.zeros(firm.shape),
+        pinned_cost=0.0,
         makes=np.arange(count, dtype=np.int64),
         good=np.ones(count),
         line_quantity=tables.numbers("bom", "quantity"),
@@ -160,6 +173,24 @@ def _draft(
         multiple=np.zeros(count),
         loose_setup=np.zeros(count, dtype=bool),
     )
+
+
+def _make_pins_firm(
+    draft: Draft, routes: dict[str, Any], unit_cost: Floats2, setup_cost: Floats2
+) -> None:
+    """From here on a pinned lot is a firm one, and what it surely costs is a constant."""
+    pinned, loose = draft.pinned, draft.loose_setup[:, None]
+    routed, resource = routes["route_item"], routes["route_resource"]
+    setup_time = routes["setup_time"] * (pinned > 0)[routed]
+    np.subtract.at(draft.capacity, resource, setup_time + routes["unit_time"] * pinned[routed])
+    np.add.at(draft.capacity_relief, resource, setup_time * loose[routed])
+    draft.pinned_cost += float((unit_cost * pinned + setup_cost * ((pinned > 0) & ~loose)).sum())
+    draft.firm = draft.firm + pinned
+
+
+def _widen(caps: Floats1, least: list[float], where: Any) -> None:
+    """A cap that is short only by rounding stays: a surplus of dust would need a setup."""
+    np.copyto(caps, least, where=where & (least > caps * (1 + DUST)))
 
 
 def _forgive_a_full_brim(draft: Draft, overtime_limit: Floats2) -> None:

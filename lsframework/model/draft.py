@@ -20,6 +20,9 @@ class Draft:
     checked: Flags2
     demand: Floats2
     firm: Floats2
+    has_pin: Flags2
+    pinned: Floats2
+    """The pinned lots. They are new lots, so they are not in `firm` or taken off `capacity`."""
 
     makes: Ints1
     """The item in whose stock each row's lots arrive."""
@@ -35,6 +38,8 @@ class Draft:
     """[resource, period], less the load of firm lots."""
     capacity_relief: Floats2
     """[resource, period]: the most that decisions other than overtime can add to capacity."""
+    pinned_cost: float
+    """What pinned lots cost under a rule that gives them no columns for it."""
     min_lot: Floats2
     """The smallest lot that is allowed. The cap on production grows by it."""
     max_lot: Floats2

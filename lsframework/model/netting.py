@@ -97,7 +97,7 @@ def max_lots(draft: Draft, needs: Needs, routes: dict[str, Any]) -> Floats2:
     # Summing what remains, rather than subtracting what is made, leaves exact zeros at the end.
     remaining = np.cumsum(net[:, ::-1], axis=1)[:, ::-1]
     surplus = needs.max_total - np.cumsum(net, axis=1)[:, -1]
-    most = np.minimum(remaining + surplus[:, None], draft.max_lot)
+    most = np.minimum(remaining + surplus[:, None], draft.max_lot) * ~draft.has_pin
     whole = (draft.capacity + draft.capacity_relief + routes["overtime_limit"])[
         routes["route_resource"]
     ]
@@ -118,10 +118,10 @@ def lot_for_lot(data: Data) -> Floats2:
 
     Capacity is ignored, and a need that no lot can reach in time goes to the first that can.
     """
-    if all(rule.restricts for rule in data.rules):
+    if all(rule.restricts for rule in data.rules) and not data.has_pin.any():
         return data.net_requirement
     lots = np.zeros(data.spare.shape)
-    largest = data.tables.series("items", "max_lot")
+    largest = np.where(data.has_pin, 0.0, data.tables.series("items", "max_lot"))
     above_target = data.spare + data.required - data.safety_stock
     for item in np.flatnonzero((data.checked_stop > 0) & (data.first < data.stop)).tolist():
         uses = data.use_arc[data.use_start[item] : data.use_start[item + 1]]

@@ -10,10 +10,12 @@ import attrs
 
 from lsframework.basics.errors import Fault, brief
 from lsframework.model import rulebook
-from lsframework.model.records import NO_EXTRA, as_series, as_tables, as_text, as_whole
+from lsframework.model.plan import Lot
+from lsframework.model.records import NO_EXTRA, LeastCaps, as_series, as_tables, as_text, as_whole
 from lsframework.model.records import BomLine as BomLine
 from lsframework.model.records import Family as Family
 from lsframework.model.records import Item as Item
+from lsframework.model.records import Pin as Pin
 from lsframework.model.records import Resource as Resource
 from lsframework.model.records import Route as Route
 from lsframework.model.records import Series as Series
@@ -24,7 +26,11 @@ from lsframework.model.validation import validate
 if TYPE_CHECKING:
     from lsframework.model.data import Data
 
-_PLACES = {"bom": "bom line {} <- {}", "routing": "routing of {} on {}"}
+_PLACES = {
+    "bom": "bom line {} <- {}",
+    "routing": "routing of {} on {}",
+    "pins": "pin of {} in period {}",
+}
 
 
 def _rows(rows: Iterable[Any]) -> tuple[Any, ...]:
@@ -52,10 +58,13 @@ class Problem:
     window: int | None = attrs.field(default=None, converter=as_whole)
     name: str = attrs.field(default="", converter=as_text)
     families: tuple[Family, ...] = attrs.field(default=(), converter=_rows)
+    pins: tuple[Pin, ...] = attrs.field(default=(), converter=_rows)
     extra: Mapping[str, Any] = attrs.field(default=NO_EXTRA, converter=as_tables)
     """The tables of plugin rules, as in `{"stores": [{"id": "cold", "room": 90}]}`."""
     rules: tuple[Rule, ...] = attrs.field(default=(), converter=_rules, eq=False)
     """Rules to know besides the installed ones, such as one that is still being written."""
+    _least_caps: LeastCaps = attrs.Factory(LeastCaps)
+    """Set by `model.caps` for one solve. No file holds it."""
 
     def __attrs_post_init__(self) -> None:
         validate(self)
@@ -79,15 +88,28 @@ class Problem:
 
     def rows(self, table: str) -> tuple[Any, ...]:
         """The records of any table, the core's or a rule's."""
-        return getattr(self, table) if table in RECORDS else self.extra.get(table, ())
+        return self.extra.get(table, getattr(self, table) if table in RECORDS else ())
+
+    def with_pins(self, lots: Iterable[Lot | Pin]) -> Problem:
+        """This problem with these lots pinned too, except where it has a pin of its own."""
+        number = {label: period for period, label in enumerate(self.labels, start=1)}
+        own = {(pin.item, pin.period) for pin in self.pins}
+        added = [
+            Pin(lot.item, lot.period, lot.quantity)
+            for lot in lots
+            if (lot.item, number.get(lot.period, lot.period)) not in own  # type: ignore[arg-type]
+        ]
+        return attrs.evolve(self, pins=(*self.pins, *added)) if added else self
 
     def fault(
         self, table: str, row: int, field: str, cause: str, period: int | None = None
     ) -> Fault:
         """A fault in a field of `rows(table)[row]`, which a reader can turn into a cell."""
         layout = self._schema.tables[table]
-        keys = map(brief, layout.key(self.rows(table)[row]))
-        place = _PLACES.get(table, layout.noun + " {}").format(*keys)
+        keys = list(map(brief, layout.key(self.rows(table)[row])))
+        place = f"{layout.noun} {', '.join(keys)}"
+        if table in _PLACES and table not in self.extra:
+            place = _PLACES[table].format(*keys)
         when = "" if period is None else f" in period {period}"
         return Fault(f"{place}: {field}{when} {cause}", table, row, field, period)
 

@@ -151,15 +151,38 @@ class Family:
 
 
 @attrs.frozen
-class Row:
-    """A row of a table that a plugin rule brings."""
+class Pin:
+    """The new lot of `item` that starts in `period` is exactly `quantity`. A pin of 0 bars it.
 
-    id: str = attrs.field(converter=as_text)
+    `period` counts from 1, or is a label, which the problem turns into its number.
+    """
+
+    item: str = attrs.field(converter=as_text)
+    period: int | str = attrs.field(converter=as_whole)
+    quantity: float
     extra: Mapping[str, Any] = attrs.field(default=NO_EXTRA, converter=_extra, kw_only=True)
 
 
+@attrs.frozen
+class Row:
+    """A row of a table that a plugin rule brings. Keys other than `id` are in `extra`."""
+
+    id: str | None = attrs.field(default=None, converter=as_text)
+    extra: Mapping[str, Any] = attrs.field(default=NO_EXTRA, converter=_extra, kw_only=True)
+
+
+@attrs.frozen
+class LeastCaps:
+    """What the caps on production may not be below, by id. Pinned lots stand outside them."""
+
+    started: Mapping[str, float] = NO_EXTRA
+    """The new lots of one row of the items."""
+    output: Mapping[str, float] = NO_EXTRA
+    """The good output of all of an item's ways."""
+
+
 def as_tables(tables: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Plugin rules' tables, each given as a list of mappings with an `id`."""
+    """Plugin rules' tables, each given as a list of mappings."""
 
     def row(given: Any) -> Any:
         if not isinstance(given, Mapping):

@@ -36,7 +36,12 @@ class Rule(ABC):
     """The name in files, and in a strategy's `extensions`. It defaults to the class's."""
     fields: ClassVar[Iterable[Field]] = ()
     tables: ClassVar[Mapping[str, str]] = {}
-    """Each table that it brings, with the word for one row: `{"stores": "store"}`."""
+    """Each table that it brings, with the word for one row: `{"stores": "store"}`.
+
+    A row is known by its `id`, unless some of the table's fields are marked as keys.
+    """
+    repeats: ClassVar[Iterable[str]] = ()
+    """Those of its tables in which several rows may have the same keys."""
     decisions: ClassVar[Mapping[str, str]] = {}
     """What a plan decides besides lots, with the table whose rows each is for.
 
@@ -47,6 +52,8 @@ class Rule(ABC):
 
     Then every strategy may run. Otherwise only those run that name the rule.
     """
+    _format: ClassVar[int] = 2
+    """The first file format that holds it."""
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):

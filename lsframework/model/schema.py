@@ -12,6 +12,7 @@ from lsframework.model.records import (
     BomLine,
     Family,
     Item,
+    Pin,
     Resource,
     Route,
     Row,
@@ -22,15 +23,19 @@ from lsframework.model.records import (
 if TYPE_CHECKING:
     from lsframework.model.rule import Rule
 
-Kind = Literal["series", "number", "share", "count", "flag", "id"]
+Kind = Literal["series", "number", "share", "count", "flag", "id", "text", "period"]
 RECORDS: dict[str, type] = {
     "items": Item,
     "bom": BomLine,
     "resources": Resource,
     "routing": Route,
     "families": Family,
+    "pins": Pin,
 }
 """The tables that are arguments of `Problem`."""
+_TYPED = {record: set(attrs.fields_dict(record)) for record in (*RECORDS.values(), Row)}
+_KEY_KINDS = ("id", "text", "period")
+_TIDY = {"id": as_text, "text": as_text, "count": as_whole, "period": as_whole}
 
 
 @attrs.frozen
@@ -38,8 +43,9 @@ class Field:
     """A column of a table.
 
     A `series` is a number for each period, a `share` a number that may be typed as 5%, a `count` a
-    whole number, a `flag` true or false, and an `id` names a row of the table `refers_to`.
-    Numbers are finite and not negative.
+    whole number, a `flag` true or false, and an `id` names a row of the table `refers_to`. A `text`
+    is any that is not empty. A `period` counts from 1, and may be given by its label. Numbers are
+    finite and not negative.
     """
 
     table: str
@@ -50,32 +56,57 @@ class Field:
     """What leaving it out means. None stands for no number at all, as in "no limit"."""
     refers_to: str | None = attrs.field(default=None, kw_only=True)
     required: bool = attrs.field(default=False, kw_only=True)
+    key: bool = attrs.field(default=False, kw_only=True)
+    """Its table's rows are known by their keys, in place of an `id`. An id, a text or a period."""
 
     def read(self, record: Any) -> Any:
         """This field's value in a row of its table."""
-        if self.name in _TYPED.get(self.table, ()):
+        if self.name in _TYPED.get(type(record), ()):
             return getattr(record, self.name)
         value = record.extra.get(self.name, self.default)
-        return {"id": as_text, "count": as_whole}.get(self.kind, lambda same: same)(value)
+        return _TIDY[self.kind](value) if self.kind in _TIDY else value
 
-
-_TYPED = {table: set(attrs.fields_dict(record)) for table, record in RECORDS.items()}
+    def written(self, record: Any, value: Any) -> Any:
+        """The row with this field set to `value`."""
+        if self.name in _TYPED.get(type(record), ()):
+            return attrs.evolve(record, **{self.name: value})
+        return attrs.evolve(record, extra={**record.extra, self.name: value})
 
 
 @attrs.frozen
 class Table:
-    """A table's name, the word for one of its rows, and the fields that identify a row."""
+    """A table's name, the word for one of its rows, and its fields."""
 
     name: str
     noun: str
-    keys: tuple[str, ...] = ("id",)
+    key_fields: dict[str, Field]
+    """The fields that identify a row."""
+    record_type: type
+    repeats: bool = False
+    """Whether several rows may have the same keys."""
     rule: str | None = None
     """The name of the rule that brings it."""
     fields: dict[str, Field] = attrs.field(factory=dict)
     """All but the keys."""
 
-    def key(self, record: Any) -> tuple[str, ...]:
-        return tuple(getattr(record, name) for name in self.keys)
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(self.key_fields)
+
+    @property
+    def columns(self) -> dict[str, Field]:
+        """The keys, and then the other fields."""
+        return self.key_fields | self.fields
+
+    def key(self, record: Any) -> tuple[Any, ...]:
+        return tuple(field.read(record) for field in self.key_fields.values())
+
+    def id(self, key: Sequence[Any]) -> str:
+        """A row's keys as one text, as in `Filler / Plain`. The base tables have only a space."""
+        if self.rule is None or len(key) == 1:
+            return " ".join(map(str, key))
+        # Doubling a key's own slashes keeps two rows from reading the same.
+        return " / ".join(str(part).replace("/", "//") for part in key)
 
     def stated(self, record: Any) -> dict[str, Any]:
         """The row's values that are not defaults."""
@@ -84,23 +115,23 @@ class Table:
 
     def record(self, key: Sequence[Any], values: Mapping[str, Any]) -> Any:
         """A row from its keys and other values."""
-        typed = _TYPED.get(self.name, ())
+        typed, columns = _TYPED[self.record_type], self.columns
+        given = {**dict(zip(self.key_fields, key, strict=True)), **values}
         extra = {
             name: value
-            for name, value in values.items()
-            if name not in typed and value != self.fields[name].default
+            for name, value in given.items()
+            if name not in typed and value != columns[name].default
         }
-        own = {name: value for name, value in values.items() if name in typed}
-        return RECORDS.get(self.name, Row)(*key, **own, **({"extra": extra} if extra else {}))
+        own = {name: value for name, value in given.items() if name in typed}
+        return self.record_type(**own, **({"extra": extra} if extra else {}))
 
 
-_BASE_TABLES = (
-    ("items", "item", ("id",)),
-    ("bom", "bom line", ("parent", "component")),
-    ("resources", "resource", ("id",)),
-    ("routing", "routing", ("item", "resource")),
-)
+_BASE_TABLES = {"items": "item", "bom": "bom line", "resources": "resource", "routing": "routing"}
 _BASE_FIELDS = (
+    Field("bom", "parent", "id", "What is made.", refers_to="items", key=True),
+    Field("bom", "component", "id", "What goes into it.", refers_to="items", key=True),
+    Field("routing", "item", "id", "What is made.", refers_to="items", key=True),
+    Field("routing", "resource", "id", "Where it takes time.", refers_to="resources", key=True),
     Field("items", "lead_time", "count", "Periods from a lot's start to its arrival.", default=0),
     Field("items", "setup_cost", "series", "The cost of each lot.", default=0),
     Field("items", "unit_cost", "series", "The cost of each unit started.", default=0),
@@ -125,32 +156,54 @@ class Schema:
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         self.rules = {rule.name: rule for rule in rules}
-        self.tables = {name: Table(name, noun, keys) for name, noun, keys in _BASE_TABLES}
+        self.tables: dict[str, Table] = {}
         self.rule_of: dict[tuple[str, str], str] = {}
-        """The rule's name for each (table, field) that is not of the base model."""
-        for field in _BASE_FIELDS:
-            self.tables[field.table].fields[field.name] = field
+        """The rule's name for each (table, field) that is not of the base model, but for keys."""
+        for name, noun in _BASE_TABLES.items():
+            self._add_table(name, noun, _BASE_FIELDS, None, repeats=name == "bom")
+            self.tables[name].fields.update(
+                (field.name, field)
+                for field in _BASE_FIELDS
+                if field.table == name and not field.key
+            )
         for rule in self.rules.values():
             for name, noun in rule.tables.items():
-                self.tables.setdefault(name, Table(name, noun, rule=rule.name))
+                self._add_table(name, noun, rule.fields, rule, repeats=name in rule.repeats)
         for rule in self.rules.values():
             for field in rule.fields:
-                self._add(field, rule.name)
+                self._add_field(field, rule.name)
 
     def arguments(self, rows: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
         """Records by table, as keywords of `Problem`."""
-        extra = {name: records for name, records in rows.items() if name not in RECORDS}
-        return {name: rows[name] for name in rows if name in RECORDS} | {"extra": extra}
+        own = {name: rows[name] for name in rows if self.tables[name].record_type is not Row}
+        return own | {"extra": {name: rows[name] for name in rows if name not in own}}
 
-    def _add(self, field: Field, rule: str) -> None:
+    def _add_table(
+        self, name: str, noun: str, fields: Iterable[Field], rule: Rule | None, *, repeats: bool
+    ) -> None:
+        keys = {field.name: field for field in fields if field.key and field.table == name}
+        keys = keys or {"id": Field(name, "id", "text", "Its name.", key=True)}
+        built_in = rule is None or type(rule).__module__.startswith(f"{__package__}.")
+        record_type = RECORDS.get(name, Row) if built_in else Row
+        self.tables.setdefault(
+            name, Table(name, noun, keys, record_type, repeats, rule and rule.name)
+        )
+
+    def _add_field(self, field: Field, rule: str) -> None:
         place = f"the rule {rule!r} has the field {field.name!r} of {field.table!r}"
         if field.table not in self.tables:
             raise PluginError(f"{place}, but no rule has that table")
-        if field.kind == "id" and field.refers_to not in self.tables:
-            raise PluginError(f"{place}, whose refers_to is not a table")
+        target = self.tables.get(field.refers_to or "")
+        if field.kind == "id" and (target is None or target.keys != ("id",)):
+            raise PluginError(f"{place}, whose refers_to is not a table with ids")
         table = self.tables[field.table]
-        if field.name in (*table.keys, "extra") or table.fields.get(field.name, field) != field:
-            owner = self.rule_of.get((field.table, field.name), "the base model")
+        if field.key and (field.kind not in _KEY_KINDS or field.name not in table.key_fields):
+            raise PluginError(
+                f"{place} as a key: it must be an id, text or period of its own table"
+            )
+        if field.name == "extra" or table.columns.get(field.name, field) != field:
+            owner = self.rule_of.get((field.table, field.name), table.rule or "the base model")
             raise PluginError(f"{place}, and so has {owner}; uninstall or rename one")
-        table.fields[field.name] = field
-        self.rule_of.setdefault((field.table, field.name), rule)
+        if not field.key:
+            table.fields[field.name] = field
+            self.rule_of.setdefault((field.table, field.name), rule)

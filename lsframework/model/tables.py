@@ -25,29 +25,28 @@ class Tables:
         self._schema, self._rows, self._n_periods = schema, rows, n_periods
 
     def ids(self, table: str) -> tuple[str, ...]:
-        """Each row's id, or its two keys with a space between."""
-        return tuple(" ".join(self._schema.tables[table].key(row)) for row in self._rows[table])
+        """Each row's id, or its keys as one text."""
+        layout = self._schema.tables[table]
+        return tuple(layout.id(layout.key(row)) for row in self._rows[table])
 
     def series(self, table: str, field: str, left_out: float = math.inf) -> Floats2:
         """[row, period]"""
-        stated = self._read(table, field)
+        stated = self.values(table, field)
         values = np.empty((len(stated), self._n_periods))
         for row, value in enumerate(stated):
             values[row] = left_out if value is None else value
         return values
 
     def numbers(self, table: str, field: str, left_out: float = math.inf) -> Floats1:
-        """[row], for a number, share, count or flag."""
-        stated = self._read(table, field)
+        """[row], for a number, share, count, flag or period. A period counts from 1."""
+        stated = self.values(table, field)
         return np.array([left_out if value is None else value for value in stated], dtype=float)
 
     def references(self, table: str, field: str, into: str) -> Ints1:
         """[row]: which row of the table `into` an id names, or -1."""
         position = {row.id: index for index, row in enumerate(self._rows[into])}
-        return np.array([position.get(id, -1) for id in self._read(table, field)], dtype=np.int64)
+        return np.array([position.get(id, -1) for id in self.values(table, field)], dtype=np.int64)
 
-    def _read(self, table: str, name: str) -> list[Any]:
-        layout = self._schema.tables[table]
-        if name in layout.keys:
-            return [getattr(row, name) for row in self._rows[table]]
-        return list(map(layout.fields[name].read, self._rows[table]))
+    def values(self, table: str, field: str) -> list[Any]:
+        """[row], as stated, for a field of any kind."""
+        return list(map(self._schema.tables[table].columns[field].read, self._rows[table]))

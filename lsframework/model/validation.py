@@ -13,19 +13,13 @@ import attrs
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.basics.limits import MAX_NUMBER, require_size
 from lsframework.model import rulebook, structure
-from lsframework.model.records import Row
+from lsframework.model.records import Row, as_tables
 from lsframework.model.rule import blaming
 from lsframework.model.schema import RECORDS, Field, Table
 
 if TYPE_CHECKING:
     from lsframework.model.problem import Problem
 
-_KEY_REFERENCES = (
-    Field("bom", "parent", "id", "", refers_to="items"),
-    Field("bom", "component", "id", "", refers_to="items"),
-    Field("routing", "item", "id", "", refers_to="items"),
-    Field("routing", "resource", "id", "", refers_to="resources"),
-)
 _MAX_COUNT = 10**9
 # Each suggestion compares against every id, so a file full of bad ids gets only a few.
 _SUGGESTIONS = 10
@@ -36,6 +30,7 @@ def validate(problem: Problem) -> None:
     _raise_any(list(_top_level_faults(problem)))
     tables = rulebook.schema_of(problem).tables
     require_size(problem.horizon, **{name: len(problem.rows(name)) for name in tables})
+    _number_periods(problem)
     faults = [*_unknown_faults(problem), *_value_faults(problem)]
     if not any(_is_in_an_id(fault, tables) for fault in faults):
         faults += _reference_faults(problem)
@@ -91,13 +86,28 @@ def _top_level_faults(problem: Problem) -> Iterator[Fault]:
         yield fault("extra", f"must map each table's name to its rows, not {brief(problem.extra)}")
         return
     for table in (*RECORDS, *problem.extra):
-        wanted, rows = RECORDS.get(table, Row), problem.rows(table)
+        wanted, rows = Row if table in problem.extra else RECORDS[table], problem.rows(table)
         if not isinstance(rows, tuple):
             yield fault(table, f"must be a list, not {brief(rows)}")
         elif others := {type(row).__name__ for row in rows if not isinstance(row, wanted)}:
             yield fault(table, f"every entry must be a {wanted.__name__} object, not {min(others)}")
         elif not all(isinstance(row.extra, Mapping) for row in rows):
             yield fault(table, "extra must map each field's name to its value")
+
+
+def _number_periods(problem: Problem) -> None:
+    """Put each period's number in place of its label, so that the rest sees only numbers."""
+    number = {label: period for period, label in enumerate(problem.labels, start=1)}
+    for name, table in rulebook.schema_of(problem).tables.items():
+        for field in (field for field in table.columns.values() if field.kind == "period"):
+            rows = list(problem.rows(name))
+            for row, period in enumerate(map(field.read, problem.rows(name))):
+                if isinstance(period, str) and period in number:
+                    rows[row] = field.written(rows[row], number[period])
+            if name in problem.extra:
+                object.__setattr__(problem, "extra", as_tables({**problem.extra, name: rows}))
+            elif rows:
+                object.__setattr__(problem, name, tuple(rows))
 
 
 def _is_in_an_id(fault: Fault, tables: Mapping[str, Table]) -> bool:
@@ -110,13 +120,14 @@ def _is_in_an_id(fault: Fault, tables: Mapping[str, Table]) -> bool:
 def _unknown_faults(problem: Problem) -> Iterator[Fault]:
     tables = rulebook.schema_of(problem).tables
     for name in problem.extra:
-        if name not in tables or name in RECORDS:
+        if name not in tables or tables[name].record_type is not Row:
             known = tables.keys() - RECORDS.keys()
             yield Fault(f"no installed rule has a table {brief(name)}{suggestion(name, known)}")
     for table in tables.values():
-        known = table.fields.keys() - attrs.fields_dict(RECORDS.get(table.name, Row)).keys()
+        known = table.columns.keys() - attrs.fields_dict(table.record_type).keys()
         for row, record in enumerate(problem.rows(table.name)):
-            for name in record.extra:
+            stray_id = "id" not in table.keys and getattr(record, "id", None) is not None
+            for name in (*record.extra, *["id"] * stray_id):
                 if name not in known:
                     cause = f"is not a field of any installed plugin rule{suggestion(name, known)}"
                     yield problem.fault(table.name, row, str(name), cause)
@@ -124,15 +135,13 @@ def _unknown_faults(problem: Problem) -> Iterator[Fault]:
 
 def _value_faults(problem: Problem) -> Iterator[Fault]:
     for table in rulebook.schema_of(problem).tables.values():
+        columns = table.columns.values()
         for row, record in enumerate(problem.rows(table.name)):
-            for key, value in zip(table.keys, table.key(record), strict=True):
-                if cause := _id_fault(value):
-                    yield problem.fault(table.name, row, key, cause)
-            for field in table.fields.values():
+            for field in columns:
                 value = field.read(record)
-                if value is field.default and not field.required:
+                if value is field.default and not (field.required or field.key):
                     continue
-                for cause, period in _field_faults(field, value, problem.horizon):
+                for cause, period in _field_faults(field, value, problem):
                     yield problem.fault(table.name, row, field.name, cause, period)
 
 
@@ -142,12 +151,18 @@ def _id_fault(value: Any) -> str | None:
     return f"must be text that is not empty, not {brief(value)}"
 
 
-def _field_faults(field: Field, value: Any, horizon: int) -> Iterator[tuple[str, int | None]]:
-    cause = None
+def _field_faults(field: Field, value: Any, problem: Problem) -> Iterator[tuple[str, int | None]]:
+    cause, horizon = None, problem.horizon
     if value is None and field.required:
         cause = "is missing"
-    elif field.kind == "id":
+    elif field.kind in ("id", "text"):
         cause = _id_fault(value)
+    elif field.kind == "period":
+        if type(value) is not int or not 1 <= value <= horizon:
+            labels = problem.labels
+            label = f", or a label from {brief(labels[0])} to {brief(labels[-1])}"
+            label *= isinstance(problem.periods, tuple)
+            cause = f"must be from 1 to {horizon}{label}, not {brief(value)}"
     elif field.kind == "flag":
         cause = None if type(value) is bool else f"must be true or false, not {brief(value)}"
     elif field.kind == "count":
@@ -181,12 +196,11 @@ def _reference_faults(problem: Problem) -> Iterator[Fault]:
     for table in tables.values():
         seen = set()
         for row, key in enumerate(map(table.key, problem.rows(table.name))):
-            if key in seen and table.name != "bom":
+            if key in seen and not table.repeats:
                 yield problem.fault(table.name, row, table.keys[-1], "is listed more than once")
             seen.add(key)
     unknown = 0
-    fields = (field for table in tables.values() for field in table.fields.values())
-    for field in (*_KEY_REFERENCES, *fields):
+    for field in (field for table in tables.values() for field in table.columns.values()):
         if field.refers_to is None:
             continue
         known = dict.fromkeys(record.id for record in problem.rows(field.refers_to))

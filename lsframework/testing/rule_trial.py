@@ -55,7 +55,7 @@ class RuleTrial:
 
     def _without_shortcuts(self) -> Data:
         """The data with the checker's cap on production as the only limit that is derived."""
-        data, most = self._data, self._order.for_solvers(self._checker.most)
+        data, most = self._data, self._order.moved(self._checker.most, "items")
         allowed = data.in_window & (most[:, None] > 0)
         return attrs.evolve(
             data,

@@ -9,11 +9,13 @@ from lsframework.model.rules.carry_over import CarryOver
 from lsframework.model.rules.families import Families
 from lsframework.model.rules.lateness import Lateness
 from lsframework.model.rules.lot_sizes import LotSizes
+from lsframework.model.rules.pins import Pins
 from lsframework.model.rules.safety_target import SafetyTarget
 from lsframework.model.rules.scrap import Scrap
 from lsframework.model.rules.ways import Ways
 
 CORE_RULES: tuple[Rule, ...] = (
+    Pins(),  # First, so that every other rule sees the pinned lots.
     LotSizes(),
     Scrap(),
     Lateness(),

@@ -43,15 +43,16 @@ class Families(Rule):
                 yield problem.fault("routing", row, "unit_time", cause)
 
     def derive(self, draft: Draft) -> None:
-        family, resource, time = _lines(draft.tables)
-        np.subtract.at(
-            draft.capacity, resource, time * _any_member(draft.tables, draft.firm > 0)[family]
-        )
+        tables = draft.tables
+        firm, pinned = (_any_member(tables, lots > 0) for lots in (draft.firm, draft.pinned))
+        family, resource, time = _lines(tables)
+        np.subtract.at(draft.capacity, resource, time * (firm | pinned)[family])
+        draft.pinned_cost += float(tables.series("families", "setup_cost")[pinned & ~firm].sum())
 
     def formulate(self, model: Builder) -> None:
         tables = model.data.tables
         to_decide = _any_member(tables, model.making >= 0)
-        to_decide &= ~_any_member(tables, model.data.firm > 0)
+        to_decide &= ~_any_member(tables, model.data.firm + model.data.pinned > 0)
         cost = tables.series("families", "setup_cost")
         set_up = model.columns(
             "family_setup", "families", to_decide, cost=cost, upper=1, whole=True

@@ -53,7 +53,7 @@ class LotSizes(Rule):
 
     def formulate(self, model: Builder) -> None:
         # The maximum is in the big-M already.
-        data, possible = model.data, model.quantity >= 0
+        data, possible = model.data, (model.quantity >= 0) & ~model.data.has_pin
         rows = model.rows("min_lot", "items", possible & (data.min_lot > 0), at_least=0)
         model.add(rows, model.quantity)
         model.add(rows, model.making, -data.min_lot)
@@ -70,7 +70,7 @@ class LotSizes(Rule):
         books.round_up = np.where(books.allowed & (largest > 0), smallest, 0).max(axis=1)
 
     def check(self, tally: Tally) -> None:
-        lots, (smallest, largest) = tally.lots, _allowed_sizes(tally.books)
+        lots, (smallest, largest) = tally.lots * ~tally.books.has_pin, _allowed_sizes(tally.books)
         under, over = (smallest - lots) * (lots > 0), lots - largest
         message = "has a lot that is {amount} %s in {period}"
         tally.require("min_lot", "items", under, message % "under its minimum", scale=smallest)

@@ -62,12 +62,10 @@ class Ways(Rule):
         np.copyto(draft.makes, made, where=made >= 0)
 
     def formulate(self, model: Builder) -> None:
-        data = model.data
-        most = np.zeros(data.n_items)
-        np.maximum.at(most, data.makes, data.good * data.max_total)
+        data, most = model.data, model.data.max_output
         several = (np.bincount(data.makes, minlength=data.n_items) > 1) & np.isfinite(most)
         rows = model.rows("output", "items", several[:, None], at_most=most[:, None], defines=True)
-        model.add(rows[data.makes], model.quantity, data.good[:, None])
+        model.add(rows[data.makes], model.quantity, data.good[:, None] * ~data.has_pin)
 
     def adjust_books(self, books: Books) -> None:
         for row, item in enumerate(books.problem.items):
@@ -77,8 +75,9 @@ class Ways(Rule):
 
     def check(self, tally: Tally) -> None:
         books = tally.books
-        output, most = np.zeros((2, len(books.makes)))
-        np.add.at(output, books.makes, books.good * tally.lots.sum(axis=1))
+        output = np.zeros(len(books.makes))
+        np.add.at(output, books.makes, books.good * (tally.lots * ~books.has_pin).sum(axis=1))
+        most = np.array([books.problem._least_caps.output.get(id, 0.0) for id in books.row])
         np.maximum.at(most, books.makes, books.good * books.most)
         has_further = np.isin(
             np.arange(len(most)), books.makes[books.makes != np.arange(len(most))]

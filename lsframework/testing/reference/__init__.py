@@ -21,7 +21,7 @@ from lsframework.testing.reference.stock import add_stocks
 
 KNOWN_RULES = frozenset(
     {"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"}
-    | {"storage-limit"}
+    | {"pins", "storage-limit"}
 )
 
 
@@ -37,7 +37,7 @@ class Reference:
         if unknown := sorted(problem.extensions - KNOWN_RULES):
             raise InputError(f"the reference optimum does not know the rule {', '.join(unknown)}")
         plant, self._program = Plant(problem), Program()
-        self._lots = Lots(plant, self._program)
+        self._pins, self._lots = plant.pins, Lots(plant, self._program)
         add_stocks(plant, self._lots, self._program)
         add_resources(plant, self._lots, self._program)
         self._solver = self._program.solver()
@@ -46,6 +46,8 @@ class Reference:
 
     def solve(self, fixed: Mapping[Setup, bool]) -> Answer:
         """The cheapest plan with these setups open (True) or closed, as `Node` defines them."""
+        # A pinned lot's setup is no choice of the search's.
+        fixed = {setup: opened for setup, opened in fixed.items() if not self._pins.get(setup)}
         paid = self._lots.paid
         if any(opened and setup not in paid for setup, opened in fixed.items()):
             return Answer(math.inf, None)

@@ -26,8 +26,8 @@ class Lots:
         for way, window in plant.windows.items():
             for t in window:
                 self._add_lot(way, t)
-        for ways in plant.ways.values():
-            self._cap(ways)
+        for item in plant.ways:
+            self._cap(item)
         for resource, ways in carriers.items():
             self._carry(resource, ways)
         for family in problem.families:
@@ -54,30 +54,44 @@ class Lots:
         if (way, period) in self._carried:
             making = program.switch()
             program.at_most(making, paid + self._carried[way, period])
+        pin = plant.pins.get((way, period))
+        if pin is None:
+            lot = self._sized(way, period, making)
+        else:
+            lot = Sum.of(pin)
+            program.at_most(making, pin > 0)
+            program.at_most(pin > 0, making)
+        program.pay(at(row.setup_cost, period), paid)
+        program.pay(at(row.unit_cost, period), lot)
+        self.new[way, period], self.making[way, period], self.paid[way, period] = lot, making, paid
+
+    def _sized(self, way: str, period: int, making: Sum) -> Sum:
+        plant, program, pack = self._plant, self._program, self._plant.rows[way].multiple
         sizes = plant.lot_range(way, period)
         if sizes is None:
             program.at_most(making, 0)
         least, most = sizes or (0, 0)
         most = min(most, plant.most(way))
-        if row.multiple is None:
+        if pack is None:
             lot = program.amount(most)
         else:
-            lot = row.multiple * program.amount(plant.packs_in(way, most), whole=True)
+            lot = pack * program.amount(plant.packs_in(way, most), whole=True)
         program.at_most(least * making, lot)
         program.at_most(lot, lot.size * making)
-        program.pay(at(row.setup_cost, period), paid)
-        program.pay(at(row.unit_cost, period), lot)
-        self.new[way, period], self.making[way, period], self.paid[way, period] = lot, making, paid
+        return lot
 
-    def _cap(self, ways: list[str]) -> None:
+    def _cap(self, item: str) -> None:
         """No needless production, by one way or by all together."""
-        plant = self._plant
-        started = {way: total(self.lot(way, t) for t in plant.periods) for way in ways}
+        plant, ways = self._plant, self._plant.ways[item]
+        started = {
+            way: total(self.lot(way, t) for t in plant.periods if (way, t) not in plant.pins)
+            for way in ways
+        }
         for way in ways:
             self._program.at_most(started[way], plant.most(way))
         if len(ways) > 1:
             output = total(plant.good(way) * started[way] for way in ways)
-            self._program.at_most(output, max(plant.good(way) * plant.most(way) for way in ways))
+            self._program.at_most(output, plant.most_output(item))
 
     def _carry(self, resource: Resource, ways: list[str]) -> None:
         at_most, carried = self._program.at_most, self._carried

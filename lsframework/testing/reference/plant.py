@@ -34,9 +34,18 @@ class Plant:
         self._uses: dict[str, list[tuple[str, float]]] = {name: [] for name in self.rows}
         for line in problem.bom:
             self._uses[line.component].append((line.parent, line.quantity * (1 + line.scrap)))
+        self.pins = {(pin.item, int(pin.period)): pin.quantity for pin in problem.pins}
         self.windows = self._find_windows()
-        self.most = functools.cache(self._largest_total)
-        """The most that a way's new lots may add up to."""
+        self._needed = functools.cache(self._largest_total)
+
+    def most(self, way: str) -> float:
+        """The most that a way's unpinned lots may add up to."""
+        return max(self._needed(way), self.problem._least_caps.started.get(way, 0.0))
+
+    def most_output(self, item: str) -> float:
+        """The most that may arrive from the unpinned lots of all its ways."""
+        caps = (self.good(way) * self.most(way) for way in self.ways[item])
+        return max(self.problem._least_caps.output.get(item, 0.0), *caps)
 
     def good(self, way: str) -> float:
         return 1 - self.rows[way].scrap
@@ -107,10 +116,10 @@ class Plant:
             return 0.0
         item = self.rows[way].makes or way
         first = min(self.first_arrival(other) for other in self.ways[item] if self.windows[other])
-        idle = self.stock(item, lambda *_: 0)
+        idle = self.stock(item, lambda *setup: self.pins.get(setup, 0))
         shortfalls = (self.safety_stock(item, t) - idle[t] for t in idle if t >= first)
         need = max(shortfalls, key=lambda short: short.constant)
-        need += total(quantity * self.most(parent) for parent, quantity in self._uses[item])
+        need += total(quantity * self._needed(parent) for parent, quantity in self._uses[item])
         if need.constant <= ROUNDING * need.size:
             return 0.0
         allowed = filter(None, (self.lot_range(way, t) for t in self.windows[way]))
