@@ -1,4 +1,4 @@
-"""Says why a problem has no plan, and what would give it one."""
+"""Says why a problem has no plan and what would give it one, and why an order is late."""
 
 from __future__ import annotations
 
@@ -12,8 +12,14 @@ from lsframework.basics.budget import Clock
 from lsframework.basics.errors import InputError, brief
 from lsframework.basics.interrupts import stop_on_interrupt
 from lsframework.basics.wording import at_least
-from lsframework.diagnosis import causes
+from lsframework.diagnosis import blame
 from lsframework.diagnosis.findings import Diagnosis, Shortage
+from lsframework.diagnosis.lateness import (
+    causes_of,
+    limits_of_order,
+    seconds_for_causes,
+    with_causes,
+)
 from lsframework.diagnosis.lead_times import LeadTimes
 from lsframework.engine.misses import Misses
 from lsframework.engine.result import Result
@@ -24,7 +30,15 @@ from lsframework.model.problem import Problem
 if TYPE_CHECKING:
     from lsframework.diagnosis.slack import Slack
 
-__all__ = ["Diagnosis", "diagnose", "explain"]
+__all__ = [
+    "Diagnosis",
+    "causes_of",
+    "diagnose",
+    "explain",
+    "limits_of_order",
+    "seconds_for_causes",
+    "with_causes",
+]
 
 _LARGE_SETUPS = 5_000
 _SECONDS_WHEN_LARGE = 2.0
@@ -60,13 +74,13 @@ def _diagnose(problem: Problem, settings: Settings) -> Diagnosis:
     with stop_on_interrupt(clock):
         lead_times = LeadTimes(problem)
         shortages, mended = lead_times.shortages(), lead_times.mended()
-        said, bound = causes.run_time_alone(mended)
+        said, bound = blame.run_time_alone(mended)
         if said and mended.data.may_set_up.sum() > _LARGE_SETUPS:
             clock.limit = min(clock.limit, clock.elapsed + _SECONDS_WHEN_LARGE)
         slack = least_slack(mended, settings, clock)
         shortages += _shortages(mended, slack) if slack else ()
-        said += causes.lots_that_do_not_fit(mended, shortages)
-        said += causes.rules_to_blame(
+        said += blame.lots_that_do_not_fit(mended, shortages)
+        said += blame.rules_to_blame(
             problem, lambda fewer: has_plan(fewer, settings, clock.share(_BLAME_SHARE))
         )
         relaxed = Misses(problem).relaxed()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
@@ -12,6 +14,18 @@ from lsframework.model.problem import Problem
 
 # Chains can be as long as the bill is deep, so tracing them all could take quadratic time.
 _CHAINS = 200
+
+
+def why_no_lot(labels: Sequence[str], first: int, lead_time: int) -> str:
+    """In words, for an item whose window opens in period `first`, counted from 0."""
+    causes = [f"its lead time is {lead_time}"] if lead_time else []
+    if first:
+        frozen = labels[min(first, len(labels)) - 1]
+        causes.append(f"no new lot may start until after period {frozen}")
+    arrival = first + lead_time
+    if arrival >= len(labels):
+        return f"{' and '.join(causes)}, so no new lot can arrive within the calendar"
+    return f"{' and '.join(causes)}, so none can arrive before period {labels[arrival]}"
 
 
 class LeadTimes:
@@ -71,13 +85,7 @@ class LeadTimes:
         ways = np.flatnonzero(data.makes == item)
         quickest = ways[(data.first + data.lead_time)[ways].argmin()]
         first, lead_time = int(data.first[quickest]), self._items[data.item_ids[quickest]].lead_time
-        causes = [f"its lead time is {lead_time}"] if lead_time else []
-        if first:
-            causes.append(f"no new lot may start until after period {self._labels[first - 1]}")
-        arrival = first + lead_time
-        if arrival >= len(self._labels):
-            return f"{' and '.join(causes)}, so no new lot can arrive within the calendar"
-        return f"{' and '.join(causes)}, so none can arrive before period {self._labels[arrival]}"
+        return why_no_lot(self._labels, first, lead_time)
 
     def _chain(self, item: int, period: int) -> tuple[Link, ...]:
         """Follow the largest need in each period upwards, until it is not a parent's new lot."""

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import attrs
 
+from lsframework.basics.cause import Cause
 from lsframework.basics.question import Question
 from lsframework.model.checker import Costs
 from lsframework.model.plan import RESULT_FORMAT, Lot, Plan
@@ -72,6 +73,8 @@ class Result:
     """The fields of `missed` that no plan can better, given the ones before."""
     questions: tuple[Question, ...] = attrs.field(default=(), repr=False)
     """What the input holds that was not read, and that could change the plan."""
+    causes: tuple[Cause, ...] = attrs.field(default=(), repr=False)
+    """What limits each late or lost order."""
 
     @property
     def avoidable_gap(self) -> float | None:
@@ -112,6 +115,7 @@ class Result:
             "found_by": self.found_by,
             "lots": [attrs.asdict(lot) for lot in self.lots],
             "decisions": [attrs.asdict(d) for d in self.plan.decisions] if self.plan else [],
+            "causes": [cause.to_dict() for cause in self.causes],
             "strategy": dict(self.strategy),
             "plugin_seconds": dict(self.plugin_seconds),
             "rejected_plans": dict(self.rejected_plans),
