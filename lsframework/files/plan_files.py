@@ -9,12 +9,11 @@ from typing import Any
 
 import attrs
 
-from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.basics.errors import InputError
 from lsframework.basics.text import read_bytes
 from lsframework.files import json_format, plan_documents
 from lsframework.files.plan_documents import stated_cost
 from lsframework.files.settings import ReaderSettings
-from lsframework.files.tables.calendar.labels import parse_label
 from lsframework.files.tables.plans import as_written, decisions, releases
 from lsframework.files.tables.plans import lots as plans
 from lsframework.files.tables.plans.as_written import Inputs, Lots, totals
@@ -25,8 +24,6 @@ from lsframework.files.tables.sources.sheet import Log
 from lsframework.model.checker import Checker
 from lsframework.model.plan import Decision, Lot, Plan
 from lsframework.model.problem import Problem
-
-_SUGGESTIONS = 10
 
 
 @attrs.frozen(kw_only=True)
@@ -90,9 +87,9 @@ def load_previous(path: str | os.PathLike[str], problem: Problem, **settings: An
             previous, rows = _from_csv(content, problem, reading)
         else:
             previous, rows = _from_document(plan_documents.document_in(content), problem)
-        pins = _pins(rows, previous.periods, problem)
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}", error.faults) from None
+    pins = {(row.item, row.start): row.quantity for row in rows if row.tick}
     counted = not previous.periods and bool(rows) and all(row.by_number for row in rows)
     return attrs.evolve(previous, name=source.name, pins=pins, labelled=not counted)
 
@@ -148,26 +145,6 @@ def _open_names(problem: Problem, periods: tuple[str, ...] | None, lots: Lots) -
         return names
     items = dict.fromkeys((item for item, _ in lots), 0)
     return Names(periods, {**items, **names.lead_time}, closed=False)
-
-
-def _pins(rows: list[LabelledLot], periods: tuple[str, ...] | None, problem: Problem) -> Lots:
-    """Any other row may name what the problem lacks, but a pin that is dropped would mislead."""
-    items, labels, log = [item.id for item in problem.items], problem.labels, plans.silent()
-    known, first, calendar = set(items), parse_label(labels[0]), periods or ()
-    passed = calendar[: calendar.index(labels[0])] if labels[0] in calendar else ()
-    for row in (row for row in rows if row.tick):
-        start = parse_label(row.start)
-        earlier = start.kind == first.kind and (start.index or 0) < (first.index or 0)
-        if row.start in passed or (earlier and not periods and row.start not in labels):
-            continue
-        if row.item not in known:
-            hint = suggestion(row.item, items) if log.errors < _SUGGESTIONS else ""
-            log.error(row.tick, f"{brief(row.item)} is pinned, but is not in items{hint}")
-        if row.start not in (*labels, *calendar):
-            span = f"the periods are {brief(labels[0])} to {brief(labels[-1])}"
-            log.error(row.tick, f"the lot is pinned in period {brief(row.start)}, but {span}")
-    log.raise_errors()
-    return {(row.item, row.start): row.quantity for row in rows if row.tick}
 
 
 def _without_foreign_decisions(plan: Plan, problem: Problem) -> Plan:

@@ -1,4 +1,4 @@
-"""What changed since another plan. Periods are matched by their labels."""
+"""What changed since another plan."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import attrs
 
 from lsframework.basics.wording import counted, money
 from lsframework.engine.checking import check
+from lsframework.files.matching import match
 from lsframework.files.plan_files import Previous
 from lsframework.model.checker import Check
 from lsframework.model.plan import Lot, Plan
@@ -47,6 +48,8 @@ class Changes:
     kept: Check | None
     """The verdict on the previous lots under today's data, if their items and periods are its."""
     same_periods: bool
+    notes: tuple[str, ...] = ()
+    """On how the periods were matched."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -100,13 +103,15 @@ class Changes:
 
 def compare(flows: Flows, cost: float, previous: Previous, missed: bool) -> Changes:
     problem = flows.problem
+    matched = match(previous, problem, strict=False)
     position = {label: period for period, label in enumerate(problem.labels)}
     before: dict[str, dict[int, float]] = defaultdict(dict)
     now: dict[str, dict[int, float]] = defaultdict(dict)
     still_new = []
     for (item, start), quantity in previous.lots.items():
-        if (period := position.get(start)) is None:
+        if start not in matched.periods:
             continue
+        period = matched.periods[start] - 1
         before[item][period] = quantity
         # A lot that has since been made firm is still there.
         if item in flows.row and (firm := float(flows.firm[flows.row[item], period])):
@@ -123,7 +128,10 @@ def compare(flows: Flows, cost: float, previous: Previous, missed: bool) -> Chan
     found.sort(key=lambda lot: min(position[t] for t in (lot.start, lot.previous_start) if t))
     compared = sum(map(len, before.values()))
     outside = len(previous.lots) - compared
-    same_periods = not outside and previous.periods in (None, problem.labels)
+    own = previous.periods or problem.labels
+    same_periods = not outside and list(map(matched.periods.get, own)) == [
+        *range(1, len(position) + 1)
+    ]
     # Beside a plan that has to miss demand, any other would only be said to break the rules.
     can_be_kept = same_periods and not missed and all(lot.item in flows.row for lot in still_new)
     return Changes(
@@ -132,8 +140,9 @@ def compare(flows: Flows, cost: float, previous: Previous, missed: bool) -> Chan
         unchanged=compared - sum(lot.change != "added" for lot in found),
         outside=outside,
         cost=cost,
-        kept=check(problem, Plan(still_new)) if can_be_kept else None,
+        kept=check(problem, attrs.evolve(matched.plan, lots=still_new)) if can_be_kept else None,
         same_periods=same_periods,
+        notes=matched.notes,
     )
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import attrs
 
-from lsframework.files.tables.plans.as_written import inputs_to_dict
-from lsframework.model.plan import Plan
+from lsframework.report import stored
 from lsframework.report.actions import Action
 from lsframework.report.figures import of_plugin_rules
-from lsframework.report.outcome import Outcome, dated
+from lsframework.report.outcome import Outcome
 from lsframework.report.purposes import share_to_dict
+from lsframework.report.schedule import Run, Slot
 
 CHECK_FORMAT = "lsframework-check/1"
 _SHARES_IN_ALL, _SHARES_AT_LEAST = 10_000, 5
@@ -37,27 +37,13 @@ def document(outcome: Outcome) -> dict[str, Any]:
             "warnings": [attrs.asdict(warning) for warning in verdict.warnings],
         }
     values |= {
-        "questions": [question.to_dict() for question in outcome.reading.questions],
+        "questions": [question.to_dict() for question in outcome.questions],
         "notes": list(dict.fromkeys(notes)),
         "periods": list(outcome.problem.labels),
     }
     if outcome.plan is None:
         return values
-    return values | stored_plan(outcome) | _advice(outcome)
-
-
-def stored_plan(outcome: Outcome) -> dict[str, Any]:
-    """All that is read back from a result or a page."""
-    problem, plan = outcome.problem, outcome.complete_plan
-    return {
-        "cost": outcome.verdict.cost if outcome.result is None else outcome.result.cost,
-        "periods": list(problem.labels),
-        "lots": dated(problem, plan),
-        "decisions": [attrs.asdict(decision) for decision in plan.decisions],
-        "pins": dated(problem, Plan(plan.pins)),
-        "item_ids": [item.id for item in problem.items],
-        "inputs": inputs_to_dict(outcome.inputs),
-    }
+    return values | stored.in_json(outcome) | _advice(outcome)
 
 
 def _advice(outcome: Outcome) -> dict[str, Any]:
@@ -68,13 +54,24 @@ def _advice(outcome: Outcome) -> dict[str, Any]:
     return {
         "actions": [_action(outcome, action) for action in outcome.actions],
         "exceptions": [
-            attrs.asdict(alert)
-            | {
+            {
+                "kind": alert.kind,
+                "subject": alert.subject,
                 "order": alert.order or None,
+                "quantity": alert.quantity,
                 "period": label(alert.period),
                 "until": None if alert.until is None else label(alert.until),
+                "message": alert.message,
+                "customer": alert.customer or None,
+                "cause": alert.cause or None,
+                "small": alert.small,
             }
             for alert in outcome.alerts
+        ],
+        "schedule": [
+            slot._asdict()
+            | {"period": label(slot.period), "runs": [_run(run) for run in slot.runs]}
+            for slot in outcome.schedule.slots
         ],
         "setups": [
             attrs.asdict(setup) | {"period": label(setup.period)} for setup in outcome.setups
@@ -95,6 +92,10 @@ def _advice(outcome: Outcome) -> dict[str, Any]:
     }
 
 
+def _run(run: Run) -> dict[str, Any]:
+    return {key: value for key, value in run._asdict().items() if key not in Slot._fields}
+
+
 def _action(outcome: Outcome, action: Action) -> dict[str, Any]:
     flows, pegging = outcome.flows, outcome.pegging
     item = flows.problem.items[action.way]
@@ -107,5 +108,9 @@ def _action(outcome: Outcome, action: Action) -> dict[str, Any]:
         "start": flows.label(action.start),
         "arrival": flows.label(action.start + item.lead_time) or None,
         "firm": action.firm,
+        "resources": [
+            {"resource": run.resource, "hours": run.hours}
+            for run in outcome.schedule.of_lot(item.id, action.start, firm=action.firm)
+        ],
         "serves": [share_to_dict(flows, share) for share in shares],
     }

@@ -2,89 +2,85 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import Literal, get_args
+from collections.abc import Callable, Iterator, Mapping
 
-import attrs
 import numpy as np
 
 from lsframework.basics.wording import counted, money, quantity
 from lsframework.files.reading import Reading
 from lsframework.report.flows import Flows
-from lsframework.report.orders import Line, OrderBook, shipments
+from lsframework.report.orders import Line, Order, OrderBook, shipments
 from lsframework.report.pegging import Pegging
 from lsframework.report.purposes import need_in_words, span
+from lsframework.report.ranking import Alert, Kind, Prices, ranked
 
-Kind = Literal["lost", "late", "overdue", "expedite", "below safety stock", "overtime", "defer"]
-"""The most pressing first."""
-
-
-@attrs.frozen(kw_only=True)
-class Alert:
-    """`subject` is an item or a resource, and periods count from 0."""
-
-    kind: Kind
-    subject: str
-    order: str = ""
-    quantity: float
-    period: int
-    until: int | None = None
-    """When late demand is shipped, a receipt is needed, or a dip in stock has its last period."""
-    message: str
+Reasons = Mapping[tuple[str, int], str]
+"""Why demand is missed, by its item and the period in which it is due."""
 
 
-def alerts(flows: Flows, reading: Reading, pegging: Callable[[], Pegging]) -> list[Alert]:
+def alerts(
+    flows: Flows, reading: Reading, prices: Prices, reasons: Reasons, pegging: Callable[[], Pegging]
+) -> list[Alert]:
     """`pegging` is called only where demand is late, since it takes a while in a large plant."""
     found = [
-        *_missed(flows, OrderBook(reading.orders, flows)),
-        *_receipts(flows, OrderBook(reading.receipts, flows), pegging),
-        *_overdue(flows, reading),
-        *_dips(flows),
+        *_missed(flows, OrderBook(reading.orders, flows), prices, reasons),
+        *_receipts(flows, OrderBook(reading.receipts, flows), prices, pegging),
+        *_overdue(flows, reading, prices),
+        *_dips(flows, prices),
         *_overtime(flows),
     ]
-    return sorted(found, key=lambda alert: (get_args(Kind).index(alert.kind), alert.period))
+    return ranked(found, flows)
 
 
-def _missed(flows: Flows, orders: OrderBook) -> Iterator[Alert]:
+def _missed(flows: Flows, orders: OrderBook, prices: Prices, reasons: Reasons) -> Iterator[Alert]:
     for row in np.flatnonzero((flows.backlog + flows.lost).any(axis=1)).tolist():
         item = flows.problem.items[row].id
         for due, order, amount, shipped in shipments(flows, orders, row):
             if shipped == due:
                 continue
-            fate = "is never shipped"
+            fate, price = "is never shipped", prices.lost[row, due]
             if shipped is not None:
                 delay = counted(shipped - due, "period")
                 fate = f"is shipped in period {flows.label(shipped)}, {delay} late"
+                price = prices.late[row, due:shipped].sum()
             yield Alert(
                 kind="lost" if shipped is None else "late",
                 subject=item,
-                order=order,
+                order=order.number,
+                customer=order.customer,
                 quantity=amount,
                 period=due,
                 until=shipped,
                 message=f"{_amount(amount, item, order)}, due in {span(flows, due, due)}, {fate}.",
+                cause=reasons.get((item, due), ""),
+                harm=float(amount * price),
             )
 
 
-def _overdue(flows: Flows, reading: Reading) -> Iterator[Alert]:
+def _overdue(flows: Flows, reading: Reading, prices: Prices) -> Iterator[Alert]:
     """Lines that were late before the plan began."""
-    for lines, noun, fate in (
-        (reading.orders, "The demand for", "counts as due"),
-        (reading.receipts, "The receipt of", "the plan relies on it"),
+    for lines, noun, fate, price in (
+        (reading.orders, "The demand for", "counts as due", prices.late),
+        (reading.receipts, "The receipt of", "the plan relies on it", prices.low),
     ):
         for line in (line for line in lines if line.overdue and line.quantity > 0):
-            what = f"{noun} {_amount(line.quantity, line.item, line.order)}"
+            order = Order(line.order, line.customer)
+            what = f"{noun} {_amount(line.quantity, line.item, order)}"
             yield Alert(
                 kind="overdue",
                 subject=line.item,
-                order=line.order,
+                order=order.number,
+                customer=order.customer,
                 quantity=float(line.quantity),
+                harm=float(line.quantity * price[flows.row[line.item], 0]),
                 period=0,
                 message=f"{what} is overdue ({line.overdue}), and {fate} in {span(flows, 0, 0)}.",
             )
 
 
-def _receipts(flows: Flows, book: OrderBook, pegging: Callable[[], Pegging]) -> Iterator[Alert]:
+def _receipts(
+    flows: Flows, book: OrderBook, prices: Prices, pegging: Callable[[], Pegging]
+) -> Iterator[Alert]:
     """A receipt is needed when stock, earlier receipts and firm lots run out, with no new lot."""
     uncovered = flows.floor - flows.opening[:, None]
     uncovered += np.cumsum(flows.demand + flows.drawn - flows.arriving(flows.firm), axis=1)
@@ -97,11 +93,13 @@ def _receipts(flows: Flows, book: OrderBook, pegging: Callable[[], Pegging]) -> 
             earlier += line.quantity
             needed = int(short[0]) if len(short) else None
             if needed is None or needed > line.period:
-                yield from _deferral(flows, row, line, needed)
+                yield _deferral(flows, row, line, needed)
             elif needed < line.period:
-                yield _expediting(flows, row, line, needed, _stand_in(flows, row, line, needed))
+                yield _expediting(
+                    flows, prices, row, line, needed, _stand_in(flows, row, line, needed)
+                )
             elif any_late and line.period:
-                yield from _holding_up(flows, row, line, pegging())
+                yield from _holding_up(flows, prices, row, line, pegging())
 
 
 def _stand_in(flows: Flows, row: int, line: Line, needed: int) -> str:
@@ -114,7 +112,9 @@ def _stand_in(flows: Flows, row: int, line: Line, needed: int) -> str:
     return "the plan covers the wait with a new lot"
 
 
-def _holding_up(flows: Flows, row: int, line: Line, pegging: Pegging) -> Iterator[Alert]:
+def _holding_up(
+    flows: Flows, prices: Prices, row: int, line: Line, pegging: Pegging
+) -> Iterator[Alert]:
     """A component that is used the moment it comes, for demand that is late."""
     pegs = pegging.of_receipts[row].at(line.period)
     needs = [pegging.needs[need] for need in pegs.need[pegs.used == line.period].tolist()]
@@ -122,41 +122,42 @@ def _holding_up(flows: Flows, row: int, line: Line, pegging: Pegging) -> Iterato
         worst = max(late, key=lambda need: need.shipped - need.due)
         needed = max(0, line.period - (worst.shipped - worst.due))
         reason = f"it goes into {need_in_words(flows, worst, row)}"
-        yield _expediting(flows, row, line, needed, reason)
+        yield _expediting(flows, prices, row, line, needed, reason)
 
 
-def _expediting(flows: Flows, row: int, line: Line, needed: int, reason: str) -> Alert:
+def _expediting(
+    flows: Flows, prices: Prices, row: int, line: Line, needed: int, reason: str
+) -> Alert:
     advice = f"is needed in period {flows.label(needed)}: {reason}"
-    return _about_receipt("expedite", flows, row, line, needed, advice)
+    harm = line.quantity * prices.low[row, needed : line.period].sum()
+    return _about_receipt("expedite", flows, row, line, needed, advice, harm)
 
 
-def _deferral(flows: Flows, row: int, line: Line, needed: int | None) -> Iterator[Alert]:
+def _deferral(flows: Flows, row: int, line: Line, needed: int | None) -> Alert:
     saving = line.quantity * flows.holding_cost[row, line.period : needed].sum()
     gain = f": deferring it saves {money(saving)} of holding" if saving else ""
-    if needed is None:
-        yield _about_receipt("defer", flows, row, line, None, f"is not needed in this plan{gain}")
-    else:
-        advice = f"is not needed until period {flows.label(needed)}{gain}"
-        yield _about_receipt("defer", flows, row, line, needed, advice)
+    when = "in this plan" if needed is None else f"until period {flows.label(needed)}"
+    return _about_receipt("defer", flows, row, line, needed, f"is not needed {when}{gain}", saving)
 
 
 def _about_receipt(
-    kind: Kind, flows: Flows, row: int, line: Line, needed: int | None, advice: str
+    kind: Kind, flows: Flows, row: int, line: Line, needed: int | None, advice: str, harm: float
 ) -> Alert:
     item = flows.problem.items[row].id
     what = f"The receipt of {_amount(line.quantity, item, line.order)}"
     return Alert(
         kind=kind,
         subject=item,
-        order=line.order,
+        order=line.order.number,
         quantity=line.quantity,
         period=line.period,
         until=needed,
         message=f"{what} comes in period {flows.label(line.period)}, but {advice}.",
+        harm=float(harm),
     )
 
 
-def _dips(flows: Flows) -> Iterator[Alert]:
+def _dips(flows: Flows, prices: Prices) -> Iterator[Alert]:
     """One alert for each run of periods below safety stock."""
     below = np.maximum(flows.cleaned(flows.floor - np.maximum(flows.stock, 0)), 0)
     edges = np.diff((below > 0).astype(int), prepend=0, append=0)
@@ -171,22 +172,24 @@ def _dips(flows: Flows) -> Iterator[Alert]:
             period=first,
             until=stop - 1,
             message=f"{item} is {amount} below its safety stock in {span(flows, first, stop - 1)}.",
+            harm=float(below[row, first:stop] @ prices.low[row, first:stop]),
         )
 
 
 def _overtime(flows: Flows) -> Iterator[Alert]:
     for row, period in np.argwhere(flows.overtime).tolist():
         name, hours = flows.problem.resources[row].id, float(flows.overtime[row, period])
-        cost = money(hours * flows.overtime_cost[row, period])
+        cost = float(hours * flows.overtime_cost[row, period])
         yield Alert(
             kind="overtime",
             subject=name,
             quantity=hours,
             period=period,
             message=f"{name} works {quantity(hours)} of overtime in period {flows.label(period)}, "
-            f"which costs {cost}.",
+            f"which costs {money(cost)}.",
+            harm=cost,
         )
 
 
-def _amount(amount: float, item: str, order: str) -> str:
-    return f"{quantity(amount)} of {item}" + (f" (order {order})" if order else "")
+def _amount(amount: float, item: str, order: Order) -> str:
+    return f"{quantity(amount)} of {item}" + (f" for {order}" if any(order) else "")

@@ -42,6 +42,7 @@ class Flows:
         self.receipts = checker.series("items", "receipts")
         self.demand, self.firm = checker.demand, checker.firm
         self.lots = lots
+        self.pinned = checker.pinned > 0
         self.made = lots + self.firm
         self.stock = self.cleaned(verdict.stock)
         self.backlog = self.cleaned(self.figure("backlog"))

@@ -127,8 +127,9 @@ def _with_setups_kept(layout: Formulation, flows: Flows) -> LinearModel:
     for name, columns in layout.decision_column.items():
         figure = flows.verdict.figures[name]
         store(kept, columns, figure.values[order] if figure.table == "items" else figure.values)
-    store(kept, layout.making_column, flows.lots[order] > 0)
-    store(kept, layout.setup_column, flows.set_up[order])
+    # To the model a pinned lot is firm, and its setup is not a decision.
+    store(kept, layout.making_column, ((flows.lots > 0) & ~flows.pinned)[order])
+    store(kept, layout.setup_column, (flows.set_up & ~flows.pinned)[order])
     free = np.isnan(kept) | ~model.integer
     lower, upper = np.where(free, model.lower, kept), np.where(free, model.upper, kept)
     return attrs.evolve(model, lower=lower, upper=upper)

@@ -1,98 +1,51 @@
-"""The lists that the workbook and the page both show. Each is a header followed by its rows."""
+"""The lists, other than of lots, that every report shows. Each is a header followed by its rows."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from lsframework.files.tables.sources.sheet import Unreadable, cell_text
-from lsframework.report import purposes
-from lsframework.report.actions import Action
+from lsframework.report import statements
 from lsframework.report.flows import Flows
 from lsframework.report.outcome import Outcome
+from lsframework.report.ranking import Alert
 from lsframework.report.statements import MISSES
 
 Row = Sequence[Any]
-_LONGEST_TEXT = 2_000
-"""A user's own cell is cut short after this many characters."""
-_NEEDS_OF_AN_ACTION, _NEEDS_OF_A_LOT = 6, 3
-"""How many of the needs that it serves a row names."""
 
 
-def actions(outcome: Outcome) -> list[Row]:
-    """The first four columns are those of a table of lots, so that edits can be read back."""
-    flows, reading = outcome.flows, outcome.reading
-    items = flows.problem.items
-    own: dict[str, Mapping[str, Any]] = {"unit": reading.units, "description": reading.descriptions}
-    header = ["item", "start", "arrival", "quantity", "unit", "action", "description"]
-    header += [*_rule_headings(outcome), "why", "serves"]
-    taken = {"period", "good", "makes", *header}
-    for heading, cells in reading.columns.items():
-        while heading.strip().casefold() in taken:
-            heading += " of item"
-        taken.add(heading.casefold())
-        own[heading] = cells
-        header.append(heading)
-    rows: list[Row] = [header]
-    for action in outcome.actions:
-        name, product = items[action.way].id, items[flows.product[action.way]].id
-        row = {heading: _shown(cells.get(name)) for heading, cells in own.items()}
-        # A further way shares these with its item, but not, say, the supplier.
-        row |= {key: row[key] or _shown(own[key].get(product)) for key in ("unit", "description")}
-        row |= _lot(outcome, action.way, action.start, action.quantity, _NEEDS_OF_AN_ACTION)
-        row |= {"action": action.verb, "why": why(outcome, action)}
-        rows.append([row[heading] for heading in header])
-    return _without_empty(rows, *own)
-
-
-def why(outcome: Outcome, action: Action) -> str:
-    if action.verb == "set up":
-        return "No lot: the setup is carried into the next period."
-    if action.firm:
-        return "Already firm."
-    reason = purposes.why(outcome.flows, outcome.pegging.of_lots[action.way].at(action.start))
-    carried = outcome.flows.carried[action.way, action.start]
-    return reason + (" The setup is carried over." if carried else "")
-
-
-def lots(outcome: Outcome) -> list[Row]:
-    """Every new lot, the earliest first."""
-    header = ["item", "start", "arrival", "quantity", *_rule_headings(outcome), "serves"]
-    table = outcome.flows.lots
-    found = (
-        _lot(outcome, way, t, float(table[way, t]), _NEEDS_OF_A_LOT)
-        for t, way in np.argwhere(table.T).tolist()
-    )
-    return [header, *([lot[heading] for heading in header] for lot in found)]
-
-
-def served(outcome: Outcome) -> Iterator[Row]:
-    """Each share of each lot, new or firm, the earliest lots first."""
-    flows, pegging = outcome.flows, outcome.pegging
-    items = flows.problem.items
-    yield "item", "start", "share", "serves", "of item", "order", "due", "shipped"
-    for start, way in np.argwhere(flows.made.T).tolist():
-        for share in pegging.serves(way, start):
-            told = purposes.share_to_dict(flows, share)
-            rest = (told[key] for key in ("kind", "item", "order", "due", "shipped"))
-            yield items[way].id, flows.label(start), share.quantity, *rest
+def questions(outcome: Outcome) -> list[Row]:
+    """A row for each answer, whose key and value can be copied into `settings`."""
+    rows: list[Row] = [("about", "question", "answer: key", "value")]
+    for question in outcome.questions:
+        asked = statements.place_of(question), question.message
+        for answer in question.answers or [("", "")]:
+            rows.append((*asked, *answer))
+            asked = "", "or"
+    return rows
 
 
 def exceptions(outcome: Outcome) -> list[Row]:
-    label = outcome.flows.label
+    """The most pressing first, and last one row for the small ones of each kind."""
+    return _exceptions(outcome.flows, outcome.folded_alerts)
+
+
+def small_exceptions(outcome: Outcome) -> list[Row]:
+    return _exceptions(outcome.flows, [alert for alert in outcome.alerts if alert.small])
+
+
+def _exceptions(flows: Flows, alerts: Sequence[Alert]) -> list[Row]:
     rows: list[Row] = [
         (
-            *(alert.kind, alert.subject, alert.order, alert.quantity, label(alert.period)),
-            None if alert.until is None else label(alert.until),
-            alert.message,
+            *(alert.kind, alert.subject, alert.order, alert.customer, alert.quantity),
+            *(flows.label(alert.period), None if alert.until is None else flows.label(alert.until)),
+            *(alert.message, alert.cause),
         )
-        for alert in outcome.alerts
+        for alert in alerts
     ]
-    header = "exception", "item or resource", "order", "quantity", "period", "until", "what happens"
-    return _without_empty([header, *rows], "order", "until")
+    header = "exception", "item or resource", "order", "customer", "quantity", "period", "until"
+    table = [(*header, "what happens", "why"), *rows]
+    return without_empty(table, "order", "customer", "until", "why")
 
 
 def setups(outcome: Outcome) -> list[Row]:
@@ -145,30 +98,7 @@ def holds_numbers(cells: Sequence[Any]) -> bool:
     return 2 * sum(not isinstance(cell, str) for cell in filled) > len(filled)
 
 
-def _rule_headings(outcome: Outcome) -> list[str]:
-    flows = outcome.flows
-    return ["good"] * flows.has_scrap + ["makes"] * flows.has_further_ways
-
-
-def _lot(outcome: Outcome, way: int, start: int, quantity: float, named: int) -> dict[str, Any]:
-    flows, pegging = outcome.flows, outcome.pegging
-    serves = purposes.served(flows, pegging.serves(way, start, named), int(flows.product[way]))
-    return lot_facts(flows, way, start, quantity) | {"serves": serves}
-
-
-def lot_facts(flows: Flows, way: int, start: int, quantity: float) -> dict[str, Any]:
-    items = flows.problem.items
-    return {
-        "item": items[way].id,
-        "start": flows.label(start),
-        "arrival": flows.label(start + items[way].lead_time),
-        "quantity": quantity,
-        "good": quantity * float(flows.good[way]),
-        "makes": items[way].makes or "",
-    }
-
-
-def _without_empty(rows: list[Row], *headings: str) -> list[Row]:
+def without_empty(rows: list[Row], *headings: str) -> list[Row]:
     """Without those of the columns `headings` that have nothing in them."""
     kept = [
         column
@@ -176,12 +106,3 @@ def _without_empty(rows: list[Row], *headings: str) -> list[Row]:
         if heading not in headings or any(row[column] not in (None, "") for row in rows[1:])
     ]
     return [[row[column] for column in kept] for row in rows]
-
-
-def _shown(cell: Any) -> Any:
-    """A user's own cell. A whole number may be a code, so it is an int, which is shown bare."""
-    if cell is None or isinstance(cell, Unreadable):
-        return None
-    if type(cell) in (int, float) and math.isfinite(cell):
-        return int(cell) if cell == int(cell) else cell
-    return cell_text(cell)[:_LONGEST_TEXT]

@@ -13,11 +13,23 @@ from lsframework.files.reading import OrderLine
 from lsframework.report.flows import ROUNDING, Flows
 
 
+class Order(NamedTuple):
+    """Each part is empty where the tables do not give it."""
+
+    number: str = ""
+    customer: str = ""
+
+    def __str__(self) -> str:
+        if self.number:
+            return f"order {self.number}" + (f" ({self.customer})" if self.customer else "")
+        return self.customer and f"an order of {self.customer}"
+
+
 class Line(NamedTuple):
-    """Part of one period's demand or receipts. `order` is empty where no number is known."""
+    """Part of one period's demand or receipts."""
 
     period: int
-    order: str
+    order: Order
     quantity: float
 
 
@@ -25,20 +37,21 @@ class Shipment(NamedTuple):
     """Part of an order. It is lost if `shipped` is None."""
 
     due: int
-    order: str
+    order: Order
     quantity: float
     shipped: int | None
 
 
 class OrderBook:
-    """The numbered lines of a table of demand or receipts."""
+    """The lines of a table of demand or receipts that have a number or a customer."""
 
     def __init__(self, lines: Iterable[OrderLine], flows: Flows) -> None:
-        self._numbered: dict[tuple[int, int], dict[str, float]] = defaultdict(dict)
+        self._numbered: dict[tuple[int, int], dict[Order, float]] = defaultdict(dict)
         for line in lines:
-            if line.order and line.item in flows.row:
+            order = Order(line.order, line.customer)
+            if any(order) and line.item in flows.row:
                 orders = self._numbered[flows.row[line.item], line.period - 1]
-                orders[line.order] = orders.get(line.order, 0.0) + line.quantity
+                orders[order] = orders.get(order, 0.0) + line.quantity
 
     def lines(self, row: int, totals: Floats1) -> list[Line]:
         """An item's `totals` as lines, in the order in which they are served."""
@@ -51,7 +64,7 @@ class OrderBook:
                     lines.append(Line(period, order, part))
                     left -= part
             if left > rounding:
-                lines.append(Line(period, "", left))
+                lines.append(Line(period, Order(), left))
         return lines
 
 

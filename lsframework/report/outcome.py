@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 import attrs
-import numpy as np
 
+from lsframework.basics.question import Question
 from lsframework.basics.wording import counted
 from lsframework.diagnosis import Diagnosis
 from lsframework.engine.checking import check, filled_in
@@ -17,18 +17,19 @@ from lsframework.engine.result import Result
 from lsframework.files.oddities import oddities
 from lsframework.files.plan_files import Previous
 from lsframework.files.reading import Reading
-from lsframework.files.tables.plans.as_written import Inputs
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
 from lsframework.model.verdict import Missed
 from lsframework.report.actions import Action, actions_now
 from lsframework.report.changes import Changes, compare
-from lsframework.report.exceptions import Alert, alerts
+from lsframework.report.exceptions import alerts
 from lsframework.report.flows import Flows
 from lsframework.report.hours import MOST_SECONDS, Hour, worth_of_hours
 from lsframework.report.orders import OrderBook
 from lsframework.report.pegging import Pegging
+from lsframework.report.ranking import Alert, Prices, folded
+from lsframework.report.schedule import Schedule
 from lsframework.report.setups import Setup, setups
 
 _GRACE_SECONDS = 0.5
@@ -63,7 +64,8 @@ class Outcome:
 
     @cached_property
     def checker(self) -> Checker:
-        return Checker(self.problem)
+        """For the problem with the planner's ticks, which free a lot of its sizes."""
+        return Checker(self.problem.with_pins(self.plan.pins if self.plan else ()))
 
     @cached_property
     def lots(self) -> Table:
@@ -75,7 +77,7 @@ class Outcome:
         plan = self.plan or Plan()
         if self.result is None:
             return check(self.problem, plan, allow_late=self.allow_late)
-        checker = Checker(Misses(self.problem).relaxed()) if self.missed else self.checker
+        checker = Checker(Misses(self.checker.problem).relaxed()) if self.missed else self.checker
         return checker.check(self.lots, checker.decisions(plan))
 
     @property
@@ -95,23 +97,6 @@ class Outcome:
         return attrs.evolve(plan, decisions=decisions)
 
     @cached_property
-    def inputs(self) -> Inputs:
-        """What the next plan compares its own data with, to say what has changed."""
-        flows, ids = self.flows, self.checker.ids
-        tables = {
-            "demand": ("items", flows.demand),
-            "receipts": ("items", flows.receipts),
-            "capacity": ("resources", self.checker.capacity),
-            "stock": ("items", flows.stock),
-        }
-        return {
-            (field, subject): tuple(row.tolist())
-            for field, (table, values) in tables.items()
-            for subject, row in zip(ids(table), values, strict=True)
-            if row.any() and np.isfinite(row).all()
-        }
-
-    @cached_property
     def flows(self) -> Flows:
         return Flows(self.checker, self.lots, self.verdict)
 
@@ -125,7 +110,18 @@ class Outcome:
 
     @cached_property
     def alerts(self) -> list[Alert]:
-        return alerts(self.flows, self.reading, lambda: self.pegging)
+        """All of them, the most pressing first."""
+        reasons: dict[tuple[str, int], str] = {}
+        prices = Prices(self.checker)
+        return alerts(self.flows, self.reading, prices, reasons, lambda: self.pegging)
+
+    @cached_property
+    def folded_alerts(self) -> list[Alert]:
+        return folded(self.alerts, self.flows)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule(self.checker, self.flows)
 
     @cached_property
     def setups(self) -> list[Setup]:
@@ -152,9 +148,14 @@ class Outcome:
         if self.result is not None:
             # With misses, the solver's figure is for a lot-for-lot plan that has them too.
             return None if self.missed else self.result.lot_for_lot_cost
-        data = self.problem.data
+        data = self.checker.problem.data
         verdict = filled_in(self.checker, self.checker.table(data.plan(data.lot_for_lot)))
         return verdict.cost if verdict.feasible else None
+
+    @property
+    def questions(self) -> list[Question]:
+        asked = self.result.questions if self.result else ()
+        return list(dict.fromkeys([*self.reading.questions, *asked]))
 
     @property
     def title(self) -> str:
@@ -178,18 +179,11 @@ class Outcome:
 
     @property
     def remarks(self) -> list[str]:
-        """Warnings, notes, declined strategies and rejected plans."""
-        result = self.result
-        if result is None:
-            return [f"Warning: {warning.message}." for warning in self.verdict.warnings]
-        return [
-            *result.notes,
-            *(f"{name} declined this problem: {why}" for name, why in result.declined.items()),
-            *(
-                f"The checker rejected {counted(count, 'plan')} from {name}."
-                for name, count in result.rejected_plans.items()
-            ),
-        ]
+        """Warnings and notes for a planner. Those on solvers stay in the JSON and the log."""
+        if self.result is None:
+            warnings = [f"Warning: {warning.message}." for warning in self.verdict.warnings]
+            return [*warnings, *(self.changes.notes if self.changes else ())]
+        return list(self.result.notes)
 
     @property
     def notes(self) -> list[str]:

@@ -13,10 +13,9 @@ import numpy as np
 from lsframework.arrays import Floats2
 from lsframework.basics import wording
 from lsframework.model import structure
-from lsframework.report import figures, hours, listings, statements
-from lsframework.report.document import stored_plan
+from lsframework.report import figures, hours, listings, lot_lists, statements, stored
 from lsframework.report.listings import Row
-from lsframework.report.outcome import STOPS, Outcome
+from lsframework.report.outcome import Outcome
 
 PLAN_FORMAT = "lsframework-plan/1"
 _FINDINGS_SHOWN = 200
@@ -24,8 +23,19 @@ _FIRST_ROWS = 12
 """A list shows this many until more are asked for: hidden rows cost the browser little."""
 _MOST_ROWS = 5_000
 """Of a list in the page. The workbook has them all."""
-_FIRST_COLUMNS = ("action", "item", "description", "makes", "quantity", "good", "unit")
-_PROSE = ("what happens", "description")
+_RUNS_OF_A_SLOT = 12
+_FIRST_COLUMNS = (
+    "action",
+    "item",
+    "description",
+    "makes",
+    "quantity",
+    "good",
+    "unit",
+    "resource",
+    "hours",
+)
+_PROSE = ("what happens", "description", "why")
 
 
 def render(outcome: Outcome) -> str:
@@ -39,18 +49,19 @@ def render(outcome: Outcome) -> str:
     for spelling in (wording.money, wording.at_most, wording.quantity, wording.counted):
         environment.filters[spelling.__name__] = spelling
     environment.filters["script_json"] = _script_json
-    values: dict[str, Any] = {"outcome": outcome, "stops": STOPS, "shown": _FINDINGS_SHOWN}
+    values: dict[str, Any] = {"outcome": outcome, "shown": _FINDINGS_SHOWN}
     environment.globals.update(first_rows=_FIRST_ROWS, statements=statements)
     if outcome.plan is not None:
         values |= {
             **_actions(outcome),
             "exceptions": _listing(listings.exceptions(outcome)),
+            "small": _listing(listings.small_exceptions(outcome)),
             "changes": outcome.changes and _listing(listings.changes(outcome)),
             "setups": _listing(listings.setups(outcome)),
             "hours": _listing(listings.hours(outcome)),
             "caveat": hours.CAVEAT,
             "parts": outcome.verdict.costs.parts,
-            "plan": {"format": PLAN_FORMAT, **stored_plan(outcome)},
+            "plan": {"format": PLAN_FORMAT, **stored.in_json(outcome)},
             "charts": _charts(outcome),
         }
     return environment.get_template("page.html").render(values)
@@ -58,11 +69,11 @@ def render(outcome: Outcome) -> str:
 
 def _actions(outcome: Outcome) -> dict[str, Any]:
     """What each lot is for gets a line of its own, which leaves room for the user's columns."""
-    header, *rows = listings.actions(outcome)
+    header, *rows = lot_lists.actions(outcome)
     why, serves = header.index("why"), header.index("serves")
     details = [row[why] + (f" Serves: {row[serves]}." if row[serves] else "") for row in rows]
     rank = {heading: index for index, heading in enumerate(_FIRST_COLUMNS)}
-    columns = [at for at in range(len(header)) if at not in (why, serves)]
+    columns = [at for at, name in enumerate(header) if name not in ("why", "serves", "orders")]
     columns.sort(key=lambda at: rank.get(header[at], len(rank)))
     top, *body = ([row[at] for at in columns] for row in (header, *rows))
     now = sum(action.start == 0 for action in outcome.actions)
@@ -95,7 +106,7 @@ def _charts(outcome: Outcome) -> dict[str, Any]:
         level[row] = max((level[parent] + 1 for parent in parents[row]), default=0)
     grid = figures.mrp(flows)
     serves: dict[int, list[Any]] = {}
-    header, *lots = listings.lots(outcome)
+    header, *lots = lot_lists.lots(outcome)
     for item, *cells in lots:
         serves.setdefault(flows.row[item], []).append(list(map(_text, cells)))
     trace = outcome.result.trace if outcome.result else ()
@@ -118,6 +129,7 @@ def _charts(outcome: Outcome) -> dict[str, Any]:
         "lotColumns": header[1:],
         "lots": serves,
         "resources": [resource.id for resource in problem.resources],
+        "board": _board(outcome),
         "loads": {line: _short(table) for line, table in figures.loads(outcome).items()},
         "costs": {
             part: _short(charge.values.sum(axis=0, keepdims=True))[0]
@@ -132,6 +144,18 @@ def _charts(outcome: Outcome) -> dict[str, Any]:
         ],
         "trace": [[point.seconds, point.cost, point.bound] for point in trace],
     }
+
+
+def _board(outcome: Outcome) -> list[dict[int, list[Any]]]:
+    """For each resource and period: how many runs it has, and the first of them."""
+    board: dict[str, dict[int, list[Any]]] = {row.id: {} for row in outcome.problem.resources}
+    for slot in outcome.schedule.slots:
+        runs = [
+            [run.item, *map(_number, (run.quantity, run.setup_hours, run.run_hours)), int(run.firm)]
+            for run in slot.runs[:_RUNS_OF_A_SLOT]
+        ]
+        board[slot.resource][slot.period] = [len(slot.runs), runs]
+    return list(board.values())
 
 
 def _short(table: Floats2) -> list[list[float | None]]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from lsframework.arrays import Floats1, Ints1
 from lsframework.report.flows import Flows
-from lsframework.report.orders import OrderBook, first_in_first_out, shipments
+from lsframework.report.orders import Order, OrderBook, first_in_first_out, shipments
 
 _PIECES_IN_ALL = 5_000_000
 """This caps the memory. Where pieces run short, an item's later needs are not told apart."""
@@ -31,7 +31,7 @@ class Need(NamedTuple):
     kind: Kind
     item: int
     due: int
-    order: str = ""
+    order: Order = Order()
     shipped: int = 0
 
 

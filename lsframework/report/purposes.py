@@ -6,6 +6,7 @@ from typing import Any
 
 from lsframework.basics.wording import quantity
 from lsframework.report.flows import Flows
+from lsframework.report.orders import Order
 from lsframework.report.pegging import DEMAND, LEFT_OVER, SAFETY_STOCK, Need, Pegs, Share
 
 _NAMED = 3
@@ -32,9 +33,9 @@ def why(flows: Flows, pegs: Pegs) -> str:
     )
 
 
-def listed(names: list[str]) -> str:
-    if len(names) > _NAMED + 1:
-        names = [*names[:_NAMED], f"{len(names) - _NAMED} more"]
+def listed(names: list[str], most: int = _NAMED) -> str:
+    if len(names) > most + 1:
+        names = [*names[:most], f"{len(names) - most:,} more"]
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
@@ -53,6 +54,15 @@ def served(flows: Flows, shares: list[Share], item: int) -> str:
     )
 
 
+def orders(shares: list[Share]) -> list[str]:
+    """The orders among a lot's shares, each with its customer."""
+    return [_short(order) for order in dict.fromkeys(s.need.order for s in shares) if any(order)]
+
+
+def _short(order: Order) -> str:
+    return f"{order.number} ({order.customer})" if all(order) else order.number or order.customer
+
+
 def need_in_words(flows: Flows, need: Need, item: int) -> str:
     """A need, as seen from `item`, whose own name goes without saying."""
     if need.kind == "other demand":
@@ -60,7 +70,7 @@ def need_in_words(flows: Flows, need: Need, item: int) -> str:
     whose = "" if need.item == item else f" of {flows.problem.items[need.item].id}"
     if need.kind != "demand":
         return ("safety stock" if need.kind == "safety stock" else "spare stock") + whose
-    what = f"order {need.order}" if need.order else "demand"
+    what = str(need.order) or "demand"
     label = flows.label(need.due)
     due = f"due in period {label}" if label.isdigit() else f"due {label}"
     return f"{what}{whose} {due}" + " (late)" * (need.shipped > need.due)
@@ -71,7 +81,8 @@ def share_to_dict(flows: Flows, share: Share) -> dict[str, Any]:
     return {
         "kind": need.kind,
         "item": flows.problem.items[need.item].id if need.item >= 0 else None,
-        "order": need.order or None,
+        "order": need.order.number or None,
+        "customer": need.order.customer or None,
         "due": flows.label(need.due) or None,
         "shipped": flows.label(need.shipped) if need.kind == "demand" else None,
         "quantity": share.quantity,

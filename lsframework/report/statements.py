@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import attrs
 
+from lsframework.basics.question import Question
 from lsframework.basics.wording import at_most, counted, money, percent, quantity
+from lsframework.engine.result import Result
 from lsframework.report.outcome import STOPS, Outcome
 from lsframework.report.purposes import listed
 
@@ -13,10 +15,50 @@ MISSES = {
     "late": "units late",
     "below_safety_stock": "units below safety stock",
 }
+_NO_GAP = 1e-9
+
+
+def questions_heading(outcome: Outcome) -> str:
+    number = len(outcome.questions)
+    each = "it" if number == 1 else "each"
+    return (
+        f"{counted(number, 'open question')} about the data could change the plan. "
+        f"Answer {each} with a row of the table 'settings'."
+    )
+
+
+def place_of(question: Question) -> str:
+    return question.table + (f", column {question.column}" if question.column else "")
+
+
+def status(outcome: Outcome) -> str:
+    """A solve's status, with all that qualifies it."""
+    result = outcome.result
+    assert result is not None
+    words: str = result.status
+    if words == "optimal" and (result.gap or 0) >= _NO_GAP:
+        words += f" within {at_most(result.gap or 0)}"
+    if outcome.questions:
+        words += f" for the data as read, with {counted(len(outcome.questions), 'open question')}"
+    return words
+
+
+def stopped(result: Result) -> str:
+    """Why the search stopped. A proof is called complete only where it leaves no gap."""
+    if result.reason != "proved" or (result.gap or 0) < _NO_GAP:
+        return STOPS[result.reason]
+    gap, asked = result.gap or 0, result.strategy.get("gap") or 0
+    allowed = f", and {100 * asked:g}% was allowed" if gap <= asked else ""
+    return f"the gap was proved to be within {at_most(gap)}{allowed}"
 
 
 def standing(outcome: Outcome) -> str:
     """How good the plan is known to be, or why there is none."""
+    doubt = " That holds only if the data was read rightly: see the questions."
+    return _standing(outcome) + doubt * bool(outcome.questions)
+
+
+def _standing(outcome: Outcome) -> str:
     result = outcome.result
     keeps = f"The plan keeps every {'other ' * bool(outcome.missed)}rule."
     if result is None:
@@ -29,7 +71,7 @@ def standing(outcome: Outcome) -> str:
     if result.gap is None or result.bound is None or result.gap >= 1:
         return f"{keeps} Nothing is proved about cheaper plans."
     rival = "plan that misses no more" if outcome.missed else "plan"
-    if result.gap < 1e-9:
+    if result.gap < _NO_GAP:
         return f"This is the cheapest {rival}: it is proved that none costs less."
     return (
         f"No {rival} can be more than {at_most(result.gap)} cheaper: it is proved that every "

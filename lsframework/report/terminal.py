@@ -10,18 +10,25 @@ import numpy as np
 
 from lsframework.arrays import Floats2
 from lsframework.basics.wording import at_most, counted, money, quantity
+from lsframework.files.cells import csv_text
 from lsframework.model.checker import Costs
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
-from lsframework.report import figures, listings, statements
-from lsframework.report.flows import Flows
+from lsframework.report import figures, listings, lot_lists, purposes, statements
+from lsframework.report.actions import Action
+from lsframework.report.columns import aligned as aligned
+from lsframework.report.columns import headed
+from lsframework.report.columns import paragraphs as paragraphs
 from lsframework.report.hours import Hour
-from lsframework.report.outcome import STOPS, Outcome, dated
+from lsframework.report.outcome import Outcome, dated
+from lsframework.report.schedule import Run, in_hours
 
 SHORTAGES_SHOWN = 10
 _LOTS_SHOWN = 20
 _LINES_SHOWN = 12
 _RESOURCES_SHOWN = 5
+_LATER_LOTS_SHOWN = 5
+_PERIODS_SHOWN = 2
 
 
 def summary(outcome: Outcome) -> str:
@@ -30,7 +37,9 @@ def summary(outcome: Outcome) -> str:
     lines = [f"{outcome.title}: {outcome.size}", "", *statements.opening(outcome)]
     if outcome.diagnosis:
         lines += [f"  {line}" for line in outcome.diagnosis.lines(SHORTAGES_SHOWN)]
-    facts: list[tuple[str, str]] = [] if result is None else [("Status", result.status)]
+    facts: list[tuple[str, str]] = (
+        [] if result is None else [("Status", statements.status(outcome))]
+    )
     if outcome.plan is not None and outcome.verdict.feasible:
         lines.append(statements.comparison(outcome))
         facts += cost_facts(outcome.verdict.costs)
@@ -42,23 +51,44 @@ def summary(outcome: Outcome) -> str:
         if result.avoidable_gap is not None:
             facts.append(("  on avoidable cost", at_most(result.avoidable_gap)))
         effort = f"after {result.seconds:.2f} s and {counted(result.nodes, 'node')}"
-        facts.append(("Stopped", f"{STOPS[result.reason]}, {effort}"))
-    blocks = [lines, aligned(facts)]
+        facts.append(("Stopped", f"{statements.stopped(result)}, {effort}"))
+    blocks = [_questions(outcome), lines, aligned(facts)]
     if outcome.plan is not None and outcome.verdict.feasible:
-        blocks += [_actions(outcome), _later_lots(outcome), _exceptions(outcome)]
-        blocks += [_setups(outcome), _rule_figures(outcome), _hours(outcome)]
+        blocks += [_actions(outcome), _exceptions(outcome), _schedule(outcome)]
+        blocks += [_later_lots(outcome), _setups(outcome), _rule_figures(outcome), _hours(outcome)]
     return paragraphs([*blocks, _changes(outcome), outcome.remarks])
+
+
+def _questions(outcome: Outcome) -> list[str]:
+    """All of them, since each may change the plan."""
+    lines = []
+    for question in outcome.questions:
+        lines.append(f"{statements.place_of(question)}: {question.message}")
+        for number, answer in enumerate(question.answers):
+            row = csv_text([answer], for_excel=False).removesuffix("\n")
+            lines.append(f"  {'or:' if number else 'add:':4} {row}")
+    return headed(statements.questions_heading(outcome), lines, 0)
 
 
 def _actions(outcome: Outcome) -> list[str]:
     flows = outcome.flows
     heading = f"The plan has {counted(int(np.count_nonzero(flows.lots)), 'lot')}"
-    if outcome.actions:
-        lots = [(a.way, a.start, a.quantity, a.verb + " (firm)" * a.firm) for a in outcome.actions]
-        return _lot_table(f"{heading}. To release now:", flows, lots, _LOTS_SHOWN)
-    earliest = np.arange(flows.problem.horizon) == flows.lots.any(axis=0).argmax()
-    heading += ", and none to release now. The first are:"
-    return _lot_table(heading, flows, _lots_in(flows.lots * earliest), _LOTS_SHOWN)
+    if not outcome.actions:
+        earliest = np.arange(flows.problem.horizon) == flows.lots.any(axis=0).argmax()
+        heading += ", and none to release now. The first are:"
+        return _lots_in(heading, outcome, flows.lots * earliest, _LOTS_SHOWN)
+    lots = [_action(outcome, action) for action in outcome.actions[:_LOTS_SHOWN]]
+    return headed(f"{heading}. To release now:", _lot_table(lots), len(outcome.actions) - len(lots))
+
+
+def _action(outcome: Outcome, action: Action) -> dict[str, Any]:
+    lot = lot_lists.lot_facts(outcome.flows, action.way, action.start, action.quantity)
+    return (
+        lot
+        | lot_lists.work(outcome.schedule.of_lot(lot["item"], action.start, firm=action.firm))
+        | {"action": action.verb + " (firm)" * action.firm}
+        | {"orders": purposes.listed(lot_lists.orders(outcome, action), most=2)}
+    )
 
 
 def _later_lots(outcome: Outcome) -> list[str]:
@@ -66,29 +96,50 @@ def _later_lots(outcome: Outcome) -> list[str]:
     flows = outcome.flows
     special = (flows.good < 1) | (flows.product != np.arange(len(flows.product)))
     later = np.arange(flows.problem.horizon) > flows.first[:, None]
-    lots = _lots_in(flows.lots * (special[:, None] & later))
-    return _lot_table("Later lots with scrap, or by a further way:", flows, lots, _LINES_SHOWN)
+    heading = "Later lots with scrap, or by a further way:"
+    return _lots_in(heading, outcome, flows.lots * (special[:, None] & later), _LATER_LOTS_SHOWN)
 
 
-def _lots_in(table: Floats2) -> list[tuple[int, int, float, str]]:
-    return [(way, t, float(table[way, t]), "") for t, way in np.argwhere(table.T).tolist()]
+def _lots_in(heading: str, outcome: Outcome, table: Floats2, most: int) -> list[str]:
+    places = np.argwhere(table.T).tolist()
+    lots = [lot_lists.lot_facts(outcome.flows, way, t, table[way, t]) for t, way in places[:most]]
+    return headed(heading, _lot_table(lots), len(places) - most)
 
 
-def _lot_table(
-    heading: str, flows: Flows, lots: Sequence[tuple[int, int, float, str]], most: int
-) -> list[str]:
-    """Each lot is a way, a start, a quantity and what to do, if anything."""
-    if not lots:
-        return []
-    columns = ["action"] * bool(lots[0][3]) + ["item", *["makes"] * flows.has_further_ways]
-    columns += ["start", "arrival"]
-    numbers = ["quantity", *["good"] * flows.has_scrap]
-    rows = [[*columns, *numbers]]
-    for way, start, amount, verb in lots[:most]:
-        lot = listings.lot_facts(flows, way, start, amount)
-        lot["action"] = verb
-        rows.append([*(lot[key] for key in columns), *(quantity(lot[key]) for key in numbers)])
-    return _cut(heading, aligned(rows, right=range(len(columns), len(rows[0]))), len(lots) - most)
+def _lot_table(lots: Sequence[dict[str, Any]]) -> list[str]:
+    """With only those columns that say something."""
+    numbers = {"quantity": quantity, "good": quantity, "hours": in_hours}
+    columns = "action item makes start arrival quantity good resource hours orders".split()
+    columns = [key for key in columns if any(lot.get(key) not in (None, "") for lot in lots)]
+    if lots and all(lot["good"] == lot["quantity"] for lot in lots):
+        columns.remove("good")
+    rows = [
+        ["" if lot[key] is None else numbers.get(key, str)(lot[key]) for key in columns]
+        for lot in lots
+    ]
+    right = [at for at, key in enumerate(columns) if key in numbers]
+    return aligned([columns, *rows], right) if lots else []
+
+
+def _schedule(outcome: Outcome) -> list[str]:
+    """The first periods in which any resource works."""
+    slots = outcome.schedule.slots
+    periods = sorted({slot.period for slot in slots})[:_PERIODS_SHOWN]
+    soon = [slot for slot in slots if slot.period in periods]
+    rows = [
+        (
+            *(slot.resource, outcome.flows.label(slot.period)),
+            f"{in_hours(slot.load)} of {in_hours(slot.capacity)}",
+            purposes.listed([_run(run) for run in slot.runs]),
+        )
+        for slot in soon[:_LINES_SHOWN]
+    ]
+    lines = aligned([("resource", "period", "hours", "lots"), *rows], right=(2,)) if rows else []
+    return headed("The schedule begins:", lines, len(soon) - _LINES_SHOWN)
+
+
+def _run(run: Run) -> str:
+    return f"{run.item} ({quantity(run.quantity) if run.quantity else 'setup'})"
 
 
 def _setups(outcome: Outcome) -> list[str]:
@@ -96,7 +147,7 @@ def _setups(outcome: Outcome) -> list[str]:
     rows = [
         (s.kind, s.subject, f"in period {outcome.flows.label(s.period)}", s.detail) for s in shown
     ]
-    return _cut("Setups:", aligned(rows), len(outcome.setups) - len(shown))
+    return headed("Setups:", aligned(rows), len(outcome.setups) - len(shown))
 
 
 def _rule_figures(outcome: Outcome) -> list[str]:
@@ -109,7 +160,7 @@ def _rule_figures(outcome: Outcome) -> list[str]:
         lines.append(
             f"{name.replace('_', ' ')} of {subject}: {quantity(values[peak])}{most} {when}"
         )
-    return _cut("Peaks:", lines, len(found) - _LINES_SHOWN)
+    return headed("Peaks:", lines, len(found) - _LINES_SHOWN)
 
 
 def _some_of_each(entries: Sequence[Any]) -> list[Any]:
@@ -125,8 +176,11 @@ def _some_of_each(entries: Sequence[Any]) -> list[Any]:
 
 
 def _exceptions(outcome: Outcome) -> list[str]:
-    shown = [f"{alert.kind}: {alert.message}" for alert in _some_of_each(outcome.alerts)]
-    return _cut("Exceptions:", shown, len(outcome.alerts) - len(shown))
+    alone = [alert for alert in outcome.folded_alerts if not alert.small]
+    lines = []
+    for alert in [*alone[:_LINES_SHOWN], *outcome.folded_alerts[len(alone) :]]:
+        lines += [f"{alert.kind}: {alert.message}", *[f"  {alert.cause}"] * bool(alert.cause)]
+    return headed("Exceptions, the most pressing first:", lines, len(alone) - _LINES_SHOWN)
 
 
 def _hours(outcome: Outcome) -> list[str]:
@@ -141,7 +195,7 @@ def _hours(outcome: Outcome) -> list[str]:
     ]
     heading = f"What one more hour on a full resource would save{listings.in_what(outcome)}"
     heading += " (an estimate, with the same setups):"
-    return _cut(heading, aligned(rows, right=(2,)), len(best) - _RESOURCES_SHOWN)
+    return headed(heading, aligned(rows, right=(2,)), len(best) - _RESOURCES_SHOWN)
 
 
 def _changes(outcome: Outcome) -> list[str]:
@@ -153,15 +207,7 @@ def _changes(outcome: Outcome) -> list[str]:
     ]
     *first, last = changes.sentences()
     table = aligned(rows, right=(4, 5)) if changes.lots else []
-    return [*first, *(_cut(last, table, len(changes.lots) - _LOTS_SHOWN) or [last])]
-
-
-def _cut(heading: str, lines: Sequence[str], left_out: int) -> list[str]:
-    """Lines under their heading, if there are any."""
-    more = [f"and {left_out:,} more: --output writes them all"] if left_out > 0 else []
-    return (
-        [heading, *("  " + line.replace("\n", "\\n") for line in (*lines, *more))] if lines else []
-    )
+    return [*first, *(headed(last, table, len(changes.lots) - _LOTS_SHOWN) or [last])]
 
 
 def cost_facts(costs: Costs) -> list[tuple[str, str]]:
@@ -184,20 +230,3 @@ def lot_lines(problem: Problem, lots: Sequence[Lot]) -> list[str]:
     if len(lots) > _LOTS_SHOWN:
         lines.append(f"  and {len(lots) - _LOTS_SHOWN:,} more: --output writes them all")
     return lines
-
-
-def aligned(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
-    """Rows as lines, with their columns padded. Those in `right` hold numbers."""
-    cells = [[cell.replace("\n", "\\n") for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [
-        "  ".join(
-            cell.rjust(widths[column]) if column in right else cell.ljust(widths[column])
-            for column, cell in enumerate(row)
-        ).rstrip()
-        for row in cells
-    ]
-
-
-def paragraphs(blocks: Sequence[Sequence[str]]) -> str:
-    return "\n\n".join("\n".join(block) for block in blocks if block)

@@ -7,14 +7,12 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from lsframework.arrays import Floats1
 from lsframework.files import cells
-from lsframework.files.tables.plans import as_written, decisions, releases
-from lsframework.report import figures, hours, listings, statements
+from lsframework.files.tables.plans import as_written, releases, ticks
+from lsframework.report import figures, hours, listings, lot_lists, statements, stored
 from lsframework.report.listings import Row
-from lsframework.report.outcome import STOPS, Outcome
+from lsframework.report.outcome import Outcome
 from lsframework.report.sheets import Sheets
 
 _FINDINGS_SHOWN = 100
@@ -26,6 +24,8 @@ def write_plan(outcome: Outcome, path: Path) -> None:
     cells.require_fit_for_cells(cells.names_in(outcome.problem), path)
     with cells.workbook(path) as book:
         sheets = Sheets(book)
+        if outcome.questions:
+            sheets.table("questions", listings.questions(outcome))
         if outcome.plan is None:
             sheets.summary(outcome.title, _sentences(outcome), None, _facts(outcome))
             if outcome.diagnosis:
@@ -37,12 +37,12 @@ def write_plan(outcome: Outcome, path: Path) -> None:
             add(sheets, outcome)
         _add_notes(sheets, outcome)
         _add_details(sheets, outcome)
-        sheets.hidden(as_written.SHEET, _record(outcome).cells())
+        sheets.hidden(as_written.SHEET, stored.in_workbook(outcome).cells())
 
 
 def _add_advice(sheets: Sheets, outcome: Outcome) -> None:
     nothing = "Nothing has to start now. The sheet 'lots' shows what comes later."
-    sheets.table(releases.SHEET, listings.actions(outcome), empty=nothing)
+    sheets.table(releases.SHEET, lot_lists.actions(outcome), empty=nothing)
     nothing = "There are no exceptions: no missed demand, mistimed receipt or overtime."
     sheets.table("exceptions", listings.exceptions(outcome), keys=2, empty=nothing)
     if outcome.changes:
@@ -59,8 +59,12 @@ def _add_notes(sheets: Sheets, outcome: Outcome) -> None:
 
 
 def _add_details(sheets: Sheets, outcome: Outcome) -> None:
-    sheets.table("lots", listings.lots(outcome))
-    shares = list(itertools.islice(listings.served(outcome), _MOST_SHARES + 1))
+    sheets.table("lots", lot_lists.lots(outcome))
+    if outcome.schedule.slots:
+        sheets.table("schedule", lot_lists.schedule(outcome), keys=2)
+    if len(small := listings.small_exceptions(outcome)) > 1:
+        sheets.table("small exceptions", small, keys=2)
+    shares = list(itertools.islice(lot_lists.served(outcome), _MOST_SHARES + 1))
     if len(shares) > _MOST_SHARES:
         shares[-1] = ("The list ends here. The sheet 'lots' says in short what each lot serves.",)
     sheets.table("serves", shares, keys=2)
@@ -77,7 +81,8 @@ def _add_details(sheets: Sheets, outcome: Outcome) -> None:
 
 
 def _sentences(outcome: Outcome) -> list[str]:
-    sentences = [outcome.size, *statements.opening(outcome)]
+    asked = [statements.questions_heading(outcome)] if outcome.questions else []
+    sentences = [*asked, outcome.size, *statements.opening(outcome)]
     if outcome.diagnosis:
         sentences += outcome.diagnosis.lines(_FINDINGS_SHOWN)
     if outcome.plan is not None:
@@ -92,6 +97,10 @@ def _sentences(outcome: Outcome) -> list[str]:
             f"To change the plan, edit the sheet {releases.SHEET!r} or 'lots', and run "
             "'lsframework check'. No sheet updates by itself."
         )
+        sentences.append(
+            f"To keep a lot, write {ticks.TICK} in the column {ticks.HEADING!r} of the sheet "
+            "'lots', and solve again with --previous and this file."
+        )
     if outcome.notes:
         sentences.append("The sheet 'notes' says what was assumed or noticed.")
     return sentences
@@ -102,35 +111,14 @@ def _facts(outcome: Outcome) -> list[Row]:
     if result is None:
         return []
     facts = {
-        "status": result.status,
+        "status": statements.status(outcome),
         "bound": result.bound,
         "gap in %": None if result.gap is None else 100 * result.gap,
         "avoidable gap in %": None if result.avoidable_gap is None else 100 * result.avoidable_gap,
-        "stopped because": STOPS[result.reason],
+        "stopped because": statements.stopped(result),
         "seconds": result.seconds,
     }
     return [fact for fact in facts.items() if fact[1] is not None]
-
-
-def _record(outcome: Outcome) -> as_written.AsWritten:
-    flows = outcome.flows
-    names = list(flows.row)
-
-    def listed(*, firm: bool) -> as_written.Lots:
-        due = (action for action in outcome.actions if action.firm == firm)
-        return as_written.totals((names[a.way], flows.label(a.start), a.quantity) for a in due)
-
-    lots = np.argwhere(flows.lots).tolist()
-    return as_written.AsWritten(
-        periods=outcome.problem.labels,
-        lots=as_written.totals((names[way], flows.label(t), flows.lots[way, t]) for way, t in lots),
-        released=listed(firm=False),
-        firm=listed(firm=True),
-        cost=outcome.verdict.cost,
-        decisions=decisions.labelled(outcome.complete_plan.decisions, outcome.problem.labels),
-        items=tuple(names),
-        inputs=outcome.inputs,
-    )
 
 
 def _shortage_rows(outcome: Outcome) -> Iterator[Row]:

@@ -105,10 +105,10 @@ def test_mistimed_receipts_and_overtime_are_exceptions():
     found = told(problem, ("tardy", 2, 7))["exceptions"]
     assert [(e["kind"], e["subject"], e["quantity"], e["period"], e["until"]) for e in found] == [
         ("expedite", "tardy", 7, "4", "2"),
-        ("overtime", "Saw", 2, "2", None),
         ("defer", "early", 10, "1", "3"),
+        ("overtime", "Saw", 2, "2", None),
     ]
-    assert "saves 40.00" in found[-1]["message"]
+    assert "saves 40.00" in found[1]["message"]
 
 
 @pytest.mark.parametrize("demand", [[0, 16], [10, 10], [0, 10.2]])

@@ -165,6 +165,7 @@ const ofPlan = [
 if (data.resources.length) {
   const peaks = range(data.resources.length).map((row) => Math.min(usage(row), 1e9));
   const busiest = range(peaks.length).sort((a, b) => peaks[b] - peaks[a]);
+  ofPlan.push(paged(byId("board"), range(peaks.length), data.resources, 4, (rows) => boardTable(data, rows, choose)));
   ofPlan.push(paged(byId("load"), busiest, data.resources, 4, loadCharts));
 }
 if (data.figures.length) {
