@@ -206,8 +206,8 @@ def _key_faults(
 
 def _unknown(key: str, known: Collection[str], table: str | None) -> str:
     schema = rulebook.schema()
-    owners = {(None, name): layout.rule for name, layout in schema.tables.items()}
-    rule = schema.rules.get({**owners, **schema.rule_of}.get((table, key)) or "")
+    owners = {name: layout.rule for name, layout in schema.tables.items()}
+    rule = schema.rules.get((schema.rule_of.get((table, key)) if table else owners.get(key)) or "")
     if rule or (table, key) == (None, "rules"):
         needed = FORMATS[rule._format - 1] if rule else FORMAT_WITH_RULES
         return f'the field {brief(key)} needs "format": "{needed}"'

@@ -11,7 +11,12 @@ _ITEMS_NAMED = 20
 
 def oddities(problem: Problem) -> list[str]:
     """A note for each kind of oddity, which names the items."""
-    notes = []
+    notes = [
+        f"the installed rule {plugin!r} takes the place of the built-in rule {own!r}, whose name "
+        "or fields it has; uninstall it to use the built-in one"
+        for own, plugin in problem._schema.replaced.items()
+        if plugin in problem.extensions
+    ]
     if low := [item.id for item in problem.items if item.initial_stock < _first(item.safety_stock)]:
         notes.append(f"stock starts below safety stock for {some(low, _ITEMS_NAMED)}")
     if slow := [item.id for item in problem.items if item.lead_time >= problem.horizon]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from lsframework.arrays import Fixings, Floats1, Floats2, Ints2
 from lsframework.linear.adapter.model import LinearModel
-from lsframework.linear.builder import Block, Builder
+from lsframework.linear.builder import Block, Builder, programme
 from lsframework.model.data import Data
 from lsframework.model.node import CLOSED, OPEN
 from lsframework.model.rule import blaming
@@ -109,7 +109,9 @@ def formulate(data: Data) -> Formulation:
         with blaming(rule):
             rule.formulate(model)
             decided |= {name: model._decisions[name] for name in rule.decisions}
-    built = model._model(offset=float((data.holding_cost * data.required).sum()) + data.pinned_cost)
+    built = programme(
+        model, offset=float((data.holding_cost * data.required).sum()) + data.pinned_cost
+    )
     return Formulation(
         data=data,
         model=attrs.evolve(built, finest=_finest_requirement(data)),
@@ -168,15 +170,15 @@ def _base_model(data: Data) -> Builder:
     model = Builder(data)
     can_make = data.max_lot > 0
     checked = np.arange(data.n_periods) < data.checked_stop[:, None]
+    limited = np.isfinite(data.max_lot)
+    lot_size = np.where(limited, data.max_lot, np.abs(data.spare).max(axis=1, keepdims=True))
     most_arriving = np.zeros(data.n_items)
-    np.maximum.at(most_arriving, data.makes, np.minimum(data.max_total, data.max_lot.sum(axis=1)))
+    np.maximum.at(most_arriving, data.makes, np.minimum(data.max_total, lot_size.sum(axis=1)))
     # Spare stock is a difference, and may be dust: what it was taken from gives the size.
     passing = np.maximum(np.cumsum(data.given, axis=1), np.abs(data.spare))
     stock_size = np.maximum(most_arriving[:, None], passing)
 
-    model.quantity = model.columns(
-        "make", "items", can_make, cost=data.unit_cost, size=data.max_lot
-    )
+    model.quantity = model.columns("make", "items", can_make, cost=data.unit_cost, size=lot_size)
     model.setup = model.columns(
         "setup", "items", data.may_set_up, cost=data.setup_cost, upper=1, whole=True
     )
@@ -203,7 +205,7 @@ def _base_model(data: Data) -> Builder:
     per_parent = data.arc_quantity[:, None]
     model.add(model.balance[data.arc_component], model.quantity[data.arc_parent], per_parent)
 
-    link = model.rows("link", "items", can_make, at_most=0, defines=True)
+    link = model.rows("link", "items", can_make & limited, at_most=0, defines=True)
     model.add(link, model.quantity)
     model.add(link, model.making, -data.max_lot)
 

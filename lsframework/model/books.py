@@ -8,17 +8,14 @@ from __future__ import annotations
 
 import graphlib
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lsframework.model import rulebook
-from lsframework.model.rule import blaming
+from lsframework.model.declaration import blaming
+from lsframework.model.statement import Statement
 from lsframework.model.verdict import NOISE, Table
-
-if TYPE_CHECKING:
-    from lsframework.model.problem import Problem
 
 Rows = NDArray[np.int64]
 
@@ -26,13 +23,14 @@ Rows = NDArray[np.int64]
 class Books:
     """Arrays in the problem's own order, [item, period] unless a note says otherwise.
 
-    In `Rule.adjust_books` a rule may change `makes`, `good`, `per_parent`, `floor` and `round_up`.
+    In `Rule.adjust_books` a rule may change `makes`, `good`, `per_parent`, `floor`, and the
+    three that move the cap on production: `least_short`, `round_up` and `headroom`.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Statement) -> None:
         self.problem = problem
-        self.rules = rulebook.in_force(problem)
-        self._layouts = rulebook.schema_of(problem).tables
+        self.rules = problem._in_force
+        self._layouts = problem._schema.tables
         self._read: dict[tuple[Any, ...], Any] = {}
         items = problem.items
         self.row = {item.id: row for row, item in enumerate(items)}
@@ -46,7 +44,11 @@ class Books:
         self.good = np.ones(len(items))
         """[item]: the share of a lot that arrives."""
         self.round_up = np.zeros(len(items))
-        """[item]: how much more than the need it may make."""
+        """[item]: how much more than its need it may make, if there is a need."""
+        self.headroom = np.zeros(len(items))
+        """[item]: the same, even if there is none."""
+        self.least_short = np.full(len(items), -np.inf)
+        """[item]: what its own shortfall counts as at least."""
 
         self.first, self.last = self._windows()
         period = np.arange(1, problem.horizon + 1)
@@ -165,15 +167,18 @@ class Books:
         arrived, drawn = self.flows(self.firm + self.pinned)
         below = self.safety_stock - np.cumsum(arrived - drawn - self.demand, axis=1)
         in_reach = self.checked & (self.add_up(self.supplied * 1.0, self.makes, "items") > 0)
-        short = np.where(in_reach, below, -np.inf).max(axis=1).tolist()
+        short = np.maximum(
+            np.where(in_reach, below, -np.inf).max(axis=1), self.least_short
+        ).tolist()
         moved = (arrived + drawn + self.demand).sum(axis=1).tolist()
         need, most, scale = ([0.0] * len(short) for _ in range(3))
         for row in self.order:
             wanted = sum(quantity * most[parent] for parent, quantity in self.uses[row])
             if short[row] + wanted > NOISE * (moved[row] + wanted):
                 need[row] = short[row] + wanted
-            if need[self.makes[row]] and self.first[row] <= self.last[row]:
-                most[row] = need[self.makes[row]] / self.good[row] + self.round_up[row]
+            if self.first[row] <= self.last[row]:
+                needed = need[self.makes[row]] / self.good[row]
+                most[row] = needed + max(self.round_up[row] * (needed > 0), self.headroom[row])
             # An item that makes nothing can still be left short by its parents' rounding.
             scale[row] = need[row] or wanted
         least = [self.problem._least_caps.started.get(id, 0.0) for id in self.row]

@@ -11,9 +11,10 @@ import numpy as np
 
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.model.books import Books
+from lsframework.model.declaration import blaming, cap_holds, effects_of
+from lsframework.model.effects import Effect
 from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
-from lsframework.model.rule import blaming
 from lsframework.model.tally import Tally
 from lsframework.model.validation import number_fault
 from lsframework.model.verdict import Check as Check
@@ -33,10 +34,16 @@ def check(problem: Problem, plan: Plan) -> Check:
 class Checker(Books):
     """Checks many plans for one problem, each as an [item, period] table of new lots."""
 
+    problem: Problem
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.owners = {name: table for r in self.rules for name, table in r.decisions.items()}
         """The table whose rows each decision is for."""
+        self.actions = {name: words for r in self.rules for name, words in r.actions.items()}
+        """The words for each decision that people carry out. `{value}` stands for its value."""
+        # A solve under a rule that may pass the cap sets wider caps, and keeps to those.
+        self._capped = all(map(cap_holds, self.rules)) or bool(problem._least_caps.started)
 
     def table(self, plan: Plan) -> Table:
         """The plan as a table. Lots of one item in one period are one lot."""
@@ -99,7 +106,7 @@ class Checker(Books):
             capacity=tally.capacity,
             set_up=tally.set_up,
             violations=tuple(map(self._with_detail, tally._violations)),
-            warnings=tuple(tally._warnings),
+            warnings=tuple(w for w in tally._warnings if self._capped or w.rule != "needless"),
             stock=tally.stock,
             load=tally.load,
             overtime=tally.overtime,
@@ -109,7 +116,8 @@ class Checker(Books):
     def only_restricted(self, verdict: Check) -> bool:
         """Whether a plan may have failed only for a rule that its author need not know."""
         base = any(found.rule in ("window", "stock", "capacity") for found in verdict.violations)
-        return any(rule.restricts for rule in self.rules) and not (base or verdict.warnings)
+        limited = any(effects_of(rule) == {Effect.LIMITS} for rule in self.rules)
+        return limited and not (base or verdict.warnings)
 
     def _check_base_rules(self, tally: Tally) -> None:
         tally.require("window", "items", tally.lots * ~self.allowed, "starts a lot in {period}")
@@ -163,6 +171,8 @@ class Checker(Books):
         values = np.zeros((len(self.problem.rows(table)), horizon))
         faults: list[Fault] = []
         for index, (subject, period, value) in enumerate(entries):
+            if isinstance(subject, tuple | list):
+                subject = self._layouts[table].id(subject)
             whole = type(period) is int or isinstance(period, numbers.Integral)
             if not isinstance(subject, str) or subject not in rows:
                 hint = suggestion(subject, rows) if len(faults) < _SUGGESTIONS else ""

@@ -10,10 +10,12 @@ import numpy as np
 
 from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1
 from lsframework.model import netting
+from lsframework.model.declaration import effects_of
+from lsframework.model.effects import Effect
 from lsframework.model.plan import Decision, Plan
-from lsframework.model.rule import Rule
 from lsframework.model.schema import Schema
 from lsframework.model.tables import Tables
+from lsframework.model.tolerances import DUST
 
 
 def _filled(value: float, like: str) -> Any:
@@ -107,8 +109,8 @@ class Data:
     # These have defaults so that a program which builds its own `Data` need not know them.
     tables: Tables = attrs.Factory(lambda: Tables(Schema(()), {}, 0))
     """Any field as an array, those of rules included."""
-    rules: tuple[Rule, ...] = ()
-    """The rules in force, but for pins, which these arrays already hold."""
+    rules: tuple[Any, ...] = ()
+    """Each `Rule` in force, but for pins, which these arrays already hold."""
     unavoidable_cost: float = 0.0
     """The net requirements, each at its least unit cost. Every plan pays this."""
     safety_stock: Floats2 = attrs.field(default=_filled(0.0, "spare"))
@@ -152,9 +154,14 @@ class Data:
         return len(self.resource_ids)
 
     @cached_property
+    def effects(self) -> frozenset[Effect]:
+        """All that `rules` do."""
+        return frozenset().union(*map(effects_of, self.rules))
+
+    @cached_property
     def lot_for_lot(self) -> Floats2:
         """What a plain MRP run makes, with scrap and lot sizes. It may not be a feasible plan."""
-        lots = netting.lot_for_lot(self)
+        lots = _lot_for_lot(self)
         lots.flags.writeable = False
         return lots
 
@@ -194,3 +201,25 @@ class Data:
     def with_pinned(self, quantities: Floats2) -> Floats2:
         """A table of quantities with the pinned lots put in."""
         return np.where(self.has_pin, self.pinned, quantities)
+
+
+def _lot_for_lot(data: Data) -> Floats2:
+    """Each need by its item's own way, as late as lot sizes allow.
+
+    Capacity is ignored, and a need that no lot can reach in time goes to the first that can.
+    """
+    if data.effects <= {Effect.LIMITS} and not data.has_pin.any():
+        return data.net_requirement
+    lots = np.zeros(data.spare.shape)
+    largest = np.where(data.has_pin, 0.0, data.tables.series("items", "max_lot"))
+    above_target = data.spare + data.required - data.safety_stock
+    for item in np.flatnonzero((data.checked_stop > 0) & (data.first < data.stop)).tolist():
+        uses = data.use_arc[data.use_start[item] : data.use_start[item + 1]]
+        drawn = np.cumsum(data.arc_quantity[uses] @ lots[data.arc_parent[uses]])
+        window, lead = slice(data.first[item], data.stop[item]), data.lead_time[item]
+        short = (drawn - above_target[item])[window.start + lead : window.stop + lead]
+        dust = DUST * (drawn[-1] + np.abs(above_target[item]).max()) / data.good[item]
+        due = np.maximum.accumulate(np.maximum(short, 0)) / data.good[item]
+        sizes = data.min_lot[item, window].tolist(), largest[item, window].tolist()
+        lots[item, window] = netting.sized(due.tolist(), *sizes, data.multiple[item], dust)
+    return lots

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from lsframework.arrays import Floats1, Floats2, Ints1
 from lsframework.basics.errors import InputError, brief
-from lsframework.model import netting, rulebook, structure
+from lsframework.model import netting, structure
 from lsframework.model.data import Data
+from lsframework.model.declaration import blaming, effects_of
 from lsframework.model.draft import Draft
-from lsframework.model.rule import blaming
-from lsframework.model.rules.pins import Pins
+from lsframework.model.effects import Effect
+from lsframework.model.statement import Statement
 from lsframework.model.tables import Tables
 from lsframework.model.tolerances import DUST
-
-if TYPE_CHECKING:
-    from lsframework.model.problem import Problem
 
 _LARGEST_TOTAL = 1e100
 _MOST_PACKS = 1e15
@@ -31,14 +30,22 @@ _CEILING_MARGIN = 1e-6
 """Keeps a bound that is too high only by rounding below the ceiling."""
 
 
-def derive(problem: Problem, *, supplied: bool = False) -> Data:
+def derive(
+    problem: Statement,
+    *,
+    supplied: bool = False,
+    capped: bool = True,
+    rules: Sequence[Any] | None = None,
+) -> Data:
     """Compute `Data` in time linear in the size of the problem.
 
-    A shortage is made up by the first lot that can arrive or, if `supplied`, from outside.
+    A shortage is made up by the first lot that can arrive or, if `supplied`, from outside. Unless
+    `capped`, production has no cap, and a big-M may be `inf`. `rules` are some of those in force.
     """
     parents = structure.parents_of(problem)
     order = structure.parents_first(parents)
-    tables, rules, horizon = _tables(problem, order), rulebook.in_force(problem), problem.horizon
+    tables, horizon = _tables(problem, order), problem.horizon
+    rules = problem._in_force if rules is None else rules
     spans = np.array(structure.windows(problem, parents, order), dtype=np.int64)[order]
     lead_time = np.minimum(tables.numbers("items", "lead_time"), horizon).astype(np.int64)
     first = np.minimum(spans[:, 0] - 1, horizon)
@@ -59,7 +66,7 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
             rule.derive(draft)
     unit_cost, setup_cost = (tables.series("items", cost) for cost in ("unit_cost", "setup_cost"))
     _make_pins_firm(draft, routes, unit_cost, setup_cost)
-    rules = tuple(rule for rule in rules if not isinstance(rule, Pins))
+    rules = tuple(rule for rule in rules if effects_of(rule) != {Effect.PINS})
     checked_stop = checked_stop * (draft.makes == np.arange(len(order)))
     _forgive_a_full_brim(draft, routes["overtime_limit"])
     arcs = _arcs(tables, draft.line_quantity)
@@ -94,6 +101,9 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
             f"item {brief(item_ids[index])}: it may need more than {_MOST_PACKS:g} of its "
             "multiple, which is too many to count exactly; leave multiple out"
         )
+
+    if not capped:
+        needs.max_total[:] = max_output[:] = np.inf
 
     held_from = np.cumsum(holding[:, ::-1], axis=1)[:, ::-1]
     folded = unit_cost + draft.good[:, None] * _shifted(held_from[draft.makes], -lead_time)
@@ -134,8 +144,8 @@ def derive(problem: Problem, *, supplied: bool = False) -> Data:
     return data if rules else attrs.evolve(data, cost_ceiling=_ceiling(data))
 
 
-def _tables(problem: Problem, order: list[int]) -> Tables:
-    schema = rulebook.schema_of(problem)
+def _tables(problem: Statement, order: list[int]) -> Tables:
+    schema = problem._schema
     rows: dict[str, Any] = {name: problem.rows(name) for name in schema.tables}
     rows["items"] = [problem.items[index] for index in order]
     position = {item.id: index for index, item in enumerate(rows["items"])}
@@ -171,6 +181,9 @@ def _draft(
         min_lot=np.zeros(firm.shape),
         max_lot=np.full(firm.shape, np.inf),
         multiple=np.zeros(count),
+        least_short=np.full(count, -np.inf),
+        round_up=np.zeros(count),
+        headroom=np.zeros(count),
         loose_setup=np.zeros(count, dtype=bool),
     )
 

@@ -47,3 +47,12 @@ class Draft:
     """Lots are whole multiples of this, unless it is 0."""
     loose_setup: Flags1
     """Items that may have a lot without a setup, or gain by a setup without a lot."""
+
+    # The cap on production is (least_short, or the shortfall if more, + parents' draw) / good,
+    # plus the larger of round_up and headroom. `Books` has the same three.
+    least_short: Floats1
+    """What the item's own shortfall counts as at least."""
+    round_up: Floats1
+    """How much more than its need a row may make, if there is a need."""
+    headroom: Floats1
+    """The same, even if there is none."""

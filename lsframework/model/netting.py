@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lsframework.arrays import Floats1, Floats2, Ints1
 from lsframework.model.draft import Draft
 from lsframework.model.tolerances import DUST
-
-if TYPE_CHECKING:
-    from lsframework.model.data import Data
 
 
 class Windows(NamedTuple):
@@ -46,7 +43,7 @@ def needs(
     max_total = np.zeros(len(spare))
     above_target = spare + (draft.required - safety_stock)
     allowed = draft.in_window & (draft.max_lot > 0)
-    round_up = (draft.min_lot * allowed).max(axis=1)
+    round_up = np.maximum((draft.min_lot * allowed).max(axis=1), draft.round_up)
     ways: dict[int, list[int]] = {}
     for way, item in enumerate(draft.makes.tolist()):
         ways.setdefault(item, []).extend([way] if first[way] < stop[way] else [])
@@ -68,7 +65,8 @@ def needs(
         lacking[arrival] += 0 if supplied else lacking[:arrival].sum()
         arriving[item, arrival:end] = lacking[arrival:]
         least, drawn_at_most = lacking[arrival:].sum(), quantity @ max_total[parents]
-        need = drawn_at_most - above_target[item, arrival:end].min()
+        short = max(-above_target[item, arrival:end].min(), draft.least_short[item])
+        need = drawn_at_most + short
         exact = need <= least + dust[-1] + DUST * drawn_at_most
         for way in usable:
             total = (least if exact else need) / draft.good[way]
@@ -76,7 +74,7 @@ def needs(
                 net[way, first[way] : stop[way]] = lacking[arrival:] / draft.good[way]
                 np.cumsum(net[way], out=cumulative[way])
                 total = cumulative[way, -1] if exact else total
-            max_total[way] = total + round_up[way] if total else 0.0
+            max_total[way] = total + max(round_up[way] if total else 0.0, draft.headroom[way])
     return Needs(net, arriving, shortage, max_total)
 
 
@@ -97,7 +95,7 @@ def max_lots(draft: Draft, needs: Needs, routes: dict[str, Any]) -> Floats2:
     # Summing what remains, rather than subtracting what is made, leaves exact zeros at the end.
     remaining = np.cumsum(net[:, ::-1], axis=1)[:, ::-1]
     surplus = needs.max_total - np.cumsum(net, axis=1)[:, -1]
-    most = np.minimum(remaining + surplus[:, None], draft.max_lot) * ~draft.has_pin
+    most = np.where(draft.has_pin, 0.0, np.minimum(remaining + surplus[:, None], draft.max_lot))
     whole = (draft.capacity + draft.capacity_relief + routes["overtime_limit"])[
         routes["route_resource"]
     ]
@@ -113,29 +111,7 @@ def max_lots(draft: Draft, needs: Needs, routes: dict[str, Any]) -> Floats2:
     return np.where(possible, np.maximum(most, draft.min_lot), 0.0)
 
 
-def lot_for_lot(data: Data) -> Floats2:
-    """What a plain MRP run makes: each need by its item's own way, as late as lot sizes allow.
-
-    Capacity is ignored, and a need that no lot can reach in time goes to the first that can.
-    """
-    if all(rule.restricts for rule in data.rules) and not data.has_pin.any():
-        return data.net_requirement
-    lots = np.zeros(data.spare.shape)
-    largest = np.where(data.has_pin, 0.0, data.tables.series("items", "max_lot"))
-    above_target = data.spare + data.required - data.safety_stock
-    for item in np.flatnonzero((data.checked_stop > 0) & (data.first < data.stop)).tolist():
-        uses = data.use_arc[data.use_start[item] : data.use_start[item + 1]]
-        drawn = np.cumsum(data.arc_quantity[uses] @ lots[data.arc_parent[uses]])
-        window, lead = slice(data.first[item], data.stop[item]), data.lead_time[item]
-        short = (drawn - above_target[item])[window.start + lead : window.stop + lead]
-        dust = DUST * (drawn[-1] + np.abs(above_target[item]).max()) / data.good[item]
-        due = np.maximum.accumulate(np.maximum(short, 0)) / data.good[item]
-        sizes = data.min_lot[item, window].tolist(), largest[item, window].tolist()
-        lots[item, window] = _sized(due.tolist(), *sizes, data.multiple[item], dust)
-    return lots
-
-
-def _sized(
+def sized(
     due: list[float], least: list[float], most: list[float], pack: float, dust: float
 ) -> list[float]:
     """Lots that keep up with the cumulative amounts `due`, as far as the sizes let them."""

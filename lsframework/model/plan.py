@@ -23,7 +23,10 @@ class Lot:
 
 @attrs.frozen
 class Decision:
-    """What a rule decides for `subject` in `period`, such as the `backlog` of an item."""
+    """What a rule decides for `subject` in `period`, such as the `backlog` of an item.
+
+    For a table with several keys, `subject` has them in one text. A list of them does as well.
+    """
 
     name: str
     subject: str

@@ -5,39 +5,67 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lsframework.basics.errors import PluginError
 from lsframework.hooks import discovery
+from lsframework.model.declaration import is_within
 from lsframework.model.rule import Rule
 from lsframework.model.rules import CORE_RULES
 from lsframework.model.schema import Schema
+from lsframework.model.statement import Statement
 
-if TYPE_CHECKING:
-    from lsframework.model.problem import Problem
+CORE: Schema = Schema(CORE_RULES)
+_YIELDING = tuple(rule for rule in CORE_RULES if rule._format > Rule._format)
+"""These came after plugins could bring rules, so a plugin may have had their names first."""
 
-CORE = Schema(CORE_RULES)
 
-
-def in_force(problem: Problem) -> tuple[Rule, ...]:
+def in_force(problem: Statement) -> tuple[Rule, ...]:
     """The rules that a problem uses, the core's first."""
     return problem._in_force
 
 
-def schema_of(problem: Problem) -> Schema:
+def unknown_to(problem: Statement, extensions: Iterable[str]) -> list[str]:
+    """The names of the rules in force for which a strategy with these `extensions` may be wrong."""
+    return sorted(rule.name for rule in problem._in_force if not is_within(rule, extensions))
+
+
+def schema_of(problem: Statement) -> Schema:
     """Every table and field that a problem uses, and perhaps more."""
     return problem._schema
 
 
 def schema(given: Iterable[Rule] = ()) -> Schema:
     """Every table and field that is known. A rule in `given` replaces an installed namesake."""
-    return Schema((*CORE_RULES, *installed(), *given))
+    return beside_core((*installed(), *given))
+
+
+def beside_core(plugins: tuple[Rule, ...]) -> Schema:
+    """The core's rules and these. A later built-in rule gives way to one that it clashes with."""
+    replaced = {
+        own.name: plugin.name
+        for own in _YIELDING
+        for plugin in plugins
+        if plugin._format < own._format and not _claims(own).isdisjoint(_claims(plugin))
+    }
+    kept = (rule for rule in CORE_RULES if rule.name not in replaced)
+    return Schema((*kept, *plugins), replaced) if plugins else CORE
+
+
+def _claims(rule: Rule) -> set[Any]:
+    """Its name, its tables and its fields."""
+    return {
+        rule.name,
+        *((name,) for name in rule.tables),
+        *((f.table, f.name) for f in rule.fields),
+    }
 
 
 @functools.cache
 def installed() -> tuple[Rule, ...]:
     """The plugin rules of this environment. The registry reports a package that fails to load."""
-    found = {rule.name: rule for rule in CORE_RULES}
+    found = {rule.name: rule for rule in CORE_RULES if rule not in _YIELDING}
+    built_in = len(found)
     for point in discovery.entry_points():
         try:
             rules = [checked(offered)() for offered in discovery.offers(point).rules]
@@ -50,7 +78,7 @@ def installed() -> tuple[Rule, ...]:
                     f"two packages register the rule {rule.name!r}: {other.__module__} and "
                     f"{type(rule).__module__}; uninstall or rename one"
                 )
-    return tuple(found.values())[len(CORE_RULES) :]
+    return tuple(found.values())[built_in:]
 
 
 def checked(offered: Any) -> type[Rule]:

@@ -3,27 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import attrs
 
 from lsframework.basics.errors import PluginError
-from lsframework.model.records import (
-    BomLine,
-    Family,
-    Item,
-    Pin,
-    Resource,
-    Route,
-    Row,
-    as_text,
-    as_whole,
-)
+from lsframework.model.declaration import Declaration, own_fields
+from lsframework.model.declaration import Field as Field
+from lsframework.model.records import BomLine, Family, Item, Pin, Resource, Route, Row
 
-if TYPE_CHECKING:
-    from lsframework.model.rule import Rule
-
-Kind = Literal["series", "number", "share", "count", "flag", "id", "text", "period"]
 RECORDS: dict[str, type] = {
     "items": Item,
     "bom": BomLine,
@@ -33,44 +21,7 @@ RECORDS: dict[str, type] = {
     "pins": Pin,
 }
 """The tables that are arguments of `Problem`."""
-_TYPED = {record: set(attrs.fields_dict(record)) for record in (*RECORDS.values(), Row)}
 _KEY_KINDS = ("id", "text", "period")
-_TIDY = {"id": as_text, "text": as_text, "count": as_whole, "period": as_whole}
-
-
-@attrs.frozen
-class Field:
-    """A column of a table.
-
-    A `series` is a number for each period, a `share` a number that may be typed as 5%, a `count` a
-    whole number, a `flag` true or false, and an `id` names a row of the table `refers_to`. A `text`
-    is any that is not empty. A `period` counts from 1, and may be given by its label. Numbers are
-    finite and not negative.
-    """
-
-    table: str
-    name: str
-    kind: Kind = attrs.field(validator=attrs.validators.in_(Kind.__args__))  # type: ignore[attr-defined]
-    help: str
-    default: Any = attrs.field(default=None, kw_only=True)
-    """What leaving it out means. None stands for no number at all, as in "no limit"."""
-    refers_to: str | None = attrs.field(default=None, kw_only=True)
-    required: bool = attrs.field(default=False, kw_only=True)
-    key: bool = attrs.field(default=False, kw_only=True)
-    """Its table's rows are known by their keys, in place of an `id`. An id, a text or a period."""
-
-    def read(self, record: Any) -> Any:
-        """This field's value in a row of its table."""
-        if self.name in _TYPED.get(type(record), ()):
-            return getattr(record, self.name)
-        value = record.extra.get(self.name, self.default)
-        return _TIDY[self.kind](value) if self.kind in _TIDY else value
-
-    def written(self, record: Any, value: Any) -> Any:
-        """The row with this field set to `value`."""
-        if self.name in _TYPED.get(type(record), ()):
-            return attrs.evolve(record, **{self.name: value})
-        return attrs.evolve(record, extra={**record.extra, self.name: value})
 
 
 @attrs.frozen
@@ -115,7 +66,7 @@ class Table:
 
     def record(self, key: Sequence[Any], values: Mapping[str, Any]) -> Any:
         """A row from its keys and other values."""
-        typed, columns = _TYPED[self.record_type], self.columns
+        typed, columns = own_fields(self.record_type), self.columns
         given = {**dict(zip(self.key_fields, key, strict=True)), **values}
         extra = {
             name: value
@@ -154,8 +105,10 @@ _BASE_FIELDS = (
 class Schema:
     """The base model's tables, with what some rules add to them."""
 
-    def __init__(self, rules: Iterable[Rule]) -> None:
+    def __init__(self, rules: Iterable[Any], replaced: Mapping[str, str] | None = None) -> None:
         self.rules = {rule.name: rule for rule in rules}
+        self.replaced = replaced or {}
+        """The built-in rules that are left out, each with the plugin's rule that came first."""
         self.tables: dict[str, Table] = {}
         self.rule_of: dict[tuple[str, str], str] = {}
         """The rule's name for each (table, field) that is not of the base model, but for keys."""
@@ -179,14 +132,22 @@ class Schema:
         return own | {"extra": {name: rows[name] for name in rows if name not in own}}
 
     def _add_table(
-        self, name: str, noun: str, fields: Iterable[Field], rule: Rule | None, *, repeats: bool
+        self,
+        name: str,
+        noun: str,
+        fields: Iterable[Field],
+        rule: Declaration | None,
+        *,
+        repeats: bool,
     ) -> None:
         keys = {field.name: field for field in fields if field.key and field.table == name}
         keys = keys or {"id": Field(name, "id", "text", "Its name.", key=True)}
-        built_in = rule is None or type(rule).__module__.startswith(f"{__package__}.")
-        record_type = RECORDS.get(name, Row) if built_in else Row
+        # A plugin may have had a table of this name before the core did.
+        record_type = (
+            Row if name == "pins" and rule and rule._format < 3 else RECORDS.get(name, Row)
+        )
         self.tables.setdefault(
-            name, Table(name, noun, keys, record_type, repeats, rule and rule.name)
+            name, Table(name, noun, keys, record_type, repeats, rule.name if rule else None)
         )
 
     def _add_field(self, field: Field, rule: str) -> None:

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import heapq
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from lsframework.model.problem import Problem
+from lsframework.model.statement import Statement
 
 
-def parents_of(problem: Problem) -> list[list[int]]:
+def parents_of(problem: Statement) -> list[list[int]]:
     """Each item's parents, by position in `problem.items`. A further way's is its item."""
     position = {item.id: index for index, item in enumerate(problem.items)}
     parents: list[list[int]] = [[] for _ in problem.items]
@@ -51,7 +49,9 @@ def find_cycle(parents: list[list[int]], order: list[int]) -> list[int]:
     return [item, *reversed(list(visited)[visited[item] :])]
 
 
-def windows(problem: Problem, parents: list[list[int]], order: list[int]) -> list[tuple[int, int]]:
+def windows(
+    problem: Statement, parents: list[list[int]], order: list[int]
+) -> list[tuple[int, int]]:
     """The first and last period, from 1, in which each item may start a new lot."""
     if problem.window is None:
         return [(item.frozen + 1, problem.horizon - item.lead_time) for item in problem.items]
@@ -62,3 +62,14 @@ def windows(problem: Problem, parents: list[list[int]], order: list[int]) -> lis
             depth[item] = problem.items[item].lead_time + deepest
     longest = max(depth)
     return [(longest - own + 1, longest - own + problem.window) for own in depth]
+
+
+def windows_by_id(problem: Statement) -> dict[str, range]:
+    """The same by each item's id. A bill that goes in a circle has none."""
+    parents = parents_of(problem)
+    order = parents_first(parents)
+    spans = windows(problem, parents, order) if len(order) == len(parents) else []
+    return {
+        item.id: range(first, last + 1)
+        for item, (first, last) in zip(problem.items, spans, strict=False)
+    }

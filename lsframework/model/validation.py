@@ -6,36 +6,32 @@ import itertools
 import numbers
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
-
-import attrs
+from typing import Any
 
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.basics.limits import MAX_NUMBER, require_size
-from lsframework.model import rulebook, structure
+from lsframework.model import structure
+from lsframework.model.declaration import blaming, own_fields
 from lsframework.model.records import Row, as_tables
-from lsframework.model.rule import blaming
 from lsframework.model.schema import RECORDS, Field, Table
-
-if TYPE_CHECKING:
-    from lsframework.model.problem import Problem
+from lsframework.model.statement import Statement
 
 _MAX_COUNT = 10**9
 # Each suggestion compares against every id, so a file full of bad ids gets only a few.
 _SUGGESTIONS = 10
 
 
-def validate(problem: Problem) -> None:
+def validate(problem: Statement) -> None:
     """Raise `InputError` unless `problem` is an instance of the model."""
     _raise_any(list(_top_level_faults(problem)))
-    tables = rulebook.schema_of(problem).tables
+    tables = problem._schema.tables
     require_size(problem.horizon, **{name: len(problem.rows(name)) for name in tables})
     _number_periods(problem)
     faults = [*_unknown_faults(problem), *_value_faults(problem)]
     if not any(_is_in_an_id(fault, tables) for fault in faults):
         faults += _reference_faults(problem)
     _raise_any(faults)
-    for rule in rulebook.in_force(problem):
+    for rule in problem._in_force:
         with blaming(rule):
             faults += rule.faults(problem)
     _raise_any(faults)
@@ -63,7 +59,7 @@ def _is_text(value: Any) -> bool:
     return isinstance(value, str) and value.encode("utf-8", "ignore").decode() == value
 
 
-def _top_level_faults(problem: Problem) -> Iterator[Fault]:
+def _top_level_faults(problem: Statement) -> Iterator[Fault]:
     def fault(field: str, cause: str) -> Fault:
         return Fault(f"{field}: {cause}", field=field)
 
@@ -95,10 +91,10 @@ def _top_level_faults(problem: Problem) -> Iterator[Fault]:
             yield fault(table, "extra must map each field's name to its value")
 
 
-def _number_periods(problem: Problem) -> None:
+def _number_periods(problem: Statement) -> None:
     """Put each period's number in place of its label, so that the rest sees only numbers."""
     number = {label: period for period, label in enumerate(problem.labels, start=1)}
-    for name, table in rulebook.schema_of(problem).tables.items():
+    for name, table in problem._schema.tables.items():
         for field in (field for field in table.columns.values() if field.kind == "period"):
             rows = list(problem.rows(name))
             for row, period in enumerate(map(field.read, problem.rows(name))):
@@ -117,14 +113,17 @@ def _is_in_an_id(fault: Fault, tables: Mapping[str, Table]) -> bool:
     return field is None or field.kind == "id"
 
 
-def _unknown_faults(problem: Problem) -> Iterator[Fault]:
-    tables = rulebook.schema_of(problem).tables
+def _unknown_faults(problem: Statement) -> Iterator[Fault]:
+    tables = problem._schema.tables
+    for name, plugin in problem._schema.replaced.items():
+        if name in RECORDS and getattr(problem, name):
+            yield Fault(f"{name}: the plugin's rule {plugin!r} has taken their place; uninstall it")
     for name in problem.extra:
         if name not in tables or tables[name].record_type is not Row:
             known = tables.keys() - RECORDS.keys()
             yield Fault(f"no installed rule has a table {brief(name)}{suggestion(name, known)}")
     for table in tables.values():
-        known = table.columns.keys() - attrs.fields_dict(table.record_type).keys()
+        known = table.columns.keys() - own_fields(table.record_type)
         for row, record in enumerate(problem.rows(table.name)):
             stray_id = "id" not in table.keys and getattr(record, "id", None) is not None
             for name in (*record.extra, *["id"] * stray_id):
@@ -133,8 +132,8 @@ def _unknown_faults(problem: Problem) -> Iterator[Fault]:
                     yield problem.fault(table.name, row, str(name), cause)
 
 
-def _value_faults(problem: Problem) -> Iterator[Fault]:
-    for table in rulebook.schema_of(problem).tables.values():
+def _value_faults(problem: Statement) -> Iterator[Fault]:
+    for table in problem._schema.tables.values():
         columns = table.columns.values()
         for row, record in enumerate(problem.rows(table.name)):
             for field in columns:
@@ -151,7 +150,7 @@ def _id_fault(value: Any) -> str | None:
     return f"must be text that is not empty, not {brief(value)}"
 
 
-def _field_faults(field: Field, value: Any, problem: Problem) -> Iterator[tuple[str, int | None]]:
+def _field_faults(field: Field, value: Any, problem: Statement) -> Iterator[tuple[str, int | None]]:
     cause, horizon = None, problem.horizon
     if value is None and field.required:
         cause = "is missing"
@@ -191,8 +190,8 @@ def _plainly_right(series: tuple[Any, ...]) -> bool:
     )
 
 
-def _reference_faults(problem: Problem) -> Iterator[Fault]:
-    tables = rulebook.schema_of(problem).tables
+def _reference_faults(problem: Statement) -> Iterator[Fault]:
+    tables = problem._schema.tables
     for table in tables.values():
         seen = set()
         for row, key in enumerate(map(table.key, problem.rows(table.name))):
@@ -214,7 +213,7 @@ def _reference_faults(problem: Problem) -> Iterator[Fault]:
                 yield problem.fault(field.table, row, field.name, cause)
 
 
-def _cycle_fault(problem: Problem, cycle: list[int]) -> Fault:
+def _cycle_fault(problem: Statement, cycle: list[int]) -> Fault:
     items = [problem.items[row] for row in cycle]
     path = brief(items[0].id)
     lines = {(line.parent, line.component): row for row, line in enumerate(problem.bom)}
@@ -228,7 +227,7 @@ def _cycle_fault(problem: Problem, cycle: list[int]) -> Fault:
     return Fault(f"bom: {cause}: {path}", "bom", closing, "component")
 
 
-def _structure_faults(problem: Problem) -> Iterator[Fault]:
+def _structure_faults(problem: Statement) -> Iterator[Fault]:
     parents = structure.parents_of(problem)
     order = structure.parents_first(parents)
     if len(order) < len(parents):

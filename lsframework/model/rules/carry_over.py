@@ -9,14 +9,15 @@ import attrs
 import numpy as np
 
 from lsframework.basics.errors import Fault, brief
+from lsframework.model.effects import Effect
 from lsframework.model.rule import Rule
 from lsframework.model.schema import Field
 
 if TYPE_CHECKING:
     from lsframework.arrays import Flags2, Ints1, Ints2
-    from lsframework.linear.builder import Builder
+    from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
-    from lsframework.model.problem import Problem
+    from lsframework.model.statement import Statement
     from lsframework.model.tables import Tables
     from lsframework.model.tally import Tally
     from lsframework.model.verdict import Check
@@ -26,6 +27,8 @@ class CarryOver(Rule):
     """A resource stays set up for its last item into the next period."""
 
     name = "carry-over"
+    does = (Effect.CARRY_OVER,)
+    keeps_cap = True
     fields = (
         Field("resources", "carry_over", "flag", "It stays set up between periods.", default=False),
         Field("resources", "initial_setup", "id", "What it is set up for now.", refers_to="items"),
@@ -33,7 +36,7 @@ class CarryOver(Rule):
     decisions: ClassVar = {"carried": "items", "extra_setup": "items"}
     """`carried` is into the period. `extra_setup` is one that no lot of the period needs."""
 
-    def faults(self, problem: Problem) -> Iterator[Fault]:
+    def faults(self, problem: Statement) -> Iterator[Fault]:
         carrying = {resource.id for resource in problem.resources if resource.carry_over}
         items = {item.id for item in problem.items}
         home: dict[str, str] = {}
@@ -125,7 +128,7 @@ class CarryOver(Rule):
         stray = tally.decisions["extra_setup"] * ~(on & books.allowed)
         tally.require("carry_over", "items", stray, "cannot have an extra setup in {period}")
 
-    def advance(self, later: Problem, verdict: Check) -> Problem:
+    def advance(self, later: Statement, verdict: Check) -> Statement:
         assert verdict.set_up is not None
         carried = verdict.figures["carried"].values > 0
         # The plan's own choice comes last, and wins. Without one, the resource is still set up.

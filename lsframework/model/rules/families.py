@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from lsframework.basics.errors import Fault
+from lsframework.model.effects import Effect
 from lsframework.model.rule import Rule
 from lsframework.model.schema import Field
 
 if TYPE_CHECKING:
     from lsframework.arrays import Flags2, Floats2, Ints1
-    from lsframework.linear.builder import Builder
     from lsframework.model.books import Books
+    from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
-    from lsframework.model.problem import Problem
+    from lsframework.model.statement import Statement
     from lsframework.model.tables import Tables
     from lsframework.model.tally import Tally
     from lsframework.model.verdict import Table
@@ -26,13 +27,15 @@ class Families(Rule):
     """A family is set up once in each period in which any of its members has a lot."""
 
     name = "families"
+    does = (Effect.FAMILIES,)
+    keeps_cap = True
     tables: ClassVar = {"families": "family"}
     fields = (
         Field("items", "family", "id", "The family whose setup it shares.", refers_to="families"),
         Field("families", "setup_cost", "series", "The cost of a period with any lot.", default=0),
     )
 
-    def faults(self, problem: Problem) -> Iterator[Fault]:
+    def faults(self, problem: Statement) -> Iterator[Fault]:
         items = {item.id for item in problem.items}
         for row, family in enumerate(problem.families):
             if family.id in items:

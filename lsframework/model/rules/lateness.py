@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, ClassVar
 import attrs
 import numpy as np
 
+from lsframework.model.effects import Effect
 from lsframework.model.rule import Rule
 from lsframework.model.schema import Field
 
 if TYPE_CHECKING:
-    from lsframework.linear.builder import Builder
+    from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
-    from lsframework.model.problem import Problem
+    from lsframework.model.statement import Statement
     from lsframework.model.tally import Tally
     from lsframework.model.verdict import Check
 
@@ -22,6 +23,8 @@ class Lateness(Rule):
     """An item's own demand may wait, or be lost, at a price."""
 
     name = "lateness"
+    does = (Effect.LATENESS,)
+    keeps_cap = True
     fields = (
         Field("items", "backlog_cost", "series", "The cost of a unit that waits for a period."),
         Field("items", "lost_sale_cost", "series", "The cost of a unit that is never shipped."),
@@ -81,7 +84,7 @@ class Lateness(Rule):
         tally.require("backlog", "items", -tally.shipped, message, scale=ordered)
         tally.show("shipped", "items", np.maximum(tally.shipped, 0))
 
-    def advance(self, later: Problem, verdict: Check) -> Problem:
+    def advance(self, later: Statement, verdict: Check) -> Statement:
         items = list(later.items)
         still_open = verdict.figures["backlog"].values[:, 0]
         for row in np.flatnonzero(still_open).tolist():

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lsframework.basics.errors import Fault
+from lsframework.model.effects import Effect
 from lsframework.model.rule import Rule
 from lsframework.model.schema import Field
 
 if TYPE_CHECKING:
-    from lsframework.linear.builder import Builder
     from lsframework.model.books import Books
+    from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
-    from lsframework.model.problem import Problem
+    from lsframework.model.statement import Statement
     from lsframework.model.tally import Tally
     from lsframework.model.verdict import Table
 
@@ -29,13 +30,15 @@ class LotSizes(Rule):
     """A new lot is 0, or lies between a minimum and a maximum and is a whole number of packs."""
 
     name = "lot-sizes"
+    does = (Effect.LOT_SIZES,)
+    keeps_cap = True
     fields = (
         Field("items", "min_lot", "series", "A new lot is 0 or at least this.", default=0),
         Field("items", "max_lot", "series", "The largest new lot; 0 bars the period."),
         Field("items", "multiple", "number", "Lots come in packs of this; 1 gives whole units."),
     )
 
-    def faults(self, problem: Problem) -> Iterator[Fault]:
+    def faults(self, problem: Statement) -> Iterator[Fault]:
         for row, item in enumerate(problem.items):
             if item.multiple == 0:
                 cause = "must be above 0; leave it out to allow any quantity"

@@ -9,14 +9,15 @@ import numpy as np
 
 from lsframework.basics.errors import Fault
 from lsframework.model import structure
+from lsframework.model.effects import Effect
 from lsframework.model.rule import Rule
 from lsframework.model.schema import Field
 
 if TYPE_CHECKING:
-    from lsframework.linear.builder import Builder
     from lsframework.model.books import Books
+    from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
-    from lsframework.model.problem import Problem
+    from lsframework.model.statement import Statement
     from lsframework.model.tally import Tally
 
 
@@ -24,6 +25,8 @@ class Pins(Rule):
     """A new lot is exactly what the planner says."""
 
     name = "pins"
+    does = (Effect.PINS,)
+    keeps_cap = True
     _format = 3
     tables: ClassVar = {"pins": "pin"}
     fields = (
@@ -32,17 +35,11 @@ class Pins(Rule):
         Field("pins", "quantity", "number", "The lot; 0 bars it.", required=True),
     )
 
-    def faults(self, problem: Problem) -> Iterator[Fault]:
-        parents = structure.parents_of(problem)
-        order = structure.parents_first(parents)
-        if len(order) < len(parents):
-            return  # A bill that goes in a circle has no windows, and is reported by itself.
-        spans = structure.windows(problem, parents, order)
-        windows = {item.id: span for item, span in zip(problem.items, spans, strict=True)}
-        for row, pin in enumerate(problem.pins):
-            first, last = windows[pin.item]
-            if not first <= int(pin.period) <= last:
-                span = f"only in periods {first} to {last}" if first <= last else "in no period"
+    def faults(self, problem: Statement) -> Iterator[Fault]:
+        windows = structure.windows_by_id(problem)
+        for row, pin in enumerate(problem.pins if windows else ()):
+            if pin.period not in (window := windows[pin.item]):
+                span = f"only in periods {window[0]} to {window[-1]}" if window else "in no period"
                 cause = f"is outside the item's window: it may start new lots {span}"
                 yield problem.fault("pins", row, "period", cause)
 

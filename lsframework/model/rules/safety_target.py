@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lsframework.model.effects import Effect
 from lsframework.model.rule import Rule
 from lsframework.model.schema import Field
 from lsframework.model.verdict import NOISE
 
 if TYPE_CHECKING:
-    from lsframework.linear.builder import Builder
     from lsframework.model.books import Books
+    from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
     from lsframework.model.tally import Tally
 
@@ -21,6 +22,8 @@ class SafetyTarget(Rule):
     """Stock may go below safety stock, at a price."""
 
     name = "safety-target"
+    does = (Effect.SAFETY_TARGET,)
+    keeps_cap = True
     fields = (
         Field("items", "safety_stock_cost", "series", "The cost of a unit below safety stock."),
     )

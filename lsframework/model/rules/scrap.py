@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from lsframework.basics.errors import Fault, brief
+from lsframework.model.effects import Effect
 from lsframework.model.rule import Rule
 from lsframework.model.schema import Field
 
 if TYPE_CHECKING:
-    from lsframework.linear.builder import Builder
     from lsframework.model.books import Books
+    from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
-    from lsframework.model.problem import Problem
+    from lsframework.model.statement import Statement
     from lsframework.model.tally import Tally
 
 
@@ -21,12 +22,14 @@ class Scrap(Rule):
     """A share of each lot is lost, and a parent may take more of a component than it holds."""
 
     name = "scrap"
+    does = (Effect.YIELDS,)
+    keeps_cap = True
     fields = (
         Field("items", "scrap", "share", "The share of each lot that is lost.", default=0),
         Field("bom", "scrap", "share", "The share of the component taken on top.", default=0),
     )
 
-    def faults(self, problem: Problem) -> Iterator[Fault]:
+    def faults(self, problem: Statement) -> Iterator[Fault]:
         for row, item in enumerate(problem.items):
             if item.scrap >= 1:
                 cause = f"must be below 1, as in 0.05 for 5%, not {brief(item.scrap)}"

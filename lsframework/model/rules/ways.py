@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lsframework.basics.errors import Fault, brief
+from lsframework.model.effects import Effect
 from lsframework.model.rule import Rule
 from lsframework.model.schema import Field
 
 if TYPE_CHECKING:
-    from lsframework.linear.builder import Builder
     from lsframework.model.books import Books
+    from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
-    from lsframework.model.problem import Problem
+    from lsframework.model.statement import Statement
     from lsframework.model.tally import Tally
 
 _ONLY_WITH_STOCK = (
@@ -34,11 +35,13 @@ class Ways(Rule):
     """A row of the items may be a further way to make or buy another item."""
 
     name = "ways"
+    does = (Effect.WAYS,)
+    keeps_cap = True
     fields = (
         Field("items", "makes", "id", "The item that this is a further way to.", refers_to="items"),
     )
 
-    def faults(self, problem: Problem) -> Iterator[Fault]:
+    def faults(self, problem: Statement) -> Iterator[Fault]:
         ways = {item.id: item.makes for item in problem.items if item.makes not in (None, item.id)}
         for row, item in enumerate(problem.items):
             if item.id not in ways:
