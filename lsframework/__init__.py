@@ -13,6 +13,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lsframework.api.solver import Solver as Solver
+    from lsframework.api.solver import solve as solve
     from lsframework.basics.budget import Budget as Budget
     from lsframework.basics.errors import InputError as InputError
     from lsframework.basics.errors import PluginError as PluginError
@@ -22,18 +24,17 @@ if TYPE_CHECKING:
     from lsframework.engine.context import Context as Context
     from lsframework.engine.result import Progress as Progress
     from lsframework.engine.result import Result as Result
-    from lsframework.engine.solver import solve as solve
+    from lsframework.engine.strategies import Bound as Bound
+    from lsframework.engine.strategies import Branching as Branching
+    from lsframework.engine.strategies import Heuristic as Heuristic
+    from lsframework.engine.strategies import NodeSelection as NodeSelection
+    from lsframework.engine.strategies import Observer as Observer
+    from lsframework.engine.strategies import Schedule as Schedule
+    from lsframework.engine.strategies import Scheduling as Scheduling
+    from lsframework.engine.strategies import Step as Step
+    from lsframework.engine.strategies import Strategy as Strategy
     from lsframework.extend.cuts import CutFamily as CutFamily
     from lsframework.extend.cuts import Cuts as Cuts
-    from lsframework.extend.strategies import Bound as Bound
-    from lsframework.extend.strategies import Branching as Branching
-    from lsframework.extend.strategies import Heuristic as Heuristic
-    from lsframework.extend.strategies import NodeSelection as NodeSelection
-    from lsframework.extend.strategies import Observer as Observer
-    from lsframework.extend.strategies import Schedule as Schedule
-    from lsframework.extend.strategies import Scheduling as Scheduling
-    from lsframework.extend.strategies import Step as Step
-    from lsframework.extend.strategies import Strategy as Strategy
     from lsframework.files import from_frames as from_frames
     from lsframework.files import load as load
     from lsframework.files import load_plan as load_plan
@@ -93,8 +94,8 @@ _EXPORTS = {
     "report": "save_plan",
     "engine.result": "Progress Result",
     "replan.rolling": "Rollout roll",
-    "engine.solver": "solve",
-    "extend.strategies": (
+    "api.solver": "Solver solve",
+    "engine.strategies": (
         "Bound Branching Heuristic NodeSelection Observer Schedule Scheduling Step Strategy"
     ),
     "study.comparison": "Comparison compare",

@@ -11,17 +11,18 @@ import functools
 import hashlib
 import inspect
 import os
-import sys
 import tempfile
 import typing
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+import filelock
 import numba
 import numpy as np
 from numba.core import event, typeinfer
 
+from lsframework.basics import compiling
 from lsframework.basics.fingerprint import fingerprint
 
 __all__ = ["helper", "kernel"]
@@ -49,24 +50,47 @@ def kernel(function: Function) -> Function:
     # numba watches only the kernel's own file, and names the cache after the function.
     mark = fingerprint(function, tuple(_OPTIONS.items()), _record_fields(hints))
     function.__qualname__ += mark
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError as error:
-        if "no locator available" not in str(error):
-            raise
-        # Neither the install folder nor the user's cache folder can be written.
-        numba.config.CACHE_DIR = _private_folder()
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     if numba.config.DISABLE_JIT:
-        return compiled
+        return function
+    compiled = _dispatcher(function)
     with (
-        _only_intact(Path(compiled.stats.cache_path), mark),
+        _only_intact(Path(compiled.stats.cache_path or os.devnull), mark) as intact,
         event.install_listener("numba:compile", _Notice()),
         typeinfer.register_dispatcher(compiled),
     ):
-        compiled.compile(signature)
+        if not intact:
+            compiled._cache.disable()
+        try:
+            compiled.compile(signature)
+        except OSError as error:
+            # numba saves a kernel once it is compiled, and reads the cache before.
+            _note_no_cache(error.strerror)
+            compiled._cache.disable()
+            compiled.compile(signature)
     compiled.disable_compile()
     return compiled
+
+
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    for last_resort in (False, True):
+        try:
+            if last_resort:
+                # Neither the install folder nor the user's cache folder can be written.
+                numba.config.CACHE_DIR = _private_folder()
+            return numba.njit(cache=True, **_OPTIONS)(function)
+        except (OSError, RuntimeError) as error:
+            if isinstance(error, RuntimeError) and "no locator available" not in str(error):
+                raise
+    _note_no_cache("no folder for it can be written")
+    return numba.njit(**_OPTIONS)(function)
+
+
+def _note_no_cache(cause: str | None) -> None:
+    note = (
+        f"The compiled solver could not be kept ({cause}), so each run compiles it again. "
+        "Set NUMBA_CACHE_DIR to a folder with room."
+    )
+    compiling.notes.setdefault(note)
 
 
 def helper(function: Function) -> Function:
@@ -93,8 +117,11 @@ def _record_fields(hints: dict[str, Any]) -> tuple[Any, ...]:
 
 
 @contextlib.contextmanager
-def _only_intact(folder: Path, mark: str) -> Iterator[None]:
-    """Drop a kernel's cache unless it matches its checksum. numba would run damaged code."""
+def _only_intact(folder: Path, mark: str) -> Iterator[bool]:
+    """Drop a kernel's cache unless it matches its checksum, and say if it is then safe to use.
+
+    numba would run damaged code. A lock keeps two processes from compiling the same kernel.
+    """
     seal = folder / f"{mark}.sha256"
 
     def cached() -> list[Path]:
@@ -108,13 +135,27 @@ def _only_intact(folder: Path, mark: str) -> Iterator[None]:
             return seal.read_bytes() == checksum()
         return False
 
-    if not intact():
-        for file in cached():
-            file.unlink(missing_ok=True)
-    yield
-    if not intact():
-        with contextlib.suppress(OSError):
-            seal.write_bytes(checksum())
+    with contextlib.ExitStack() as stack:
+        safe = True
+        if not intact():
+            _require_permission()
+            with contextlib.suppress(OSError):
+                stack.enter_context(filelock.FileLock(folder / f"{mark}.lock"))
+        try:
+            for file in () if intact() else cached():
+                file.unlink(missing_ok=True)
+        except OSError as error:
+            safe = False
+            _note_no_cache(error.strerror)
+        yield safe
+        if safe and not intact():
+            with contextlib.suppress(OSError):
+                seal.write_bytes(checksum())
+
+
+def _require_permission() -> None:
+    if not compiling.may_compile.get():
+        raise compiling.NotCompiled
 
 
 @functools.cache
@@ -130,12 +171,9 @@ def _private_folder() -> str:
 
 
 class _Notice(event.Listener):
-    shown = False
-
     def on_start(self, _event: Any) -> None:
-        if not _Notice.shown:
-            _Notice.shown = True
-            print("Compiling the solver. This happens once, and is not timed.", file=sys.stderr)
+        _require_permission()
+        compiling.announce()
 
     def on_end(self, _event: Any) -> None:
         pass

@@ -33,7 +33,11 @@ class Clock:
 
     def share(self, share: float) -> Clock:
         """A clock for that share of the time that is left. Stopping either stops both."""
-        part = Clock(share * self.remaining)
+        return self.beside(share * self.remaining)
+
+    def beside(self, seconds: float) -> Clock:
+        """A clock with a limit of its own. Stopping either stops both."""
+        part = Clock(seconds)
         part._stop = self._stop
         return part
 

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import Any
 
 import attrs
-
-if TYPE_CHECKING:
-    from lsframework.engine.result import Result
 
 _FAULTS_SHOWN = 50
 
@@ -49,9 +46,9 @@ class InputError(ValueError):
 
 
 class PluginError(RuntimeError):
-    """A plugin or solver failed. `result` holds the best plan so far, if a search had begun."""
+    """A plugin or solver failed. `result` is the `Result` so far, if a search had begun."""
 
-    def __init__(self, message: str, result: Result | None = None) -> None:
+    def __init__(self, message: str, result: Any = None) -> None:
         super().__init__(message)
         self.result = result
 

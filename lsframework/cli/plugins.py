@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from lsframework.engine.strategies import KINDS
     from lsframework.extend.registry import installed
-    from lsframework.extend.strategies import KINDS
 
     registry = installed()
     for package, cause in registry.broken.items():

@@ -8,11 +8,10 @@ from collections.abc import Iterator
 from time import perf_counter
 from typing import TYPE_CHECKING
 
-import attrs
 import structlog
 
 from lsframework.basics.wording import at_most, money
-from lsframework.extend.strategies import Observer
+from lsframework.engine.strategies import Observer
 
 if TYPE_CHECKING:
     from lsframework.engine.context import Context
@@ -35,8 +34,7 @@ class LiveProgress(Observer):
 
     def watching(self, config: Config) -> Config:
         """`config` with this observer added."""
-        observers = (*config.strategies["observer"], self)
-        return attrs.evolve(config, strategies={**config.strategies, "observer": observers})
+        return config.having(observer=(*config.strategies["observer"], self))
 
     def start(self, context: Context) -> None:
         self._solves += 1

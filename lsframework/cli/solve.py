@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import os
 from typing import TYPE_CHECKING
 
-from lsframework.basics.errors import Fault, InputError, PluginError
+from lsframework.basics.errors import Fault, InputError
 from lsframework.basics.terminal import say
 from lsframework.cli import outputs, stdout
 from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain
@@ -24,6 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="a JSON file, workbook or folder of CSVs")
     parser.add_argument("--start", metavar="PLAN", help="a plan to improve on")
     add_previous_flag(parser)
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="save the search there, and go on from it if it exists"
+    )
     outputs.add_output_flags(parser, "the plan as .xlsx, .csv, .json or .html")
     add_strategy_flags(parser)
     add_reader_flags(parser)
@@ -37,46 +41,35 @@ def add_previous_flag(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from lsframework import report
+    from lsframework.api.planning import Planning
     from lsframework.cli.progress import live
-    from lsframework.diagnosis import explain
-    from lsframework.engine import solver
     from lsframework.extend.config import resolve
     from lsframework.report.document import document
-    from lsframework.report.outcome import Outcome
     from lsframework.report.terminal import summary
 
     with stdout.reserved() as show:
         inputs = outputs.inputs_of(arguments, arguments.config, arguments.start, arguments.previous)
         paths = outputs.vetted(arguments.output, report.SUFFIXES, inputs)
+        if arguments.checkpoint and os.path.realpath(arguments.checkpoint) in map(
+            os.path.realpath, paths
+        ):
+            raise InputError(f"{arguments.checkpoint}: both --checkpoint and --output name it")
         config = resolve(arguments.config, overrides(arguments))
         reading = read_input(arguments)
         problem = reading.problem
         outputs.require_fit(paths, problem)
         previous = previous_plan(arguments, problem)
-        start = feasible_plan(arguments, arguments.start, problem, config.settings.allow_late)
-        failure = None
-        with live(config) as (watched, progress):
-            try:
-                result = solver.run(problem, watched, start)
-            except PluginError as error:
-                if error.result is None:
-                    raise
-                result, failure = error.result, error
-            if result.status == "infeasible":
-                progress.announce("No plan exists. Finding out why")
-            diagnosis = explain(problem, result, config.settings)
+        start = arguments.start and load_input_plan(arguments, arguments.start, problem)
         # A workbook or page takes a while to write in any case, so its estimates may too.
         for_people = any(path.suffix.lower() in (".xlsx", ".html") for path in paths)
-        outcome = Outcome(
-            problem,
-            result.plan,
-            result,
-            diagnosis,
-            reading=reading,
-            previous=previous,
-            time_limit=math.inf if for_people else config.settings.time_limit,
-            backend=config.settings.backend,
-        )
+        seconds = math.inf if for_people else config.settings.time_limit
+        with live(config) as (watched, progress):
+            planning = Planning(
+                reading, watched, start=start, previous=previous, checkpoint=arguments.checkpoint
+            )
+            outcome = planning.outcome(progress.announce, report_seconds=seconds)
+        result, failure = outcome.result, planning.failure
+        assert result is not None
         for path in [path for path in paths if path.suffix.lower() == ".csv" and not result.plan]:
             say(f"{path} is not written, because there is no plan", error=True)
             paths.remove(path)

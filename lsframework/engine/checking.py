@@ -8,56 +8,89 @@ import attrs
 import numpy as np
 
 from lsframework.basics.budget import Clock
+from lsframework.basics.errors import InputError, brief
 from lsframework.engine.misses import Misses, rounded
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
 from lsframework.model.tolerances import COST
-from lsframework.model.verdict import Missed
+from lsframework.model.verdict import Missed, Violation
 
-_FILL_SECONDS = 60.0
+_FILL_SECONDS, _BETTERING_SECONDS = 60.0, 2.0
+_MOST_CELLS_TO_BETTER = 2_000
+"""In a larger problem, a plan's own decisions stand if they keep the rules."""
 
 
-def check(problem: Problem, plan: Plan, *, allow_late: bool = False) -> Check:
+def check(
+    problem: Problem, plan: Plan, *, allow_late: bool = False, time_limit: float = _FILL_SECONDS
+) -> Check:
     """Price `plan`. Raises `InputError` if it names an item or period that does not exist.
 
     What is late, lost or carried over is filled in at the least cost that keeps the rules. The
-    plan's own decisions stand unless they break a rule or cost more. With `allow_late`, a plan
-    may miss demand and safety stock, and `missed` says by how much.
+    plan's own decisions stand unless they break a rule, or cheaper ones are found at once. Where
+    `time_limit` stops the filling in, a warning says so. With `allow_late`, a plan may miss
+    demand and safety stock, and `missed` says by how much.
     """
+    if not time_limit >= 0:
+        raise InputError(f"time_limit: must be a number of seconds, not {brief(time_limit)}")
     problem = problem.with_pins(plan.pins)
-    checker = Checker(problem)
+    checker, clock = Checker(problem), Clock(time_limit)
     lots = checker.table(plan)
-    verdict = filled_in(checker, lots, checker.decisions(plan))
+    verdict = filled_in(checker, lots, checker.decisions(plan), clock.share(1 - allow_late / 2))
     if not allow_late:
         return verdict
     if verdict.feasible:
         return attrs.evolve(verdict, missed=Missed())
     misses = Misses(problem)
     checker = Checker(misses.relaxed())
-    verdict = filled_in(checker, lots, before_cost=misses.objectives)
+    verdict = filled_in(
+        checker, lots, checker.decisions(plan), clock, before_cost=misses.objectives
+    )
     return attrs.evolve(verdict, missed=rounded(misses.count(verdict)))
 
 
 def filled_in(
-    checker: Checker, lots: Table, decisions: dict[str, Table] | None = None, **options: Any
+    checker: Checker,
+    lots: Table,
+    decisions: dict[str, Table] | None = None,
+    clock: Clock | None = None,
+    **options: Any,
 ) -> Check:
     """The same for tables in the problem's own order. The options are those of `fill_in`."""
     stated = checker.check(lots, decisions)
-    if not checker.owners:
+    stands = bool(decisions) and stated.feasible
+    if not checker.owners or (stands and lots.size > _MOST_CELLS_TO_BETTER):
         return stated
     from lsframework.linear.completion import fill_in
 
     # `Data` holds what the pins say, so lots that are off their pins need it without them.
     off_pins = (lots != checker.pinned)[checker.has_pin].any()
     seen = Checker(attrs.evolve(checker.problem, pins=())) if off_pins else checker
-    order, data = Order(seen), seen.problem.data
-    found = fill_in(data, order.for_solvers(lots), Clock(_FILL_SECONDS), nearest=True, **options)
-    if found is None:
+    order, clock = Order(seen), clock or Clock(_FILL_SECONDS)
+    if stands:
+        clock = clock.beside(min(clock.remaining, _BETTERING_SECONDS))
+    data, ordered = seen.problem.data, order.for_solvers(lots)
+    found, finished = fill_in(data, ordered, clock, nearest=True, **options)
+    if stands and not finished:
         return stated
-    filled = checker.check(lots, order.decisions_for_checker(found))
-    better = filled.feasible and (options or filled.cost < stated.cost * (1 - COST))
-    return stated if stated.feasible and not better else filled
+    filled = stated if found is None else checker.check(lots, order.decisions_for_checker(found))
+    cheaper = "before_cost" in options or filled.cost < stated.cost * (1 - COST)
+    verdict = stated if stated.feasible and not (filled.feasible and cheaper) else filled
+    return verdict if finished else _unsettled(verdict)
+
+
+def _unsettled(verdict: Check) -> Check:
+    """What seems broken may only be what there was no time to fill in."""
+    doubt = (
+        "the plan may cost less" if verdict.feasible else "the plan is neither passed nor failed"
+    )
+    message = (
+        "the time limit stopped the search for what is late, lost or carried over, "
+        f"so {doubt}; a longer limit may settle it"
+    )
+    warning = Violation(rule="time-limit", subject="", period=None, amount=0.0, message=message)
+    warnings = (*verdict.warnings, warning)
+    return attrs.evolve(verdict, violations=(), warnings=warnings, undecided=not verdict.feasible)
 
 
 class Order:

@@ -16,12 +16,14 @@ import numpy as np
 
 from lsframework.basics.budget import Clock
 from lsframework.basics.errors import InputError, PluginError
-from lsframework.engine.attempt import attempt, prepare_for
+from lsframework.engine.attempt import attempt
 from lsframework.engine.checking import check
-from lsframework.engine.context import Context
+from lsframework.engine.keeper import Keeper
 from lsframework.engine.misses import Misses, rounded
 from lsframework.engine.result import Reason, Result, relative_gap
+from lsframework.engine.watch import Watch
 from lsframework.extend.config import Config
+from lsframework.linear.adapter import load_backend
 from lsframework.model.checker import check as check_as_it_stands
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
@@ -44,19 +46,24 @@ _KINDS = tuple(attrs.fields_dict(Missed))
 _WORDS = ("units lost", "units late", "units below safety stock")
 
 
-def allowing_late(problem: Problem, config: Config, clock: Clock, start: Plan | None) -> Result:
+def allowing_late(
+    problem: Problem, config: Config, clock: Clock, start: Plan | None, watch: Watch
+) -> Result:
     """As `attempt`, but with a plan that misses demand where there is no other."""
-    verdict = None if start is None else check(problem, start, allow_late=True)
-    on_time_start = None if verdict and verdict.feasible and verdict.missed else start
-    own_clock, contexts = clock.share(1.0), list[Context]()
-    with _giving_up(own_clock, contexts):
-        first = attempt(problem, config, own_clock, on_time_start, contexts.append)
+    on_time_start, seconds = start, _ON_TIME_SHARE * clock.remaining
+    if start is not None:
+        verdict = check(problem, start, allow_late=True, time_limit=seconds)
+        on_time_start = None if verdict.missed and not verdict.violations else start
+    own_clock = clock.share(1.0)
+    on_time = watch.through(lambda found: attrs.evolve(found, missed=Missed()))
+    with _giving_up(own_clock, watch):
+        first = attempt(problem, config, own_clock, on_time_start, on_time)
     if first.plan is not None:
         return attrs.evolve(first, missed=Missed(), proved_least=_KINDS, seconds=clock.elapsed)
     if clock.stopped:
         return first
     try:
-        result = _Stages(problem, config, clock).run(start)
+        result = _Stages(problem, config, clock, watch).run(start)
     except PluginError as error:
         # Its own result would be that of a problem with other prices.
         error.result = attrs.evolve(first, status="unknown", reason="failure")
@@ -68,9 +75,9 @@ def allowing_late(problem: Problem, config: Config, clock: Clock, start: Plan | 
 
 
 @contextlib.contextmanager
-def _giving_up(clock: Clock, contexts: list[Context]) -> Iterator[None]:
+def _giving_up(clock: Clock, watch: Watch) -> Iterator[None]:
     def give_up() -> None:
-        if all(context.best is None for context in contexts):
+        if (best := watch.best) is None or best.plan is None or best.missed:
             clock.limit = min(clock.limit, clock.elapsed)
 
     timer = threading.Timer(min(_ON_TIME_SHARE * clock.limit, threading.TIMEOUT_MAX), give_up)
@@ -83,13 +90,13 @@ def _giving_up(clock: Clock, contexts: list[Context]) -> Iterator[None]:
 
 
 class _Stages:
-    def __init__(self, problem: Problem, config: Config, clock: Clock) -> None:
-        self._config, self._clock = config, clock
+    def __init__(self, problem: Problem, config: Config, clock: Clock, watch: Watch) -> None:
+        self._config, self._clock, self._watch = config, clock, watch.through(self._in_money)
         self._misses = Misses(problem)
         self._free = self._misses.relaxed()
         self._prices = _guiding_prices(problem)
         with clock.paused():
-            prepare_for(self._free, config)
+            config.prepare(self._free)
 
     def run(self, start: Plan | None) -> Result:
         guided = self._guided(_GUIDED_SHARE, None, start)
@@ -108,12 +115,23 @@ class _Stages:
                     guided = self._guided(_REGUIDED_SHARE, most, plan)
                     plan = guided.plan or plan
                 capped = self._misses.relaxed(most=most)
-                cheapest = attempt(capped, self._config, clock.share(1.0), plan)
+                cheapest = attempt(capped, self._config, clock.share(1.0), plan, self._watch)
                 result, plan = self._labelled(cheapest, guided, most, proved), cheapest.plan
             # The cost may be settled long before what is missed, which matters more.
             if not cut_short or clock.remaining <= _WORTH_A_ROUND * clock.limit:
                 return result
             share = _LATER_PRIORITIES_SHARE
+
+    def _in_money(self, found: Result) -> Result:
+        """A stage's plan as the caller sees it, without the guiding prices or their bound."""
+        found = attrs.evolve(found, status="unknown", reason="running", bound=None, trace=())
+        if found.plan is None:
+            return found
+        verdict = self._verdict(found.plan)
+        missed = rounded(self._misses.count(verdict))
+        return attrs.evolve(
+            found, status="feasible", cost=verdict.cost, costs=verdict.costs, missed=missed
+        )
 
     def _verdict(self, plan: Plan) -> Check:
         return check_as_it_stands(self._free, plan)
@@ -125,15 +143,11 @@ class _Stages:
         config, settings = self._config, self._config.settings
         nodes = settings.node_limit or (_GUIDED_NODES if settings.time_limit == math.inf else None)
         gap = max(settings.gap, _GUIDED_GAP)
-        quiet = attrs.evolve(
-            config,
-            strategies={**config.strategies, "observer": ()},
-            settings=attrs.evolve(settings, gap=gap, node_limit=nodes),
-        )
+        quiet = config.having(observer=()).limited(gap=gap, node_limit=nodes)
         priced = self._misses.relaxed(self._prices, most)
         with contextlib.suppress(InputError):
-            return attempt(priced, quiet, self._clock.share(share), start)
-        return attempt(priced, quiet, self._clock.share(share))
+            return attempt(priced, quiet, self._clock.share(share), start, self._watch)
+        return attempt(priced, quiet, self._clock.share(share), None, self._watch)
 
     def _priorities(
         self, plan: Plan | None, share: float
@@ -146,8 +160,8 @@ class _Stages:
         from lsframework.linear.exact import no_worse, solve_exactly
 
         settings, clock = self._config.settings, self._clock.share(share)
-        context = Context(self._free, settings, clock)
-        layout, incumbent = context.lp.formulation, context._incumbent
+        keeper = Keeper(self._free, settings, clock)
+        layout, judge = keeper.lp.formulation, keeper.judge
         model, objectives = layout.model, self._misses.objectives(layout)
         missed = (math.inf,) * len(_KINDS) if plan is None else self._missed(plan)
         proved: list[str] = []
@@ -155,23 +169,22 @@ class _Stages:
         for turn, objective in enumerate(objectives):
             bound = 0.0
             if missed[turn] > 0:
-                known = incumbent.read(plan) if plan else None
+                known = judge.read(plan) if plan else None
                 request = MipRequest(
                     seconds=clock.remaining / min(2, len(objectives) - turn),
                     gap=SMALLEST_GAP,
                     seed=settings.seed,
-                    start=known and context.lp.values(known.quantities, known.decisions or {}),
+                    start=known and keeper.lp.values(known.quantities, known.decisions or {}),
                 )
                 aimed = attrs.evolve(model, cost=objective, offset=0.0)
-                solution = solve_exactly(context.lp._backend, aimed, request, clock)
+                solution = solve_exactly(load_backend(settings.backend), aimed, request, clock)
                 bound = solution.bound
                 cut_short |= not solution.finished and solution.doubt is None
-                candidate = None if solution.values is None else context._candidate(solution.values)
-                if candidate and (verdict := incumbent.vet(candidate)):
-                    found = attrs.astuple(self._misses.count(verdict))
+                candidate = None if solution.values is None else keeper.candidate(solution.values)
+                if candidate and (checked := judge.vet(candidate, "")):
+                    found = attrs.astuple(self._misses.count(checked.verdict))
                     if found[turn] < missed[turn] * (1 - DUST):
-                        lots = incumbent.order.for_checker(candidate.quantities)
-                        plan, missed = incumbent.checker.plan(lots, verdict), found
+                        plan, missed = judge.plan(checked), found
             if plan is None:
                 return None, _KINDS if bound == math.inf else (), cut_short
             if len(proved) == turn and missed[turn] * (1 - _LEAST) <= bound < math.inf:

@@ -7,15 +7,22 @@ import threading
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from time import perf_counter
+from typing import Any
 
 from lsframework.basics.errors import PluginError
 from lsframework.engine.result import Progress
-from lsframework.extend.config import failure
-from lsframework.extend.strategies import Strategy
 
 _TRACE_POINTS = 1000
 _ALLOWED_EXCESS = 1e-6
 """The share by which a back end's tolerances may lift a bound above a plan's cost."""
+
+
+def failure(strategy: Any, error: BaseException) -> PluginError:
+    """The error that names a strategy which raised."""
+    return PluginError(
+        f"the {strategy.kind} {strategy.name!r} ({type(strategy).__module__}) failed: "
+        f"{type(error).__name__}: {error}"
+    )
 
 
 class Ledger:
@@ -23,7 +30,8 @@ class Ledger:
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self.rejected: Counter[str] = Counter()
         self.declined: dict[str, str] = {}
-        self.notes: dict[str, None] = {}
+        self.notes: dict[str, bool] = {}
+        """Each with whether it is about the solving, and not about the plan."""
         self.without_plan: tuple[str, ...] = ()
         """Notes that hold only while there is no plan."""
         self.trace: list[Progress] = []
@@ -38,22 +46,28 @@ class Ledger:
         return getattr(self._thread, "name", "search")
 
     @contextlib.contextmanager
-    def calling(self, strategy: Strategy) -> Iterator[None]:
+    def calling(self, strategy: Any) -> Iterator[None]:
         """Time a call into a strategy, and name the strategy if it raises."""
+        with self.timing(strategy.name):
+            try:
+                yield
+            except PluginError:
+                raise
+            except (Exception, SystemExit) as error:
+                raise failure(strategy, error) from error
+
+    @contextlib.contextmanager
+    def timing(self, name: str) -> Iterator[None]:
         outer, began = self.running, perf_counter()
-        self._thread.name = strategy.name
+        self._thread.name = name
         inner_before = getattr(self._thread, "inner", 0.0)
         try:
             yield
-        except PluginError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise failure(strategy, error) from error
         finally:
             self._thread.name = outer
             # A call made from within this one has already been put down to its own strategy.
             spent, inner = perf_counter() - began, getattr(self._thread, "inner", 0.0)
-            self.seconds[strategy.name] += spent - (inner - inner_before)
+            self.seconds[name] += spent - (inner - inner_before)
             self._thread.inner = inner_before + spent
 
     def claim(self, bound: float) -> None:

@@ -12,11 +12,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from lsframework.engine.config import Config
 from lsframework.engine.context import Context
+from lsframework.engine.keeper import Keeper
 from lsframework.engine.result import Progress, Result
-from lsframework.extend.config import Config
-from lsframework.extend.registry import installed
-from lsframework.extend.strategies import Observer
+from lsframework.engine.strategies import Observer
 from lsframework.model import rulebook
 from lsframework.model.plan import Plan
 from lsframework.model.problem import BomLine, Item, Problem
@@ -39,17 +39,16 @@ class Part:
     bound: float = 0.0
 
 
-def worth_splitting(context: Context) -> list[Part]:
+def worth_splitting(context: Context, config: Config) -> list[Part]:
     """The independent plants, smallest first, or none if the search should stay whole."""
-    problem, entries = context.problem, installed().entries.values()
-    registered = tuple(entry.target for entry in entries if entry.kind in ("bound", "heuristic"))
+    problem, strategies = context.problem, (*context.bounds, *context.heuristics)
     if (
         context.best_bound >= context.cutoff
         or context.clock.remaining <= 0
         or context.settings.node_limit is not None
         # A plugin's rule may tie plants together, and a script's own strategy may expect them all.
         or not problem.extensions <= rulebook.CORE.rules.keys()
-        or not all(isinstance(part, registered) for part in (*context.bounds, *context.heuristics))
+        or not all(isinstance(part, config.installed) for part in strategies)
     ):
         return []
     plant_of = _plants(problem)
@@ -67,75 +66,61 @@ def worth_splitting(context: Context) -> list[Part]:
 
 
 def solve_each(
-    context: Context, config: Config, parts: list[Part], attempt: Callable[..., Result]
+    whole: Keeper, config: Config, parts: list[Part], attempt: Callable[..., Result]
 ) -> None:
     """Share the time by size, and come back to the unproved plants with any that is left."""
-    settings = config.settings
-    share = settings.avoidable_gap
-    inner = attrs.evolve(
-        config,
-        strategies={**config.strategies, "observer": (_Heartbeat(context),)},
-        settings=attrs.evolve(
-            settings, gap=_GAP_SHARE * settings.gap, avoidable_gap=share and _GAP_SHARE * share
-        ),
+    share, state = config.settings.avoidable_gap, whole.state
+    inner = config.having(observer=(_Heartbeat(whole),)).limited(
+        gap=_GAP_SHARE * config.settings.gap, avoidable_gap=share and _GAP_SHARE * share
     )
-    context.note(f"The problem was solved as {len(parts)} plants that share nothing.")
+    whole.ledger.notes[f"The problem was solved as {len(parts)} plants that share nothing."] = True
+    if state.best:
+        plan = whole.judge.plan(state.best)
+        for part in parts:
+            part.plan = _within(plan, part.problem)
     waiting = parts
-    while waiting and context.clock.remaining > 0 and context.best_bound < context.cutoff:
+    while waiting and whole.clock.remaining > 0 and state.bound < whole.cutoff:
         for turn, part in enumerate(waiting):
-            if context.clock.remaining <= 0 or context.root.bound == math.inf:
+            if whole.clock.remaining <= 0 or state.root.bound == math.inf:
                 return
             left = sum(later.setups + 1 for later in waiting[turn:])
-            clock = context.clock.share((part.setups + 1) / left)
-            _take(context, parts, part, attempt(part.problem, inner, clock, _start(context, part)))
+            clock = whole.clock.share((part.setups + 1) / left)
+            _take(whole, parts, part, attempt(part.problem, inner, clock, part.plan))
         waiting = [part for part in waiting if part.cut_short]
 
 
 class _Heartbeat(Observer):
     """Keeps the whole problem's observers informed while one plant is solved."""
 
-    def __init__(self, whole: Context) -> None:
+    def __init__(self, whole: Keeper) -> None:
         self._whole = whole
 
     def update(self, progress: Progress) -> None:
-        self._whole._publish()
+        self._whole.publish()
 
 
-def _start(context: Context, part: Part) -> Plan | None:
-    whole = context._incumbent.plan()
-    if whole is None:
-        return part.plan
-    return _only(whole, {item.id for item in part.problem.items}, keep=True)
-
-
-def _only(plan: Plan, ids: set[str], *, keep: bool) -> Plan:
+def _within(plan: Plan, problem: Problem) -> Plan:
+    ids = {item.id for item in problem.items}
     return Plan(
-        (lot for lot in plan.lots if (lot.item in ids) == keep),
-        (decision for decision in plan.decisions if (decision.subject in ids) == keep),
+        (lot for lot in plan.lots if lot.item in ids),
+        (decision for decision in plan.decisions if decision.subject in ids),
     )
 
 
-def _take(context: Context, parts: list[Part], part: Part, result: Result) -> None:
+def _take(whole: Keeper, parts: list[Part], part: Part, result: Result) -> None:
     """Pass a plant's work, plan and bound on to the whole."""
-    ledger, incumbent = context._ledger, context._incumbent
-    context.nodes += result.nodes
-    ledger.rejected.update(result.rejected_plans)
+    whole.state.nodes += result.nodes
+    whole.ledger.rejected.update(result.rejected_plans)
     for name, seconds in result.plugin_seconds.items():
-        ledger.seconds[name] += seconds
+        whole.ledger.seconds[name] += seconds
     part.plan, part.cut_short = result.plan or part.plan, result.reason == "time-limit"
     part.bound = math.inf if result.status == "infeasible" else max(part.bound, result.bound or 0)
-
-    whole = incumbent.plan()
-    pieces = [one.plan for one in parts]
-    if whole is not None:
-        pieces = [result.plan, _only(whole, {item.id for item in part.problem.items}, keep=False)]
-    if None not in pieces:
-        plans = [piece for piece in pieces if piece is not None]
+    plans = [one.plan for one in parts if one.plan is not None]
+    if len(plans) == len(parts):
         lots = [lot for plan in plans for lot in plan.lots]
-        candidate = incumbent.read(Plan(lots, [one for plan in plans for one in plan.decisions]))
-        if candidate and (verdict := incumbent.vet(candidate)):
-            context._accept(candidate, verdict, result.found_by)
-    context.report_bound(context.root, sum(one.bound for one in parts))
+        joined = whole.judge.read(Plan(lots, [one for plan in plans for one in plan.decisions]))
+        whole.accept_first([joined] if joined else [], result.found_by)
+    whole.report_bound(whole.state.root, sum(one.bound for one in parts))
 
 
 def _anchor(table: str, row: Any) -> tuple[str, str]:

@@ -15,7 +15,9 @@ from lsframework.model.tolerances import SMALLEST_GAP
 from lsframework.model.verdict import Missed
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Reason = Literal["proved", "time-limit", "node-limit", "interrupted", "exhausted", "failure"]
+Reason = Literal[
+    "proved", "time-limit", "node-limit", "interrupted", "exhausted", "failure", "running"
+]
 
 
 def relative_gap(cost: float | None, bound: float | None) -> float | None:
@@ -45,7 +47,8 @@ class Result:
 
     status: Status
     reason: Reason
-    """Why the search stopped. `exhausted`: no node is left, but rounding kept the gap open."""
+    """Why the search stopped. `exhausted`: no node is left, but rounding kept the gap open.
+    `running` is for what a `Solver` shows on its way."""
     cost: float | None
     bound: float | None
     root_cost: float | None
@@ -55,7 +58,7 @@ class Result:
     plan: Plan | None = attrs.field(repr=False)
     costs: Costs | None = attrs.field(repr=False)
     lot_for_lot_cost: float | None = attrs.field(repr=False)
-    """None where lot-for-lot is not feasible."""
+    """None where lot-for-lot is not feasible, or could not be priced in a short time."""
     found_by: str | None = attrs.field(repr=False)
     """The strategy that found the plan."""
     strategy: Mapping[str, Any] = attrs.field(repr=False)
@@ -75,6 +78,8 @@ class Result:
     """What the input holds that was not read, and that could change the plan."""
     causes: tuple[Cause, ...] = attrs.field(default=(), repr=False)
     """What limits each late or lost order."""
+    solver_notes: tuple[str, ...] = attrs.field(default=(), repr=False)
+    """Those of `notes` that are about how it was solved, which a planner need not see."""
 
     @property
     def avoidable_gap(self) -> float | None:

@@ -3,37 +3,45 @@
 from __future__ import annotations
 
 import math
-import operator
 import threading
+from collections.abc import Sequence
 from concurrent.futures import Executor
 
 import numpy as np
 
-from lsframework.engine.context import Context
-from lsframework.engine.result import Progress
-from lsframework.engine.rule_columns import settle_rule_columns
+from lsframework.engine.context import Context, keeper_of
+from lsframework.engine.splitting import children, settle_rule_columns
 from lsframework.engine.steps import Stepper
-from lsframework.extend.strategies import Branching, NodeSelection, Schedule
-from lsframework.model.node import FREE, OPEN, Node
+from lsframework.engine.strategies import Branching, NodeSelection, Observer, Schedule
+from lsframework.model.node import OPEN, Node
 
 
 class Search:
     """A node ends only when its bound reaches the cutoff, or when every setup is fixed."""
 
     def __init__(
-        self, context: Context, schedule: Schedule, branching: Branching, selection: NodeSelection
+        self,
+        context: Context,
+        schedule: Schedule,
+        branching: Branching,
+        selection: NodeSelection,
+        observers: Sequence[Observer],
     ) -> None:
-        self.context = context
+        self.context, self._observers = context, observers
         self.schedule, self.branching, self.selection = schedule, branching, selection
-        self.after_root: Progress | None = None
-        self._frontier = context._frontier
-        self._calling = context._ledger.calling
+        self._keeper = keeper_of(context)
+        self._state, self._calling = self._keeper.state, self._keeper.ledger.calling
         self._stepper = Stepper(context, schedule)
 
     def visit_root(self) -> None:
+        context, roles = self.context, (self.schedule, self.branching, self.selection)
+        for strategy in (*context.bounds, *context.heuristics, *self._observers, *roles):
+            with self._calling(strategy):
+                strategy.start(context)
+        self._keeper.observers = self._observers
         with self._stepper.threads():
-            self._visit(self.context.root)
-        self.after_root = self.context._progress()
+            self._visit(context.root)
+        self._keeper.after_root = self._keeper.progress()
 
     def explore(self) -> None:
         """Visit open nodes until none is left, the gap is closed or a limit is reached."""
@@ -47,7 +55,7 @@ class Search:
     def _goes_on(self) -> bool:
         context, limit = self.context, self.context.settings.node_limit or math.inf
         within_limits = context.nodes < limit and context.clock.remaining > 0
-        return within_limits and bool(self._frontier) and context.best_bound < context.cutoff
+        return within_limits and bool(self._state.waiting) and context.best_bound < context.cutoff
 
     def _is_shared(self) -> bool:
         if self.context.settings.threads == 1:
@@ -80,19 +88,19 @@ class Search:
     def _visit_next(self, turn: threading.Lock | None = None) -> None:
         with self._calling(self.selection):
             node = self.selection.pop(self.context)
-            if node not in self._frontier:
+            if not isinstance(node, Node) or node not in self._state.waiting:
                 raise ValueError("pop returned something that is not an open node")
-        self._frontier.enter(node)
+        self._state.enter(node)
         if self._inherit_from_root(node) and node.bound < self.context.cutoff:
             self._visit(node, turn)
         else:
-            self._frontier.retire(node)
+            self._state.retire(node)
 
     def _inherit_from_root(self, node: Node) -> bool:
         """Take on what the root has learnt since. False if it has ruled this node out."""
         root = self.context.root
         np.copyto(node.fixings, root.fixings, where=node.free)
-        ruled_out = ((root.fixings != FREE) & (root.fixings != node.fixings)).any()
+        ruled_out = node.contradicts(root)
         node.bound = math.inf if ruled_out else max(node.bound, root.bound)
         return not ruled_out
 
@@ -105,35 +113,33 @@ class Search:
         with self._calling(self.branching):
             self.branching.learn(context, node)
         if node.bound >= context.cutoff:
-            self._frontier.retire(node)
+            self._state.retire(node)
         elif context.clock.remaining <= 0:
-            self._frontier.add(node)
+            self._state.replace(node, [node])
+        elif node is context.root and (resumed := list(self._state.waiting)):
+            self._state.replace(node, ())
+            for other in resumed:
+                other.states = dict(node.states)
+            self._push(resumed)
         elif node.free.any():
-            self._branch(node)
+            with self._calling(self.branching):
+                pair = children(context, node, self.branching.choose(context, node))
+            self._state.replace(node, pair)
+            self._push(pair)
         else:
             self._close_leaf(node)
-        with context._lock:
-            context._publish()
+        self._keeper.publish()
 
-    def _branch(self, node: Node) -> None:
-        context = self.context
-        with self._calling(self.branching):
-            item, period = map(operator.index, self.branching.choose(context, node))
-            if node.fixings[item, period] != FREE:
-                raise ValueError(f"it chose the setup {(item, period)}, which is not free")
-        children = [node.child(item, period, opened=opened) for opened in (False, True)]
-        leaning = children[0].branch.fraction if children[0].branch else None
-        for child in children[:: -1 if leaning is not None and leaning < 0.5 else 1]:
-            self._frontier.add(child)
-            with self._calling(self.selection):
-                self.selection.push(context, child)
-        self._frontier.leave(node)
+    def _push(self, nodes: Sequence[Node]) -> None:
+        with self._calling(self.selection):
+            for node in nodes:
+                self.selection.push(self.context, node)
 
     def _close_leaf(self, node: Node) -> None:
         """With every setup fixed a priced bound may still be short. The LP or its MIP is exact."""
         context = self.context
-        solution = context.lp.solve_fixed(node.fixings == OPEN)
+        solution = context.lp.solve_fixed(node.fixings == OPEN, limits=node.limits)
         if solution.values is not None:
             context.offer_solution(solution.values)
         node.bound = max(node.bound, solution.bound)
-        self._frontier.retire(node)
+        self._state.retire(node)

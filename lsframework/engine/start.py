@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,44 +11,51 @@ from lsframework.arrays import Floats2
 from lsframework.basics.errors import Fault, InputError
 from lsframework.basics.wording import money
 from lsframework.engine.checking import filled_in
-from lsframework.engine.context import Context
-from lsframework.engine.incumbent import START, Candidate
+from lsframework.engine.judge import START, Candidate
+from lsframework.engine.keeper import Keeper
 from lsframework.model.plan import Plan
 from lsframework.model.tolerances import DUST
 
+_FILLING_SHARE, _LEAST_SECONDS = 0.5, 0.5
+"""Of the time that is left, what may go to the decisions of a plan that has only lots."""
 
-def begin_with(context: Context, plan: Plan) -> None:
+
+def begin_with(keeper: Keeper, plan: Plan) -> None:
     """Raises `InputError` if `check` would refuse the plan."""
-    incumbent = context._incumbent
-    checker, order = incumbent.checker, incumbent.order
-    own = checker.table(plan)
-    verdict = filled_in(checker, own, checker.decisions(plan))
-    if not verdict.feasible:
+    judge = keeper.judge
+    stated = judge.read(plan)
+    if stated and stated.decisions and keeper.accept_first([stated], START):
+        return
+    checker, order, own = judge.checker, judge.order, judge.checker.table(plan)
+    clock = keeper.clock.beside(max(_FILLING_SHARE * keeper.clock.remaining, _LEAST_SECONDS))
+    verdict = filled_in(checker, own, checker.decisions(plan), clock, quick=True)
+    if verdict.violations:
         faults = (Fault(violation.message) for violation in verdict.violations)
         raise InputError.listing(faults, "the start plan breaks the rules")
-    lots = order.for_solvers(own)
+    notes = keeper.ledger.notes
+    if not verdict.feasible:
+        notes["The start plan was not used, because there was no time to check it."] = False
+        return
     decided = {name: verdict.figures[name].values for name in checker.owners}
-    stated = Candidate(lots, order.decisions_for_solvers(decided))
-    broken = incumbent.judge(stated).violations
-    for candidate in (stated,) if incumbent.vet(stated) else _repairs(context, lots):
-        if exact := incumbent.vet(candidate):
-            incumbent.consider(candidate.quantities, exact, START)
-            break
-    if context.best is None:
+    stated = Candidate(order.for_solvers(own), order.decisions_for_solvers(decided))
+    broken = judge.verdict(stated).violations
+    keeper.accept_first(itertools.chain([stated], _mended(keeper, stated.quantities)), START)
+    if keeper.state.best is None:
         cause = broken[0].message if broken else "it makes more than can be needed"
-        context.note(f"The start plan was not kept, because it could not be repaired: {cause}.")
+        notes[f"The start plan was not kept, because it could not be repaired: {cause}."] = False
     elif broken:
-        context.note(
+        note = (
             f"The start plan passes only by the slack for rounding ({broken[0].message}), "
             f"so it was repaired. That took its cost from {money(verdict.cost)} to "
-            f"{money(context.best_cost)}."
+            f"{money(keeper.state.cost)}."
         )
+        notes[note] = False
 
 
-def _repairs(context: Context, lots: Floats2) -> Iterator[Candidate]:
+def _mended(keeper: Keeper, lots: Floats2) -> Iterator[Candidate]:
     """Needless production comes off the last lots. Then come new quantities, and more setups."""
-    most = context.data.max_total[:, None]
+    most = keeper.data.max_total[:, None]
     room = most - (np.cumsum(lots, axis=1) - lots)
     trimmed = np.where(room > DUST * most, np.minimum(lots, room), 0.0)
     yield Candidate(trimmed)
-    yield from context._with_new_quantities(trimmed)
+    yield from keeper.resized(trimmed)

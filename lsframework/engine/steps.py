@@ -5,23 +5,28 @@ from __future__ import annotations
 import contextlib
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from lsframework.arrays import Floats2
 from lsframework.basics.budget import Budget
-from lsframework.engine.context import Context
-from lsframework.extend.strategies import Bound, Schedule, Scheduling, Step
+from lsframework.engine.context import Context, keeper_of
+from lsframework.engine.strategies import Bound, Schedule, Scheduling, Step
 from lsframework.model.node import CLOSED, OPEN, Node, Relaxation
+from lsframework.model.plan import Plan
 from lsframework.model.tolerances import COST, WHOLE
+
+_FREE_JUDGING_SECONDS, _JUDGING_SHARE = 0.5, 0.3
+"""Of one call of a heuristic, what may go to completing and checking its plans."""
 
 
 class Stepper:
     def __init__(self, context: Context, schedule: Schedule) -> None:
         self.context, self.schedule = context, schedule
-        self._frontier = context._frontier
-        self._calling = context._ledger.calling
+        self._keeper = keeper_of(context)
+        self._calling = self._keeper.ledger.calling
         self._background: dict[Future[None], Budget] = {}
 
     @contextlib.contextmanager
@@ -87,11 +92,23 @@ class Stepper:
                 relaxation = strategy.evaluate(context, node, budget)
                 if relaxation is not None:
                     self._absorb(strategy.name, relaxation, node)
-                return
-            for plan in strategy.propose(context, node, budget):
-                context.offer(plan)
-                if context.clock.remaining <= 0 or node.bound >= context.cutoff:
-                    break
+            else:
+                self._offer_each(strategy.propose(context, node, budget), node)
+
+    def _offer_each(self, plans: Iterable[Floats2 | Plan], node: Node) -> None:
+        """Where judging plans would starve their search, some are passed over. The last is not."""
+        keeper, clock = self._keeper, self.context.clock
+        began, judging, held = clock.elapsed, 0.0, []
+        for plan in plans:
+            now, held = clock.elapsed, [keeper.judge.read(plan)]
+            allowed = _FREE_JUDGING_SECONDS + _JUDGING_SHARE * (now - began)
+            if judging <= allowed or keeper.settings.node_limit or keeper.state.best is None:
+                keeper.offer(held.pop())
+                judging += clock.elapsed - now
+            if clock.remaining <= 0 or node.bound >= keeper.cutoff:
+                break
+        for candidate in held:
+            keeper.offer(candidate)
 
     def _absorb(self, name: str, relaxation: Relaxation, node: Node) -> None:
         context = self.context
@@ -108,7 +125,7 @@ class Stepper:
                 node.relaxation, node._relaxed_by = relaxation, name
             if node.bound < context.cutoff and np.abs(setups - np.rint(setups)).max() < WHOLE:
                 self._complete(np.rint(setups), relaxation)
-        with context._lock:
+        with self._keeper.lock:
             self._fix(node, relaxation.if_closed, OPEN)
             self._fix(node, relaxation.if_open, CLOSED)
 
@@ -121,7 +138,8 @@ class Stepper:
                 if cost < context.best_cost:
                     context.offer(quantities)
                 return
-        if (values := context.lp.good_values(setups > 0)) is not None:
+        values = context.lp.good_values(setups > 0, self._keeper.judge.completing_seconds)
+        if values is not None:
             context.offer_solution(values)
 
     def _fix(self, node: Node, otherwise: np.ndarray | None, value: int) -> None:
@@ -131,7 +149,8 @@ class Stepper:
         settled = node.free & (otherwise >= self.context.cutoff)
         if settled.any():
             least = float(otherwise[settled].min())
-            self._frontier.discard(math.inf if least >= self.context.data.cost_ceiling else least)
+            no_plans = least >= self.context.data.cost_ceiling
+            self._keeper.state.discard(math.inf if no_plans else least)
             node.fixings[settled] = value
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 
 from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.engine.strategies import KINDS, Strategy
 from lsframework.extend import options
 from lsframework.extend.registry import Registry
-from lsframework.extend.strategies import KINDS, Strategy
 
 LISTS = ("bound", "heuristic", "observer")
 """The kinds of which a solve may have several."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 import math
 import numbers
 import os
@@ -13,11 +12,13 @@ from typing import Any
 
 import attrs
 
-from lsframework.basics.errors import InputError, PluginError, brief, suggestion
+from lsframework.basics.errors import InputError, brief, suggestion
 from lsframework.basics.text import read_toml
+from lsframework.engine.config import Config
+from lsframework.engine.settings import Settings
+from lsframework.engine.strategies import KINDS
 from lsframework.extend import choices
 from lsframework.extend.registry import Registry, installed
-from lsframework.extend.strategies import KINDS, Strategy
 
 FORMAT = "lsframework-config/1"
 _EDITS = ("add", "drop")
@@ -26,57 +27,9 @@ _AVOIDABLE_GAP = 0.01
 """Costs that every plan pays can hide a poor plan inside the default gap. This limits that."""
 
 
-@attrs.frozen(kw_only=True)
-class Settings:
-    """The limits of a solve."""
-
-    time_limit: float = 60.0
-    node_limit: int | None = None
-    gap: float = 1e-4
-    avoidable_gap: float | None = None
-    """The search also goes on until cost less bound is within this share of the avoidable cost.
-    It is 0.01 unless a `gap` is given."""
-    threads: int = 1
-    seed: int = 0
-    backend: str = "highs"
-    """The solver that python-mip drives."""
-    allow_late: bool = False
-    """Where the rules leave no plan, look for the one that misses the least demand."""
-
-
 KEYS = ("format", "preset", *KINDS, *_EDITS, *attrs.fields_dict(Settings))
 Layer = tuple[str, dict[str, Any]]
 """Where some settings come from, as the start of a message, and their checked values."""
-
-
-@attrs.frozen(eq=False)
-class Config:
-    """Strategy objects by kind, ready for one solve."""
-
-    strategies: Mapping[str, tuple[Any, ...]]
-    settings: Settings
-    description: Mapping[str, Any]
-    """Plain values that `resolve` turns into the same config again."""
-
-    def prepare(self) -> None:
-        """Load and compile all that the solve needs, so that it is not timed."""
-        importlib.import_module("lsframework.linear.shared").load_backend(self.settings.backend)
-        for chosen in self.strategies.values():
-            for strategy in chosen:
-                try:
-                    strategy.prepare()
-                except InputError:
-                    raise
-                except Exception as error:
-                    raise failure(strategy, error) from error
-
-
-def failure(strategy: Strategy, error: BaseException) -> PluginError:
-    """The error that names a strategy which raised."""
-    return PluginError(
-        f"the {strategy.kind} {strategy.name!r} ({type(strategy).__module__}) failed: "
-        f"{type(error).__name__}: {error}"
-    )
 
 
 def resolve(
@@ -105,7 +58,8 @@ def resolve(
     for key, value in attrs.asdict(settings).items():
         description[key] = "inf" if value == math.inf else value
     strategies = {kind: tuple(one.strategy for one in chosen.get(kind, ())) for kind in KINDS}
-    return Config(strategies, settings, description)
+    parts = (entry.target for entry in registry.entries.values() if entry.kind in choices.PARTS)
+    return Config(strategies, settings, description, tuple(parts))
 
 
 def _with_presets(layers: list[Layer], registry: Registry) -> list[Layer]:

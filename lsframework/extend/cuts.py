@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from lsframework.extend.strategies import Bound, Scheduling
+from lsframework.engine.strategies import Bound, Scheduling
 from lsframework.model.tolerances import VIOLATION
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ class CutFamily(Bound):
         lp = context.lp
         at_root = node.depth == 0
         iterations_before = lp.iterations
-        solution = lp.solve(node.fixings, budget.hard_limit)
+        solution = lp.solve(node.fixings, budget.hard_limit, limits=node.limits)
         bound_at_last_drop, idle_rounds = -math.inf, 0
         for _ in range(self.root_rounds if at_root else self.node_rounds):
             if solution.values is None or solution.bound >= context.cutoff:
@@ -97,7 +97,7 @@ class CutFamily(Bound):
                 lp.drop_slack_cuts()
                 bound_at_last_drop = solution.bound
             lp.add_cuts(*cuts)
-            tighter = lp.solve(node.fixings, budget.hard_limit)
+            tighter = lp.solve(node.fixings, budget.hard_limit, limits=node.limits)
             stuck = tighter.values is not None and np.array_equal(tighter.values, solution.values)
             if not tighter.finished or stuck:
                 break

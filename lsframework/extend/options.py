@@ -13,8 +13,8 @@ import attrs
 import numpy as np
 
 from lsframework.basics.errors import InputError, PluginError, brief, suggestion
+from lsframework.engine.strategies import Strategy
 from lsframework.extend.option_types import structured
-from lsframework.extend.strategies import Strategy
 
 
 def parameters(strategy: type[Strategy]) -> dict[str, inspect.Parameter]:

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from lsframework.basics.errors import InputError, PluginError, brief, suggestion
-from lsframework.extend.strategies import KINDS, Strategy
+from lsframework.engine.strategies import KINDS, Strategy
 from lsframework.hooks import discovery
 from lsframework.model import rulebook
 

@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pluggy
-
-if TYPE_CHECKING:
-    from lsframework.extend.strategies import Strategy
-    from lsframework.model.rule import Rule
 
 PROJECT = "lsframework"
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -17,14 +13,14 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 
 
 @hookspec
-def lsframework_strategies() -> Iterable[type[Strategy]]:
-    """Return strategy classes. Fires when the package's entry point is loaded."""
+def lsframework_strategies() -> Iterable[type]:
+    """Return subclasses of `Strategy`. Fires when the package's entry point is loaded."""
     raise NotImplementedError
 
 
 @hookspec
-def lsframework_rules() -> Iterable[type[Rule]]:
-    """Return rule classes. Fires with the hook above."""
+def lsframework_rules() -> Iterable[type]:
+    """Return subclasses of `Rule`. Fires with the hook above."""
     raise NotImplementedError
 
 

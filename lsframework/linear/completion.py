@@ -12,10 +12,13 @@ from lsframework.basics.budget import Clock
 from lsframework.linear.adapter import load_backend
 from lsframework.linear.adapter.model import LinearModel, MipRequest
 from lsframework.linear.elastic import elastic
-from lsframework.linear.exact import keeping, no_worse, solve_exactly
+from lsframework.linear.exact import keeping, no_worse
 from lsframework.linear.formulation import Formulation, formulate, store
+from lsframework.linear.pieces import solve_in_pieces
 from lsframework.model.data import Data
 from lsframework.model.tolerances import COST, SMALLEST_GAP
+
+_QUICK_NODES = 100
 
 
 def fill_in(
@@ -25,41 +28,49 @@ def fill_in(
     backend: str = "highs",
     *,
     nearest: bool = False,
+    quick: bool = False,
     before_cost: Callable[[Formulation], list[Floats1]] = lambda layout: [],
-) -> dict[str, Floats2] | None:
-    """The decisions that go with `lots`, or None if none keep the rules or the time ran out.
+) -> tuple[dict[str, Floats2] | None, bool]:
+    """The decisions that go with `lots`, if any were found, and whether the search for them ended.
 
     With `nearest`, lots that must break a rule get the decisions that break the rules least.
-    `before_cost` gives objectives that are to be least first, in order.
+    With `quick`, good decisions will do. `before_cost` gives objectives that are to be least first.
     """
+    request, finished = MipRequest(gap=SMALLEST_GAP), True
+    if quick:
+        request = attrs.evolve(request, node_limit=_QUICK_NODES, effort="quick")
 
     def least(model: LinearModel, objectives: list[Floats1]) -> Floats1 | None:
-        values, request = None, MipRequest(gap=SMALLEST_GAP)
+        nonlocal finished
         # Each objective spends any room that those before it were left, so first there is none.
-        models = [model]
+        values, models = None, [model]
         for objective in objectives:
             cost = np.pad(objective, (0, len(model.cost) - len(objective)))
-            aimed = (attrs.evolve(kept, cost=cost) for kept in models)
-            tries = (solve_exactly(load_backend(backend), one, request, clock) for one in aimed)
-            found = next((one.values for one in tries if one.values is not None), None)
-            if found is None:
+            for kept in models:
+                aimed = attrs.evolve(kept, cost=cost)
+                found = solve_in_pieces(load_backend(backend), aimed, request, clock)
+                finished &= found.finished or found.doubt is not None
+                if found.values is not None:
+                    break
+            if found.values is None:
                 break
-            values, tight = found, no_worse(models[0], cost, float(cost @ found))
-            models = [tight, keeping(models[-1], cost, found)]
+            values, tight = found.values, no_worse(models[0], cost, float(cost @ found.values))
+            models = [tight, keeping(models[-1], cost, values)]
         return values
 
     hopeless = _hopeless(data, lots)
-    if hopeless and not nearest:
-        return None
+    if (hopeless and not nearest) or clock.remaining <= 0:
+        return None, hopeless
     layout, model = around(data, lots)
     objectives = [*before_cost(layout), model.cost]
     values = None if hopeless else least(model, objectives)
-    if values is None and nearest:
+    if values is None and nearest and finished:
         limits = [block.index.ravel() for block in layout.rows.values() if not block.defines]
         rows, stock = np.concatenate(limits), layout.stock_column.ravel()
         loose = elastic(model, rows[rows >= 0], stock[stock >= 0])
-        values = least(loose, [loose.cost, *objectives])
-    return None if values is None else layout.decisions(values[: len(model.cost)])
+        # No decisions keep the rules, and that stays proved however this search ends.
+        values, finished = least(loose, [loose.cost, *objectives]), True
+    return None if values is None else layout.decisions(values[: len(model.cost)]), finished
 
 
 def _hopeless(data: Data, lots: Floats2) -> bool:

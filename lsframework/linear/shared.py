@@ -19,7 +19,7 @@ from lsframework.linear.completion import holding_lots
 from lsframework.linear.exact import rounded_bounds, solve_exactly
 from lsframework.linear.formulation import formulate, lookup
 from lsframework.model.data import Data
-from lsframework.model.node import FREE, Relaxation
+from lsframework.model.node import FREE, Limits, Relaxation
 from lsframework.model.tolerances import SMALLEST_GAP
 
 # Past this size, presolve gains more than a warm start does.
@@ -67,11 +67,13 @@ class SharedLP:
     def n_cuts(self) -> int:
         return len(self._cut_sides)
 
-    def solve(self, fixings: Fixings, seconds: float = math.inf) -> Solution:
-        """The relaxation under `fixings`. Asking twice costs nothing."""
+    def solve(
+        self, fixings: Fixings, seconds: float = math.inf, *, limits: Limits | None = None
+    ) -> Solution:
+        """The relaxation under a node's `fixings` and `limits`. Asking twice costs nothing."""
         with self._lock:
             kept = self._relaxation()
-            moved = kept.move_to(*self.formulation.bounds(fixings))
+            moved = kept.move_to(*self._bounds(fixings, limits))
             if moved or self._latest is None or not self._latest.finished:
                 self._latest = kept.session.solve(min(seconds, self._clock.remaining))
                 self._record(self._latest)
@@ -117,14 +119,18 @@ class SharedLP:
             capacity_prices=np.maximum(-solution.duals[layout.capacity_row], 0),
             if_closed=if_closed,
             if_open=if_open,
+            values=solution.values,
         )
 
-    def solve_fixed(self, setups: Flags2, seconds: float = math.inf) -> Solution:
+    def solve_fixed(
+        self, setups: Flags2, seconds: float = math.inf, *, limits: Limits | None = None
+    ) -> Solution:
         """The cheapest quantities when exactly these setups are paid. The cuts are not touched.
 
         Where rules have whole-number columns of their own, this is a small MIP.
         """
-        return self._solve_fixed(setups, MipRequest(seconds=seconds, gap=0.1 * SMALLEST_GAP))
+        request = MipRequest(seconds=seconds, gap=0.1 * SMALLEST_GAP)
+        return self._solve_fixed(setups, request, limits)
 
     def best_quantities(self, setups: Flags2, seconds: float = math.inf) -> Floats2 | None:
         """The quantities of `solve_fixed`, or None if it found none. A MIP's search is short."""
@@ -154,9 +160,11 @@ class SharedLP:
         layout = self.formulation
         return layout.quantities(values) * (lookup(values, layout.making_column) > 0.5)
 
-    def model(self, fixings: Fixings, *, cuts: bool = True) -> LinearModel:
-        """The mixed-integer programme under `fixings`."""
-        lower, upper = self.formulation.bounds(fixings)
+    def model(
+        self, fixings: Fixings, *, cuts: bool = True, limits: Limits | None = None
+    ) -> LinearModel:
+        """The mixed-integer programme under a node's `fixings` and `limits`."""
+        lower, upper = self._bounds(fixings, limits)
         model = attrs.evolve(self.formulation.model, lower=lower, upper=upper)
         with self._lock:
             return model.with_rows(self._cuts, self._cut_sides) if cuts and self.n_cuts else model
@@ -195,8 +203,16 @@ class SharedLP:
         if (exact := self.good_values(setups)) is not None:
             yield exact
 
-    def _solve_fixed(self, setups: Flags2, request: MipRequest) -> Solution:
-        lower, upper = self.formulation.bounds(setups.astype(np.int8))
+    def _bounds(self, fixings: Fixings, limits: Limits | None) -> tuple[Floats1, Floats1]:
+        lower, upper = self.formulation.bounds(fixings)
+        for column, (least, most) in (limits or {}).items():
+            lower[column], upper[column] = least, most
+        return lower, upper
+
+    def _solve_fixed(
+        self, setups: Flags2, request: MipRequest, limits: Limits | None = None
+    ) -> Solution:
+        lower, upper = self._bounds(setups.astype(np.int8), limits)
         relaxed = self._solve_within(lower, upper, request.seconds)
         model = attrs.evolve(self.formulation.model, lower=lower, upper=upper)
         solution = solve_exactly(self._backend, model, request, self._clock, relaxed)

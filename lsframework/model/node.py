@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
-from lsframework.arrays import Fixings, Flags2, Floats2
+from lsframework.arrays import Fixings, Flags2, Floats1, Floats2
 from lsframework.model.data import Data
 
 FREE, CLOSED, OPEN = -1, 0, 1
+Limits = Mapping[int, tuple[float, float]]
+"""The least and the most that some columns of the LP may be, by their numbers."""
 
 
 @attrs.frozen(eq=False)
@@ -29,6 +32,8 @@ class Relaxation:
     if_open: Floats2 | None = attrs.field(default=None, kw_only=True)
     state: Any = attrs.field(default=None, kw_only=True)
     """Handed back in `node.states`, here and at the children, which share it: do not change it."""
+    values: Floats1 | None = attrs.field(default=None, kw_only=True)
+    """Every column of `context.lp.formulation`, to branch on others than the setups."""
 
 
 @attrs.frozen(kw_only=True)
@@ -41,14 +46,18 @@ class Branch:
     fraction: float | None
     """The setup's value in the parent's relaxation."""
     parent_bound: float
+    column: int | None = None
+    """The column, if it is not a setup. Then `item` and `period` are -1, `opened` is the side
+    above, and `fraction` is how far its value was past the side below."""
 
 
 @attrs.define(eq=False)
 class Node:
-    """The plans that agree with `fixings`. An `OPEN` setup costs money and time even unused.
+    """The plans that agree with `fixings` and `limits`.
 
-    Unless setups are carried, it also sets up its family and needs a lot of the smallest allowed
-    size. Where they are, a `CLOSED` setup still allows a lot that is carried in.
+    An `OPEN` setup costs money and time even unused. Unless setups are carried, it also sets up its
+    family and needs a lot of the smallest allowed size. Where they are, a `CLOSED` setup still
+    allows a lot that is carried in.
 
     Strategies read nodes; only the search changes them.
     """
@@ -61,6 +70,8 @@ class Node:
     """The strongest answer at this node that has fractional setups."""
     states: dict[str, Any] = attrs.field(factory=dict, kw_only=True)
     """The latest `Relaxation.state` of each bound, by name, from here or an ancestor."""
+    limits: Limits = attrs.field(factory=dict, kw_only=True)
+    """On whole columns other than the setups. A bound that ignores them is valid, but weaker."""
     _relaxed_by: str | None = attrs.field(default=None, init=False)
     _probed: dict[tuple[int, int, bool], float] = attrs.field(factory=dict, init=False)
 
@@ -91,6 +102,32 @@ class Node:
         branch = Branch(
             item=item, period=period, opened=opened, fraction=fraction, parent_bound=self.bound
         )
-        return Node(
-            fixings, bound=bound, depth=self.depth + 1, branch=branch, states=dict(self.states)
+        return self._below(branch, fixings, bound, self.limits)
+
+    def limited(
+        self, column: int, lower: float, upper: float, *, opened: bool, fraction: float | None
+    ) -> Node:
+        """This node with a whole column kept to the side above a split, or the side below."""
+        branch = Branch(
+            item=-1,
+            period=-1,
+            opened=opened,
+            fraction=fraction,
+            parent_bound=self.bound,
+            column=column,
         )
+        limits = {**self.limits, column: (lower, upper)}
+        return self._below(branch, self.fixings.copy(), self.bound, limits)
+
+    def contradicts(self, other: Node) -> bool:
+        """Whether the two have fixed some setup in opposite ways."""
+        return bool((self.fixings + other.fixings == CLOSED + OPEN).any())
+
+    def bare(self) -> Node:
+        """A copy without what strategies have learnt here."""
+        bound = self.bound
+        return Node(self.fixings.copy(), bound=bound, depth=self.depth, limits=self.limits)
+
+    def _below(self, branch: Branch, fixings: Fixings, bound: float, limits: Limits) -> Node:
+        depth, states = self.depth + 1, dict(self.states)
+        return Node(fixings, bound=bound, depth=depth, branch=branch, states=states, limits=limits)

@@ -108,10 +108,12 @@ class Check:
     """By name: the plan's decisions, and whatever else the rules in force show."""
     missed: Missed | None = None
     """None without `allow_late`."""
+    undecided: bool = False
+    """A time limit came before the plan was either passed or found to break a rule."""
 
     @property
     def feasible(self) -> bool:
-        return not self.violations
+        return not (self.violations or self.undecided)
 
     @property
     def cost(self) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import attrs
 
 from lsframework.basics.errors import InputError
-from lsframework.extend.strategies import KINDS
+from lsframework.engine.strategies import KINDS
 from lsframework.study.cluster import Cluster
 from lsframework.study.design import Run
 from lsframework.study.fields import listed

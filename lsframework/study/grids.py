@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from lsframework.basics.errors import InputError, brief, suggestion
+from lsframework.engine.strategies import KINDS
 from lsframework.extend.choices import PARTS
 from lsframework.extend.config import KEYS, resolve
-from lsframework.extend.strategies import KINDS
 from lsframework.study.fields import combinations, listed, table
 
 

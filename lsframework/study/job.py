@@ -50,8 +50,7 @@ def pickled(value: Any) -> bytes:
 
 def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
     """Do the job in this process, and call `on_start` once all untimed work is behind."""
-    from lsframework.engine import solver
-    from lsframework.engine.attempt import prepare_for
+    from lsframework.api.solver import Solver
     from lsframework.extend.config import resolve
     from lsframework.files import json_format
     from lsframework.study.provenance import plugin_versions, rule_origins
@@ -74,10 +73,10 @@ def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
             raise InputError(f"it has the rules {here}, but the study has {_packaged(job.rules)}")
         # The solve calls this again, where a failure counts against the run and not the study.
         with contextlib.suppress(InputError, PluginError):
-            prepare_for(problem, config)
+            config.prepare(problem)
         started = True
         on_start()
-        return solver.run(problem, config).to_dict()
+        return Solver(problem, config=config).run().to_dict()
     except InputError as error:
         return {"status": "declined" if started else REFUSED, "error": str(error)}
     except Exception as error:

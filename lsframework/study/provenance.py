@@ -12,9 +12,9 @@ from pathlib import Path
 
 import psutil
 
+from lsframework.engine.strategies import Strategy
 from lsframework.extend.config import Config
 from lsframework.extend.registry import installed
-from lsframework.extend.strategies import Strategy
 from lsframework.model import rulebook
 from lsframework.model.problem import Problem
 from lsframework.model.rule import Rule

@@ -58,7 +58,7 @@ def serve(owner_id: int) -> None:
 
 
 def _preload() -> None:
-    for module in ("engine.solver", "lp", "kernels"):
+    for module in ("api.solver", "lp", "kernels"):
         importlib.import_module(f"lsframework.{module}")
     # numba sets itself up on first use, which takes longer than a small solve.
     importlib.import_module("numba").njit("int64()")(lambda: 0)

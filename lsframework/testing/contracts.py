@@ -15,11 +15,12 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
+from lsframework.api.solver import solve
 from lsframework.basics.budget import Budget
 from lsframework.basics.errors import InputError
-from lsframework.engine.solver import solve
+from lsframework.engine.context import keeper_of
+from lsframework.engine.strategies import Strategy
 from lsframework.extend.config import resolve
-from lsframework.extend.strategies import Strategy
 from lsframework.model import rulebook
 from lsframework.model.node import FREE, Node, Relaxation
 from lsframework.model.problem import Problem
@@ -55,7 +56,7 @@ def check_bound(
         context, strategy, spoke = trial.context, trial.strategy, False
         context.bounds = [strategy]
         for node in trial.walk():
-            with context._ledger.calling(strategy):
+            with keeper_of(context).ledger.calling(strategy):
                 answer = strategy.evaluate(context, node, Budget(context.clock, seconds))
             _require_valid(trial, "reported", node.bound, node)
             if answer is not None:
@@ -249,13 +250,14 @@ def _require_relaxation(trial: Trial, answer: Relaxation, node: Node) -> None:
 
 
 def _require_plan(trial: Trial, proposal: Any) -> None:
-    candidate = trial.context._incumbent.read(proposal)
+    judge = keeper_of(trial.context).judge
+    candidate = judge.read(proposal)
     if candidate is None:
         trial.fail(f"proposed {proposal!r}, which is not a plan or a table of lots")
     if trial.context.price(proposal) == math.inf:
-        verdict = trial.context._incumbent.judge(candidate)
-        # The search itself mends a plan that breaks only a rule that restricts.
-        if trial.context._incumbent.checker.only_restricted(verdict):
+        verdict = judge.verdict(candidate)
+        # The search itself mends a plan that may break only a rule that its author need not know.
+        if judge.may_be_resized(verdict):
             return
         broken = [found.message for found in (*verdict.violations, *verdict.warnings)]
         trial.fail(f"proposed a plan in which {(broken or ['a rule is just missed'])[0]}")

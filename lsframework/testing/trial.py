@@ -12,9 +12,10 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from lsframework.engine.attempt import plainly_infeasible, unknown_rules
-from lsframework.engine.context import Context
-from lsframework.extend.config import Settings
+from lsframework.engine.attempt import plainly_infeasible
+from lsframework.engine.config import unknown_rules
+from lsframework.engine.context import Context, keeper_of
+from lsframework.engine.settings import Settings
 from lsframework.model.node import OPEN, Node
 from lsframework.model.problem import Problem
 from lsframework.testing.generators import decisions, free_setup
@@ -49,7 +50,7 @@ class Trial:
     def __init__(self, strategy: Any, problem: Problem, situation: Situation) -> None:
         self.strategy, self.problem, self._situation = strategy, problem, situation
         self.context = Context(problem, Settings(gap=situation.gap))
-        assume(not plainly_infeasible(self.context) and not unknown_rules(problem, strategy))
+        assume(not plainly_infeasible(problem.data) and not unknown_rules(problem, strategy))
         strategy.prepare_for(problem)
         assume(not strategy.decline(problem))
         self.truth = Truth(problem)
@@ -105,7 +106,7 @@ class Trial:
         if not np.array_equal(fixings, node.fixings):
             node.fixings = fixings
             self.fail("changed the node's fixings")
-        if context._ledger.rejected:
+        if keeper_of(context).ledger.rejected:
             self.fail("offered a plan that the checker rejects")
         while self._cuts:
             self._require_cut(*self._cuts.pop())

@@ -77,9 +77,7 @@ class Adaptive(Schedule):
             yield from turns.each(trees, TUNING.bound_after_search * first_search)
         if context.best is None:
             yield from turns.cut(TUNING.cuts_share * turns.first_round)
-        yield from turns.each(
-            parts.heuristics("general"), TUNING.general_searches * first_search
-        )
+        yield from turns.each(parts.heuristics("general"), TUNING.general_searches * first_search)
         turns.counted = 0.0
 
     def _rounds(self) -> TurnSequence:

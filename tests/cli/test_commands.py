@@ -79,7 +79,7 @@ def test_an_edited_plan_is_priced_or_faulted(run, folder):
     assert [found["rule"] for found in json.loads(out)["violations"]] == ["stock", "capacity"]
     assert "Press is 5 over its capacity" in (folder / "why.html").read_text()
     code, _, err = run("solve", "plant.json", "--start", "plan.csv", *HIGHS)
-    assert (code, "plan.csv" in err, "A is 5 short" in err) == (2, True, True)
+    assert (code, "A is 5 short" in err) == (2, True)
 
 
 def test_an_infeasible_problem_is_explained_everywhere(run, folder):
@@ -122,7 +122,7 @@ def test_a_bad_output_is_refused_before_the_solve(run, folder, monkeypatch, outp
     (folder / "link.csv").symlink_to("tables/items.csv")
     (folder / "start.json").write_text("{}")
     (folder / "config.json").write_text("")
-    monkeypatch.setattr("lsframework.engine.solver.run", lambda *_: pytest.fail("it solved"))
+    monkeypatch.setattr("lsframework.api.solver.Solver.run", lambda *_: pytest.fail("it solved"))
     inputs = "tables", "--start", "start.json", "--config", "config.json"
     code, out, err = run("solve", *inputs, "--output", output)
     assert (code, out, cause in err) == (2, "", True)

@@ -45,7 +45,7 @@ def test_our_own_tables_are_replaced_and_no_other_file(tmp_path):
 
 def test_roll_refuses_the_folder_before_it_solves(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delattr("lsframework.engine.solver.run")
+    monkeypatch.delattr("lsframework.api.solver.Solver.run")
     save(SMALL, "plant.json")
     Path("next").mkdir()
     Path("next/demand.csv").write_text("mine")

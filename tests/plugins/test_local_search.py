@@ -86,5 +86,5 @@ def test_with_no_plan_it_says_where_the_least_overload_lies():
         resources=[Resource("Press", [10, 10])],
         routing=[Route("A", "Press", unit_time=1)],
     )
-    (note,) = best_found(problem, LocalSearch(polish=False))._ledger.without_plan
+    (note,) = best_found(problem, LocalSearch(polish=False))._keeper.ledger.without_plan
     assert re.fullmatch(r"The least overload .* on Press in period (May|June) by 3\.", note)

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from lsframework.extend.strategies import KINDS
+from lsframework.engine.strategies import KINDS
 
 ROOT = Path(__file__).resolve().parents[2]
 TEXT = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")

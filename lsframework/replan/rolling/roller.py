@@ -16,8 +16,8 @@ from lsframework.engine.checking import check
 from lsframework.engine.context import Context
 from lsframework.engine.misses import Misses, rounded
 from lsframework.engine.result import Result
+from lsframework.engine.strategies import Observer
 from lsframework.extend.config import Config
-from lsframework.extend.strategies import Observer
 from lsframework.model.checker import Check, Checker, Costs, Table
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lsframework.basics.errors import InputError
-from lsframework.engine.attempt import unknown_rules
+from lsframework.engine.config import unknown_rules
 from lsframework.extend.config import resolve
 from lsframework.extend.registry import installed
 from lsframework.model.problem import Problem

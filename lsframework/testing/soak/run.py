@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from lsframework import files
+from lsframework.api.solver import solve
 from lsframework.basics.text import read_toml, write_text
-from lsframework.engine.solver import solve
 from lsframework.extend.config import Settings
 from lsframework.model.problem import Problem
 from lsframework.testing.chooser import Chooser

@@ -9,18 +9,17 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, ClassVar, Literal, get_args
+from typing import ClassVar, Literal, get_args
 
 import attrs
 
-if TYPE_CHECKING:
-    from lsframework.arrays import Floats2
-    from lsframework.basics.budget import Budget
-    from lsframework.engine.context import Context
-    from lsframework.engine.result import Progress, Result
-    from lsframework.model.node import Node, Relaxation
-    from lsframework.model.plan import Plan
-    from lsframework.model.problem import Problem
+from lsframework.arrays import Floats2
+from lsframework.basics.budget import Budget
+from lsframework.engine.context import Context
+from lsframework.engine.result import Progress, Result
+from lsframework.model.node import Node, Relaxation
+from lsframework.model.plan import Plan
+from lsframework.model.problem import Problem
 
 Role = Literal["general", "construct", "search", "improve", "rescue", "tree", "cuts", "exact"]
 
@@ -110,13 +109,17 @@ class Heuristic(Strategy, ABC):
 
 
 class Branching(Strategy, ABC):
-    """Chooses the setup that splits a node."""
+    """Chooses the setup, or other whole number, that splits a node."""
 
     kind = "branching"
 
     @abstractmethod
-    def choose(self, context: Context, node: Node) -> tuple[int, int]:
-        """The item and period of a free setup. There is at least one."""
+    def choose(self, context: Context, node: Node) -> tuple[int, int] | int:
+        """The item and period of a free setup, of which there is at least one.
+
+        It may also be the number of any whole column of `context.lp.formulation` that the node
+        leaves open, such as a family's setup. That is split at its value in the relaxation.
+        """
 
     def learn(self, context: Context, node: Node) -> None:
         """See a node once it is evaluated, whether or not it was pruned."""
