@@ -103,7 +103,9 @@ def _numba_type(hint: Any) -> Any:
         return _SCALARS[hint]
     if typing.get_origin(hint) is typing.Annotated:
         element, dimensions = hint.__metadata__
-        return numba.types.Array(numba.from_dtype(np.dtype(element)), dimensions, "C")
+        element = numba.from_dtype(np.dtype(element))
+        # With no dimensions it is one NumPy record, whose fields a kernel may change.
+        return numba.types.Array(element, dimensions, "C") if dimensions else element
     members = typing.get_type_hints(hint, include_extras=True)
     return numba.types.BaseTuple.from_types([_numba_type(m) for m in members.values()], hint)
 

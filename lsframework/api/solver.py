@@ -19,6 +19,7 @@ from lsframework.basics import compiling
 from lsframework.basics.budget import Clock
 from lsframework.basics.errors import PluginError
 from lsframework.basics.interrupts import stop_on_interrupt
+from lsframework.diagnosis import seconds_for_causes, with_causes
 from lsframework.engine.config import Config
 from lsframework.engine.result import Result
 from lsframework.engine.solver import search, search_seconds, told_to_observers
@@ -73,7 +74,9 @@ class Solver:
         watch = self._watch = Watch(
             self._on_plan and self._announce, saved.resume if saved else None
         )
-        clock = self._clock.beside(search_seconds(problem, config.settings.time_limit))
+        limit = config.settings.time_limit
+        kept_back = seconds_for_causes(problem, limit, config.settings.allow_late)
+        clock = self._clock.beside(search_seconds(problem, limit - kept_back))
         try:
             with stop_on_interrupt(clock), contextlib.ExitStack() as stack:
                 if saved:
@@ -82,6 +85,7 @@ class Solver:
                 if saved:
                     result = saved.no_worse(result)
                 watch.show(result)
+                result = with_causes(problem, result, limit)
         except PluginError as error:
             error.result = error.result and self._annotated(error.result)
             raise
