@@ -30,6 +30,8 @@ from lsframework.model.problem import Problem
 from lsframework.model.verdict import Missed
 
 FORMAT = "lsframework-checkpoint/1"
+_PLAN = "cost", "bound", "missed", "found_by", "lots", "decisions"
+_FIGURES = "seconds", "nodes", "trace", "root_cost", "root_bound"
 _SECONDS_BETWEEN_SAVES = 2.0
 _MOST_SAVING_SHARE = 0.02
 """A large search is saved less often, so that saving takes no more than this of the time."""
@@ -50,6 +52,8 @@ class Checkpoint:
             raise InputError(f"{path}: its plan misses demand, so it needs allow_late again")
         if self._saved.get("lots") is not None:
             self.plan = json_format.plan_from_document(self._saved)
+        self.figures: dict[str, Any] | None = self._saved.get("figures")
+        """What the solves so far have taken together."""
         # A place that cannot be written is refused now, and not after the solve.
         self._write(self._saved)
 
@@ -78,6 +82,18 @@ class Checkpoint:
             return result
         return attrs.evolve(result, bound=min(result.cost, max(bound, result.bound or 0.0)))
 
+    def with_earlier_figures(self, document: dict[str, Any]) -> dict[str, Any]:
+        """A result's document, as if the solves before had been its beginning."""
+        if not (earlier := self.figures):
+            return document
+
+        def added(point: dict[str, Any]) -> dict[str, Any]:
+            return point | {key: point[key] + earlier[key] for key in ("seconds", "nodes")}
+
+        trace = earlier["trace"] + [added(point) for point in document["trace"]]
+        at_root = {key: earlier[key] for key in ("root_cost", "root_bound")}
+        return added(document) | at_root | {"trace": trace, "resumed_after": earlier["seconds"]}
+
     @contextlib.contextmanager
     def following(self, watch: Watch) -> Iterator[None]:
         """Save during the block, from a thread, because one step of a search may take it all."""
@@ -104,10 +120,10 @@ class Checkpoint:
         # The tree comes first, so that the plan is no older than any that pruned it.
         if keeper is not None and keeper.state.nodes:
             content["search"] = None if keeper.ledger.discredited else _tree_to(keeper)
-        if (best := watch.best) is not None and best.plan is not None:
-            document = best.to_dict()
-            kept = "cost", "bound", "missed", "found_by", "lots", "decisions"
-            content |= {key: document[key] for key in kept}
+        if (best := watch.best) is not None:
+            document = self.with_earlier_figures(best.to_dict())
+            content["figures"] = {key: document[key] for key in _FIGURES}
+            content |= {key: document[key] for key in _PLAN if best.plan is not None}
         try:
             self._write(content)
         except InputError as error:

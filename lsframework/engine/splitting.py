@@ -29,7 +29,7 @@ def children(context: Context, node: Node, choice: Any) -> list[Node]:
         pair = _on_column(context, node, column)
     else:
         item, period = map(operator.index, choice)
-        if node.fixings[item, period] != FREE:
+        if min(item, period) < 0 or node.fixings[item, period] != FREE:
             raise ValueError(f"it chose the setup {(item, period)}, which is not free")
         pair = [node.child(item, period, opened=opened) for opened in (False, True)]
     leaning = pair[0].branch.fraction if pair[0].branch else None

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 import sys
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
-from itertools import takewhile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, takewhile
 from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
 from lsframework.engine.strategies import Bound, Scheduling
+from lsframework.model.rule import blaming
 from lsframework.model.tolerances import VIOLATION
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ class CutFamily(Bound):
     """A bound that tightens the shared LP. A subclass writes `separate`, and nothing more.
 
     It cuts at the root until no cut is left, and for `node_rounds` rounds at other nodes. With
-    `fixing`, reduced costs fix setups.
+    `fixing`, reduced costs fix setups. The cuts of the rules in force are added in the same rounds.
     """
 
     scheduling = Scheduling("cuts")
@@ -87,7 +88,9 @@ class CutFamily(Bound):
             tailing_off = idle_rounds >= _IDLE_ROUNDS and budget.seconds < math.inf
             if tailing_off or budget.progress(work) >= 1:
                 break
-            found = self.separate(context, solution.values)
+            found = chain(
+                self.separate(context, solution.values), _of_rules(context, solution.values)
+            )
             cuts = _violated(takewhile(lambda _: budget.hard_limit > 0, found), solution.values)
             if cuts is None:
                 break
@@ -107,6 +110,13 @@ class CutFamily(Bound):
         if at_root and self.node_rounds:
             lp.drop_slack_cuts()
         return answer
+
+
+def _of_rules(context: Context, values: Floats1) -> Iterator[Cuts]:
+    for rule in context.data.rules:
+        with blaming(rule):
+            found = list(rule.separate(context.lp.formulation, values))
+        yield from found
 
 
 def _violated(found: Iterable[Cuts], values: Floats1) -> tuple[csr_array, Floats1] | None:

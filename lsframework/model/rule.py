@@ -58,6 +58,13 @@ class Rule(Declaration, ABC):
     def formulate(self, model: Builder) -> None:
         """Add columns and rows, and terms to the rows that are there."""
 
+    def separate(self, layout: Any, values: Any) -> Iterable[Any]:
+        """Yield `Cuts` against the LP's `values`, over the columns of `layout`, a `Formulation`.
+
+        Each must hold for every plan. They only tighten the rows, which must be right alone.
+        """
+        return ()
+
     def adjust_books(self, books: Books) -> None:
         """Change what the checker knows of the problem, before it sees any plan."""
 

@@ -36,7 +36,14 @@ def complete(
         for run in _one_for_each_mix(missing):
             _require_started(run, launcher.run(attrs.evolve(run.job, problem=None)))
         stack.enter_context(display.counting(len(records), len(runs)))
-        for index, outcome in executor.run_all([run.job for run in missing]):
+        # A cluster's workers cannot see this folder, and a run with a node limit must repeat.
+        jobs = [
+            run.job
+            if address or run.description["node_limit"]
+            else attrs.evolve(run.job, checkpoint=store.checkpoint(run))
+            for run in missing
+        ]
+        for index, outcome in executor.run_all(jobs):
             run = missing[index]
             _require_started(run, outcome)
             records[run] = store.save(run, outcome)

@@ -7,6 +7,7 @@ import pickle
 import traceback
 import zlib
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -38,6 +39,8 @@ class Job:
     """Taken in place of the JSON where the problem brings rules that are not installed."""
     rules: Mapping[str, str] = attrs.field(factory=dict)
     """Where each of the problem's plugin rules came from when the study was checked."""
+    checkpoint: Path | None = None
+    """Where the search is saved, so that a run which is killed need not begin again."""
 
 
 def pickled(value: Any) -> bytes:
@@ -50,7 +53,6 @@ def pickled(value: Any) -> bytes:
 
 def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
     """Do the job in this process, and call `on_start` once all untimed work is behind."""
-    from lsframework.api.solver import Solver
     from lsframework.extend.config import resolve
     from lsframework.files import json_format
     from lsframework.study.provenance import plugin_versions, rule_origins
@@ -76,7 +78,7 @@ def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
             config.prepare(problem)
         started = True
         on_start()
-        return Solver(problem, config=config).run().to_dict()
+        return _solved(problem, config, job.checkpoint)
     except InputError as error:
         return {"status": "declined" if started else REFUSED, "error": str(error)}
     except Exception as error:
@@ -87,6 +89,24 @@ def execute(job: Job, on_start: Callable[[], None]) -> Outcome:
             return {"status": "crashed", "error": f"{type(error).__name__}: {error}"}
         so_far = error.result.to_dict() if error.result else {}
         return so_far | {"status": "failed", "error": str(error)}
+
+
+def _solved(problem: Any, config: Any, path: Path | None) -> Outcome:
+    """A run that was killed gets only the time that it had left, so that comparisons stay fair."""
+    from lsframework.api.checkpoint import Checkpoint
+    from lsframework.api.solver import Solver
+
+    saved = None
+    if path is not None and path.exists():
+        try:
+            saved = Checkpoint(path, problem, config.settings)
+        except InputError:
+            path.unlink()
+    if saved and saved.figures:
+        left = config.settings.time_limit - saved.figures["seconds"]
+        config = config.limited(time_limit=max(left, 0.0))
+    outcome = Solver(problem, config=config, checkpoint=path).run().to_dict()
+    return saved.with_earlier_figures(outcome) if saved else outcome
 
 
 def _packaged(origins: Mapping[str, str]) -> dict[str, str]:

@@ -22,7 +22,7 @@ from lsframework.study.job import Outcome
 FORMAT = "lsframework-run/1"
 REPORTS = ("runs.csv", "summary.csv", "tables.md", "tables.tex", "report.html")
 _RUN_NAME = re.compile(r".*_\d+_[0-9a-f]{16}\.json")
-_UNFINISHED = re.compile(r"\.[0-9a-f]{12}\.part\.json")
+_UNFINISHED = re.compile(r"\.[0-9a-f]{12}\.part\.(json|checkpoint)")
 _LONGEST_SLUG = 80
 Record = dict[str, Any]
 """A stored run. Once loaded it lacks its lots, which no report needs."""
@@ -97,6 +97,9 @@ class Store:
         names = (_slug(run.instance.name), _slug(run.strategy), str(run.seed), key or run.key)
         return unlimited(self._runs / ("_".join(names) + ".json"))
 
+    def checkpoint(self, run: Run) -> Path:
+        return self.path(run).with_suffix(".checkpoint")
+
     def load(self, run: Run) -> Record | None:
         """The stored run, or None if it is missing or damaged."""
         return self._load(run, run.key) or self._load(run, run.earlier_key)
@@ -129,12 +132,14 @@ class Store:
         }
         record |= {key: value for key, value in outcome.items() if key not in record}
         write_text(self.path(run), json.dumps(record, default=float) + "\n")
+        self.checkpoint(run).unlink(missing_ok=True)
         record.pop("lots", None)
         return record
 
     def forget(self, run: Run) -> None:
         for key in (run.key, run.earlier_key):
             self.path(run, key).unlink(missing_ok=True)
+        self.checkpoint(run).unlink(missing_ok=True)
 
 
 def _slug(name: str) -> str:

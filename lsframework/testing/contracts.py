@@ -7,7 +7,6 @@ One object serves all the problems, as it may serve many solves.
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +18,7 @@ from lsframework.api.solver import solve
 from lsframework.basics.budget import Budget
 from lsframework.basics.errors import InputError
 from lsframework.engine.context import keeper_of
+from lsframework.engine.splitting import children
 from lsframework.engine.strategies import Strategy
 from lsframework.extend.config import resolve
 from lsframework.model import rulebook
@@ -103,7 +103,7 @@ def check_heuristic(
 def check_branching(
     branching: Any, *, examples: int = 50, seed: int = 0, problems: Problems | None = None
 ) -> None:
-    """The rule picks a free setup, with or without a relaxation, and leads to the optimum."""
+    """The rule makes a valid split, with or without a relaxation, and leads to the optimum."""
 
     def attempt(trial: Trial) -> bool:
         rule = trial.strategy
@@ -111,8 +111,10 @@ def check_branching(
             rule.learn(trial.context, node)
             if node.free.any():
                 choice = rule.choose(trial.context, node)
-                if list(map(operator.index, choice)) not in np.argwhere(node.free).tolist():
-                    trial.fail(f"chose {choice!r}, which is not a free setup")
+                try:
+                    children(trial.context, node, choice)
+                except (TypeError, ValueError, IndexError):
+                    trial.fail(f"chose {choice!r}, which is not a free setup or whole column")
         return _require_optimum(trial.problem, bound="lp", heuristic="none", branching=rule)
 
     _try_strategy(

@@ -8,8 +8,9 @@ import numpy as np
 
 from lsframework import Branching, Context, Node, Relaxation
 from lsframework.arrays import Floats2
+from lsframework_branching.columns import WHOLE, most_fractional_column
 
-_WHOLE = 0.02
+_LEAST_MOVE = 0.02
 """A setup that moves less than this teaches nothing."""
 _PRIOR_WEIGHT = 0.1
 """How many observations the guess from a setup's cost counts as."""
@@ -53,26 +54,30 @@ class Pseudocost(Branching):
 
     def learn(self, context: Context, node: Node) -> None:
         branch = node.branch
-        if branch is None or branch.fraction is None:
+        if branch is None or branch.fraction is None or branch.column is not None:
             return
         moved = 1 - branch.fraction if branch.opened else branch.fraction
         gain = min(node.bound, context.cutoff) - branch.parent_bound
-        if moved > _WHOLE and (context.best is not None or node.bound < math.inf):
+        if moved > _LEAST_MOVE and (context.best is not None or node.bound < math.inf):
             side, rate = int(branch.opened), max(gain, 0) / moved
             self._gains[side, branch.item, branch.period] += rate
             self._counts[side, branch.item, branch.period] += 1
             self._total[side] += rate / self._prior[branch.item, branch.period]
             self._seen[side] += 1
 
-    def choose(self, context: Context, node: Node) -> tuple[int, int]:
+    def choose(self, context: Context, node: Node) -> tuple[int, int] | int:
         free, periods = node.free, context.data.n_periods
         if node.relaxation is None or node.relaxation.setups is None:
             return divmod(int(free.argmax()), periods)
         setups = node.relaxation.setups
+        if np.abs(setups - np.rint(setups)).max() <= WHOLE:
+            column, fraction = most_fractional_column(context, node, counts=True)
+            if fraction:
+                return column
         scores = np.where(free, self._scores(context, node.relaxation, setups), -1.0)
         if self.probes:
             unsure = self._counts.min(axis=0) < self.reliability
-            unsure &= free & (np.abs(setups - 0.5) < 0.5 - _WHOLE)
+            unsure &= free & (np.abs(setups - 0.5) < 0.5 - _LEAST_MOVE)
             for cell in np.argsort(-scores, axis=None)[: self.probes].tolist():
                 item, period = divmod(cell, periods)
                 if unsure[item, period] and context.clock.remaining > 0:

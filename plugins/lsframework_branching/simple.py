@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lsframework import Branching, Context, Node
+from lsframework_branching.columns import WHOLE, most_fractional_column
 
 
 class ItemOrder(Branching):
@@ -28,11 +29,16 @@ class ItemOrder(Branching):
 
 
 class MostFractional(Branching):
-    """The free setup whose relaxed value is nearest to one half."""
+    """The setup, or other choice of yes or no, whose relaxed value is nearest to one half."""
 
     name = "most-fractional"
 
-    def choose(self, context: Context, node: Node) -> tuple[int, int]:
+    def choose(self, context: Context, node: Node) -> tuple[int, int] | int:
         setups = node.relaxation.setups if node.relaxation else None
-        distance = 0.5 if setups is None else np.abs(setups - 0.5)
-        return divmod(int(np.where(node.free, distance, np.inf).argmin()), context.data.n_periods)
+        distance = np.where(node.free, 0.5 if setups is None else np.abs(setups - 0.5), np.inf)
+        fraction = 0.5 - distance.min()
+        # A split on a count moves the bound little, so counts wait until the setups are whole.
+        column, its_fraction = most_fractional_column(context, node, counts=fraction <= WHOLE)
+        if its_fraction > max(fraction, 0):
+            return column
+        return divmod(int(distance.argmin()), context.data.n_periods)

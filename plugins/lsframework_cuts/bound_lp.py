@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from lsframework import ANY_RULE, Bound, Budget, Context, Node, Relaxation, Scheduling
+from collections.abc import Iterable
+
+from lsframework import ANY_RULE, Context, CutFamily, Cuts
+from lsframework.arrays import Floats1
 
 
-class LinearRelaxation(Bound):
-    """The linear relaxation of the textbook model."""
+class LinearRelaxation(CutFamily):
+    """The linear relaxation of the textbook model, with no cuts but a rule's own."""
 
     name = "lp"
-    scheduling = Scheduling("cuts")
     extensions = ANY_RULE
 
     def __init__(self, fixing: bool = False) -> None:
-        self.fixing = fixing
+        super().__init__(fixing=fixing)
 
-    def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
-        solution = context.lp.solve(node.fixings, budget.hard_limit)
-        return context.lp.relaxation(solution, node.fixings, fixing=self.fixing)
+    def separate(self, context: Context, values: Floats1) -> Iterable[Cuts]:
+        return ()

@@ -35,7 +35,7 @@ class Peer(Bound):
 
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
         with building(context):
-            model = context.lp.model(node.fixings, cuts=False)
+            model = context.lp.model(node.fixings, cuts=False, limits=node.limits)
         bound, nodes = -math.inf, 0
         while True:
             gap = context.gap

@@ -38,7 +38,7 @@ class Native(Bound):
         lp, settings, fixings = context.lp, context.settings, node.fixings
         if self._doubted:
             # Its bound would not be used this time either, and the LP's is far quicker.
-            return lp.relaxation(lp.solve(fixings, budget.hard_limit), fixings)
+            return lp.relaxation(lp.solve(fixings, budget.hard_limit, limits=node.limits), fixings)
         start = context.best_values if node.depth == 0 else None
         if start is not None:
             # Fixings may exclude the best plan, which would then be no use as a start.
@@ -47,7 +47,7 @@ class Native(Bound):
             in_the_way = np.where(used, fixings == CLOSED, (fixings == OPEN) & costly)
             fixings = np.where(in_the_way, FREE, fixings).astype(np.int8)
         lp.drop_slack_cuts()
-        model = lp.model(fixings)
+        model = lp.model(fixings, limits=node.limits)
         node_limit = settings.node_limit
         if budget.seconds < math.inf and not budget.timed:
             # The clock must not decide where it stops, so its seconds are counted in nodes.
