@@ -3,8 +3,8 @@
     problem = lsframework.load("plant.xlsx")
     result = lsframework.solve(problem, time_limit=10)
 
-The names here are public, as are the modules `arrays`, `kernels`, `lp`, `testing` and
-`tolerances`.
+The names here are public, as are the modules `arrays`, `kernels`, `lp`, `single_item`, `testing`
+and `tolerances`.
 """
 
 from __future__ import annotations
@@ -45,6 +45,8 @@ if TYPE_CHECKING:
     from lsframework.model.checker import Check as Check
     from lsframework.model.data import Data as Data
     from lsframework.model.draft import Draft as Draft
+    from lsframework.model.effects import STANDARD_EFFECTS as STANDARD_EFFECTS
+    from lsframework.model.effects import Effect as Effect
     from lsframework.model.node import CLOSED as CLOSED
     from lsframework.model.node import FREE as FREE
     from lsframework.model.node import OPEN as OPEN
@@ -77,6 +79,7 @@ _EXPORTS = {
     "model.books": "Books",
     "model.checker": "Check",
     "model.draft": "Draft",
+    "model.effects": "STANDARD_EFFECTS Effect",
     "model.rule": "ANY_RULE Rule",
     "model.schema": "Field",
     "model.tally": "Tally",

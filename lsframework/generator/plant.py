@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 
 from lsframework.basics.limits import require_size
 from lsframework.generator import structures
-from lsframework.generator.lots import wagner_whitin
 from lsframework.generator.recipe import SETUP_COSTS, Recipe, Stream
 from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
+from lsframework.single_item import wagner_whitin
 
 _UNIT_COST, _ECHELON_COST = (150, 200), (20, 40)
 _END_DEMAND, _COMPONENT_DEMAND = (0, 180), (0, 18)
@@ -191,7 +192,9 @@ def _open(parts: list[Part], quantities: list[int], stream: Stream) -> None:
         for amount in gross[lead : lead + part.stop]:
             net.append(max(0, amount - stock))
             stock = max(0, stock - amount)
-        lots = wagner_whitin(net, part.setup_cost, part.unit_cost, part.holding_cost[lead:])
+        held_to_end = np.cumsum(part.holding_cost[lead:][: len(net)][::-1])[::-1]
+        costs = part.setup_cost[: len(net)], part.unit_cost[: len(net)] + held_to_end
+        lots = wagner_whitin(*np.array([net, *costs], float)[:, None])[1][0].astype(int).tolist()
         plans.append(lots + [0] * (len(gross) - part.stop))
         part.firm = lots[: part.first] + [0] * (len(gross) - part.first)
 

@@ -18,7 +18,8 @@ from lsframework import (
     Relaxation,
     Scheduling,
 )
-from lsframework.arrays import Floats1, Floats2
+from lsframework.arrays import Floats2
+from lsframework.single_item import wagner_whitin
 from lsframework.tolerances import COST, DUST
 from lsframework_commodity.layout.plant import folding_error
 from lsframework_commodity.layout.rule_tables import CORE_RULES
@@ -48,10 +49,11 @@ class Quick(Bound):
         for begin in range(0, data.n_items, _ITEMS_AT_ONCE):
             if context.clock.remaining <= 0:
                 return None
-            tables = (data.net_requirement, unit_cost, setup_cost)
-            value += _wagner_whitin(
-                *(t[begin : begin + _ITEMS_AT_ONCE].T.copy() for t in tables)
-            ).sum()
+            items = slice(begin, begin + _ITEMS_AT_ONCE)
+            costs, _ = wagner_whitin(
+                data.net_requirement[items], setup_cost[items], unit_cost[items]
+            )
+            value += costs.sum()
         return Relaxation(float(value) - folding_error(data))
 
 
@@ -107,13 +109,3 @@ def _folded_costs(data: Data, holding: Floats2) -> tuple[float, Floats2]:
         folded, data.arc_parent, data.arc_quantity[:, None] * from_then_on[data.arc_component]
     )
     return data.constant_cost - float((waived * data.spare).sum()), folded
-
-
-def _wagner_whitin(needed: Floats2, unit_cost: Floats2, setup_cost: Floats2) -> Floats1:
-    """Each item's least cost of meeting its requirements. The tables are [period, item]."""
-    least, by_last_lot = np.zeros(needed.shape[1]), np.empty(needed.shape)
-    for period, amount in enumerate(needed):
-        by_last_lot[period] = least + setup_cost[period]
-        by_last_lot[: period + 1] += unit_cost[: period + 1] * amount
-        least = np.where(amount > 0, by_last_lot[: period + 1].min(axis=0), least)
-    return least

@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from lsframework import ANY_RULE, Context, CutFamily, Cuts, Data, Problem, tolerances
+from lsframework import ANY_RULE, Context, CutFamily, Cuts, Data, Problem
 from lsframework.arrays import Floats1, Floats2, Ints1
+from lsframework.single_item import separate_v1
 
 if TYPE_CHECKING:
     from lsframework_cuts.under_rules import Separator
@@ -27,16 +28,6 @@ def spans(cumulative: Floats2, items: Ints1, ends: Ints1) -> Floats2:
     before[:, 1:] = cumulative[items, :-1]
     within = np.arange(cumulative.shape[1]) <= ends[:, None]
     return (cumulative[items, ends][:, None] - before) * within
-
-
-def least_left_sides(cumulative: Floats2, quantities: Floats2, setups: Floats2) -> Floats2:
-    """The left side for each (item, q) under its best S, which takes the smaller term at each t."""
-    before = cumulative - np.diff(cumulative, axis=1, prepend=0)
-    left = np.zeros(cumulative.shape)
-    for start in np.flatnonzero(setups.any(axis=0)):
-        ready = (cumulative[:, start:] - before[:, start, None]) * setups[:, start, None]
-        left[:, start:] += np.minimum(ready, quantities[:, start, None])
-    return left
 
 
 class V1(CutFamily):
@@ -63,12 +54,8 @@ class V1(CutFamily):
         return None
 
     def start(self, context: Context) -> None:
-        data = context.data
-        self._needed = np.cumsum(data.net_requirement, axis=1)
-        self._demand = self._needed
         self._under_rules: Separator | None = None
-        if self.form == "gross":
-            self._demand = np.cumsum(_gross_demand(data), axis=1)
+        self._gross = _gross_demand(context.data) if self.form == "gross" else None
 
     def separate(self, context: Context, values: Floats1) -> Iterator[Cuts]:
         if not _changes_the_model(context.data):
@@ -80,31 +67,24 @@ class V1(CutFamily):
         return self._under_rules.separate(values)
 
     def _separate_plain(self, context: Context, values: Floats1) -> Iterator[Cuts]:
-        data, layout, needed = context.data, context.lp.formulation, self._needed
-        quantities, setups = layout.quantities(values), layout.setups(values)
-        short = needed - least_left_sides(self._demand, quantities, setups)
-        short *= data.net_requirement > 0
-        violation = short / np.where(needed > 0, needed, np.inf)
-        if self.pace == "one":
-            violation[np.arange(violation.size).reshape(violation.shape) != violation.argmax()] = 0
-        else:
-            # Cuts for neighbouring periods are much alike, so only the peaks are taken.
-            violation[:, 1:] *= (short[:, 1:] > short[:, :-1]) | (
-                violation[:, :-1] <= tolerances.VIOLATION
-            )
-        items, ends = np.nonzero(violation > tolerances.VIOLATION)
-        covered = spans(self._demand, items, ends)
-        in_set = (quantities[items] < covered * (setups[items] + tolerances.DUST)) & (covered > 0)
+        data, layout = context.data, context.lp.formulation
+        items, ends, on_lots, on_setups, at_least = separate_v1(
+            data.net_requirement,
+            layout.quantities(values),
+            layout.setups(values),
+            gross=self._gross,
+            only_worst=self.pace == "one",
+        )
         cut = np.arange(len(items))[:, None]
         # An end item's production up to q is its stock, less its spare: a much shorter row.
         is_end = (np.diff(data.use_start)[items] == 0)[:, None]
         arrivals = ends + data.lead_time[items]
         terms = [
-            (cut, layout.quantity_column[items], in_set * 1.0 - is_end * (covered > 0)),
+            (cut, layout.quantity_column[items], on_lots - is_end * (on_lots + on_setups > 0)),
             (cut, layout.stock_column[items, arrivals, None], is_end),
-            (cut, layout.setup_column[items], covered * ~in_set),
+            (cut, layout.setup_column[items], on_setups),
         ]
-        yield Cuts(terms, needed[items, ends] + is_end[:, 0] * data.spare[items, arrivals])
+        yield Cuts(terms, at_least + is_end[:, 0] * data.spare[items, arrivals])
 
 
 def _changes_the_model(data: Data) -> bool:

@@ -1,14 +1,10 @@
 import hashlib
-import itertools
-import math
-import random
 
 import pytest
 
 import lsframework
 from lsframework import InputError, check, generate
 from lsframework.cli import main
-from lsframework.generator.lots import wagner_whitin
 from lsframework.generator.plant import draw_plant
 from lsframework.generator.recipe import STRUCTURES, Recipe
 from lsframework.generator.witness import find_plan
@@ -123,23 +119,6 @@ def test_feasible_draws_again_or_says_that_it_cannot():
     assert [status(seed=seed, feasible=True) for seed in range(5)] == ["optimal"] * 5
     with pytest.raises(InputError, match="give it more capacity"):
         generate(items=1, capacity=0.01, feasible=True)
-
-
-def test_wagner_whitin_matches_enumeration():
-    draw = random.Random(1)
-    for _ in range(50):
-        needed = [draw.choice([0, 3, 9]) for _ in range(4)]
-        setup, unit, holding = ([draw.randint(0, top) for _ in needed] for top in (30, 4, 3))
-
-        def cost(lots, needed=needed, costs=(setup, unit, holding)):
-            stocks = list(itertools.accumulate(x - n for x, n in zip(lots, needed, strict=True)))
-            terms = zip(lots, stocks, *costs, strict=True)
-            total = sum(s * (x > 0) + c * x + h * stock for x, stock, s, c, h in terms)
-            return total if min(stocks) >= 0 else math.inf
-
-        sizes = [{sum(needed[start:stop]) for stop in range(5)} for start in range(4)]
-        least = min(map(cost, itertools.product(*sizes)))
-        assert cost(wagner_whitin(needed, setup, unit, holding)) == least
 
 
 @pytest.mark.parametrize(
