@@ -38,7 +38,8 @@ _FIRST_COLUMNS = (
 _PROSE = ("what happens", "description", "why")
 
 
-def render(outcome: Outcome) -> str:
+def templates() -> jinja2.Environment:
+    """The pages in `assets`, which escape all that they are given."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("lsframework.report", "assets"),
         autoescape=True,
@@ -49,8 +50,12 @@ def render(outcome: Outcome) -> str:
     for spelling in (wording.money, wording.at_most, wording.quantity, wording.counted):
         environment.filters[spelling.__name__] = spelling
     environment.filters["script_json"] = _script_json
-    values: dict[str, Any] = {"outcome": outcome, "shown": _FINDINGS_SHOWN}
     environment.globals.update(first_rows=_FIRST_ROWS, statements=statements)
+    return environment
+
+
+def render(outcome: Outcome) -> str:
+    values: dict[str, Any] = {"outcome": outcome, "shown": _FINDINGS_SHOWN}
     if outcome.plan is not None:
         values |= {
             **_actions(outcome),
@@ -64,7 +69,7 @@ def render(outcome: Outcome) -> str:
             "plan": {"format": PLAN_FORMAT, **stored.in_json(outcome)},
             "charts": _charts(outcome),
         }
-    return environment.get_template("page.html").render(values)
+    return templates().get_template("page.html").render(values)
 
 
 def _actions(outcome: Outcome) -> dict[str, Any]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Protocol
+
 import attrs
 
 from lsframework.basics.question import Question
@@ -18,7 +21,14 @@ MISSES = {
 _NO_GAP = 1e-9
 
 
-def questions_heading(outcome: Outcome) -> str:
+class Asking(Protocol):
+    """Any answer to an input that may have left questions open."""
+
+    @property
+    def questions(self) -> Sequence[Question]: ...
+
+
+def questions_heading(outcome: Asking) -> str:
     number = len(outcome.questions)
     each = "it" if number == 1 else "each"
     return (

@@ -52,14 +52,14 @@ def summary(outcome: Outcome) -> str:
             facts.append(("  on avoidable cost", at_most(result.avoidable_gap)))
         effort = f"after {result.seconds:.2f} s and {counted(result.nodes, 'node')}"
         facts.append(("Stopped", f"{statements.stopped(result)}, {effort}"))
-    blocks = [_questions(outcome), lines, aligned(facts)]
+    blocks = [questions(outcome), lines, aligned(facts)]
     if outcome.plan is not None and outcome.verdict.feasible:
         blocks += [_actions(outcome), _exceptions(outcome), _schedule(outcome)]
         blocks += [_later_lots(outcome), _setups(outcome), _rule_figures(outcome), _hours(outcome)]
     return paragraphs([*blocks, _changes(outcome), outcome.remarks])
 
 
-def _questions(outcome: Outcome) -> list[str]:
+def questions(outcome: statements.Asking) -> list[str]:
     """All of them, since each may change the plan."""
     lines = []
     for question in outcome.questions:
