@@ -14,6 +14,7 @@ import sys
 from collections.abc import Sequence
 
 from lsframework.basics.errors import InputError, PluginError
+from lsframework.basics.interrupts import ending_as_interrupt
 from lsframework.cli.console import BAD_INPUT, FAILED, INTERRUPTED, complain
 
 _COMMANDS = ("solve", "check", "roll", "example", "convert", "generate", "compare", "plugins")
@@ -51,7 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help(sys.stderr)
         return BAD_INPUT
     try:
-        code = arguments.run(arguments)
+        with ending_as_interrupt():
+            code = arguments.run(arguments)
         sys.stdout.flush()
     except InputError as error:
         code = complain(error, BAD_INPUT)

@@ -1,235 +1,144 @@
-"""The CBC back end. As for HiGHS, arrays go straight to the library that python-mip has loaded."""
+"""The CBC back end. CBC runs in processes of its own, because a fault inside it aborts."""
 
 from __future__ import annotations
 
+import contextlib
 import functools
-import math
+import os
+import pickle
+import subprocess
+import sys
 import threading
 import weakref
-from collections.abc import Callable
 from typing import Any
 
-import cffi
-import mip.cbc
-import numpy as np
-from mip.cbc import cbclib, ffi
-from scipy import sparse
+import attrs
 
-from lsframework.arrays import Floats1, Ints1
-from lsframework.basics.budget import Budget, Clock
+from lsframework.basics.budget import Clock
+from lsframework.basics.errors import PluginError
 from lsframework.linear.adapter.checked_mip import solve_scaled
 from lsframework.linear.adapter.guard import run_guarded
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
-from lsframework.linear.adapter.ranges import TIGHT_TOLERANCE
 from lsframework.linear.adapter.session import ScaledSession
-from lsframework.linear.adapter.simplex import Run, SolverError, Status
+from lsframework.linear.adapter.simplex import Run, SolverError
 
-# The functions that python-mip does not declare.
-_extra = cffi.FFI()
-_extra.cdef("""
-    void Cbc_loadProblem(void*, int, int, const int*, const int*, const double*,
-        const double*, const double*, const double*, const double*, const double*);
-    void Cbc_setRowLower(void*, int, double);
-    void Cbc_setRowUpper(void*, int, double);
-    void Cbc_setProgressCallback(void*, int (*)(void*, const void*, void*), void*);
-    int Cbc_getNodeCount(void*);
-""")
-_extra_library: Any = _extra.dlopen(mip.cbc.libfile)
-
-_INFINITY = float(np.finfo(float).max)
-_LONGEST_SECONDS = 1e9
-_LP_STATUS: dict[int, Status] = {0: "optimal", 1: "stopped", 2: "infeasible"}
-_TURN_SECONDS = 0.02
-# CBC's search keeps state for the whole process, so searches take turns.
-_ONE_SEARCH = threading.Lock()
+_REPORTING_SHARE = 0.02
+"""CBC reports only at the end, and is often late, so it is left this share of the time."""
+_of_thread = threading.local()
 
 
-class _Handle:
-    """One CBC model. A thread that is using it must hold this, which keeps it alive."""
+class _Process:
+    """One running `cbc_process`. It ends when its input is closed, as when this process ends."""
 
     def __init__(self) -> None:
-        self.pointer = cbclib.Cbc_newModel()
-        self.close = weakref.finalize(self, cbclib.Cbc_deleteModel, self.pointer)
-        # At exit, a solver that was left running may still be using it.
-        self.close.atexit = False
-        cbclib.Cbc_setLogLevel(self.pointer, 0)
-        cbclib.Cbc_setIntParam(self.pointer, mip.cbc.INT_PARAM_ELAPSED_TIME, 1)
-
-    def load(self, model: LinearModel) -> None:
-        matrix = model.matrix.tocsc()
-        numbers = matrix.data, model.lower, model.upper, model.cost
-        _extra_library.Cbc_loadProblem(
-            self.pointer,
-            *matrix.shape[::-1],
-            *map(_ints, (matrix.indptr, matrix.indices)),
-            *map(_doubles, (*numbers, model.row_lower, model.row_upper)),
+        self._child = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.cbc_process"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            # Ctrl-C is for this process, which then asks CBC to stop.
+            start_new_session=True,
         )
+        self.owner, self.unwanted = os.getpid(), list[int]()
+        self._turn, self._sending = threading.Lock(), threading.Lock()
+        self.end = weakref.finalize(self, _end, self._child, self.owner)
 
-    def read(self, getter: Callable[[Any], Any], count: int) -> Floats1:
-        address = getter(self.pointer)
-        if address == ffi.NULL:
-            raise SolverError("CBC gave no values for its solution")
-        return np.frombuffer(ffi.buffer(address, 8 * count)).copy()
+    def call(self, name: str, *arguments: Any) -> Any:
+        assert self._child.stdout
+        with self._turn:
+            try:
+                while self.unwanted:
+                    self.send("close", self.unwanted.pop())
+                self.send(name, *arguments)
+                answer = pickle.load(self._child.stdout)
+            except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+                if not self.end.alive:
+                    raise SolverError("CBC was ended for overrunning its time") from None
+                self.end()
+                raise PluginError(
+                    f"CBC aborted, with the exit code {self._child.returncode}. "
+                    "The back end highs does not use it"
+                ) from None
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
+
+    def call_in_time(self, clock: Clock, name: str, *arguments: Any) -> Any:
+        """The answer, or None if the clock ran out and CBC had to be ended."""
+        answers = [None]
+
+        def interrupt() -> None:
+            with contextlib.suppress(OSError, ValueError):
+                self.send("interrupt")
+
+        ended = False
+        try:
+            ended = run_guarded(
+                lambda: answers.append(self.call(name, *arguments)), clock, interrupt=interrupt
+            )
+        finally:
+            if not ended:
+                self.end()
+        return answers[-1]
+
+    def send(self, *message: Any) -> None:
+        assert self._child.stdin
+        with self._sending:
+            pickle.dump(message, self._child.stdin)
+            self._child.stdin.flush()
 
 
-def _finite(array: Floats1) -> Floats1:
-    return np.clip(array, -_INFINITY, _INFINITY)
+def _end(child: subprocess.Popen[bytes], owner: int) -> None:
+    if owner == os.getpid():
+        child.kill()
+        with contextlib.suppress(OSError), child:
+            pass
 
 
-def _doubles(array: Floats1) -> Any:
-    return ffi.from_buffer("double[]", np.ascontiguousarray(_finite(array), dtype=np.float64))
-
-
-def _ints(array: Any) -> Any:
-    return ffi.from_buffer("int[]", np.ascontiguousarray(array, dtype=np.int32))
+def _process(job: str) -> _Process:
+    """Searches have their own, so that ending one that overruns loses no linear programme."""
+    process = vars(_of_thread).get(job)
+    if process is None or not process.end.alive or process.owner != os.getpid():
+        process = vars(_of_thread)[job] = _Process()
+    return process
 
 
 class _Simplex:
+    """Passes each call on to a programme that the other process keeps."""
+
     def __init__(self, model: LinearModel, clock: Clock) -> None:
-        self._handle, self._clock = _Handle(), clock
-        self._cbc = cbc = self._handle.pointer
-        self.usable = True
-        # CBC prints its first LP whatever it is told, unless the barrier method solves it. So the
-        # first is a trivial one, and the host program's standard output can be left alone.
-        cbclib.Cbc_addCol(cbc, b"", 0, 2, 1, b"\0", 0, ffi.NULL, ffi.NULL)
-        cbclib.Cbc_addRow(cbc, b"", 1, [0], [1.0], b"G", 1)
-        cbclib.Cbc_setLPmethod(cbc, cbclib.LPM_BarrierNoCross)
-        if cbclib.Cbc_solveLinearProgram(cbc) != 0:
-            raise SolverError("CBC could not solve a trivial linear programme")
-        cbclib.Cbc_setLPmethod(cbc, cbclib.LPM_Dual)
-        self._handle.load(model)
+        self._process, self._clock = _process("programmes"), clock
+        self._number = self._process.call("open", model)
+        self.close = weakref.finalize(self, self._process.unwanted.append, self._number)
 
-    def add_rows(self, matrix: sparse.csr_array, at_least: Floats1) -> None:
-        for row, side in enumerate(at_least.tolist()):
-            span = slice(matrix.indptr[row], matrix.indptr[row + 1])
-            columns, values = matrix.indices[span].tolist(), matrix.data[span].tolist()
-            cbclib.Cbc_addRow(self._cbc, b"", len(columns), columns, values, b"G", side)
-
-    def delete_rows(self, rows: Ints1) -> None:
-        cbclib.Cbc_deleteRows(self._cbc, len(rows), _ints(rows))
-
-    def set_bounds(self, columns: Ints1, lower: Floats1, upper: Floats1) -> None:
-        for column, low, high in zip(columns.tolist(), _finite(lower), _finite(upper), strict=True):
-            cbclib.Cbc_setColLower(self._cbc, column, low)
-            cbclib.Cbc_setColUpper(self._cbc, column, high)
-
-    def set_sides(self, lower: Floats1, upper: Floats1) -> None:
-        for row, (low, high) in enumerate(zip(_finite(lower), _finite(upper), strict=True)):
-            _extra_library.Cbc_setRowLower(self._cbc, row, low)
-            _extra_library.Cbc_setRowUpper(self._cbc, row, high)
-
-    def set_costs(self, cost: Floats1) -> None:
-        for column, value in enumerate(cost.tolist()):
-            cbclib.Cbc_setObjCoeff(self._cbc, column, value)
+    @property
+    def usable(self) -> bool:
+        return self.close.alive and self._process.end.alive
 
     def run(self, seconds: float, *, cold: bool = False, careful: bool = False) -> Run:
-        """Never cold: CBC would print."""
-        cbc, handle = self._cbc, self._handle
-        cbclib.Cbc_setMaximumSeconds(cbc, min(seconds, _LONGEST_SECONDS))
-        cbclib.Cbc_setPrimalTolerance(cbc, 1e-7)
-        cbclib.Cbc_setDualTolerance(cbc, 1e-10 if careful else 1e-7)
-        codes: list[int] = []
-        self.usable = False
-        self.usable = run_guarded(
-            lambda: codes.append(cbclib.Cbc_resolve(handle.pointer)), self._clock
-        )
-        if not self.usable:
-            return Run("stopped")
-        status = _LP_STATUS.get(codes[0], "failed")
-        if status != "optimal":
-            return Run(status)
-        values = handle.read(cbclib.Cbc_getColSolution, cbclib.Cbc_getNumCols(cbc))
-        duals = handle.read(cbclib.Cbc_getRowPrice, cbclib.Cbc_getNumRows(cbc))
-        return Run(status, values=values, duals=duals)
+        arguments = self._number, seconds, careful
+        return self._process.call_in_time(self._clock, "run", *arguments) or Run("stopped")
 
-    def close(self) -> None:
-        if self.usable:
-            self.usable = False
-            self._handle.close()
+    def __getattr__(self, change: str) -> Any:
+        return functools.partial(self._process.call, change, self._number)
 
 
 class Session(ScaledSession):
     """A linear programme that CBC keeps and re-solves from its last basis."""
 
-    simplex_type = _Simplex
+    simplex_type: Any = _Simplex  # type: ignore[misc]
 
 
 def _search(model: LinearModel, request: MipRequest, clock: Clock) -> Solution:
-    """Run CBC's own branch-and-cut."""
-    budget, handle = Budget(clock, request.seconds), _Handle()
-    handle.load(model)
-    _configure(handle.pointer, model, request)
-    interrupted = threading.Event()
-    on_progress = _extra.callback(
-        "int(void*, const void*, void*)", lambda *_: int(interrupted.is_set())
-    )
-    answers = [Solution()]
-
-    def run() -> None:
-        while not _ONE_SEARCH.acquire(timeout=_TURN_SECONDS):
-            if interrupted.is_set() or budget.remaining <= 0:
-                return
-        try:
-            # CBC reports only at the end, and is often late: leave it time to do so.
-            seconds = min(budget.remaining, 0.98 * clock.remaining, _LONGEST_SECONDS)
-            cbclib.Cbc_setMaximumSeconds(handle.pointer, seconds)
-            _extra_library.Cbc_setProgressCallback(handle.pointer, on_progress, _extra.NULL)
-            began = clock.elapsed
-            cbclib.Cbc_solve(handle.pointer)
-            late = interrupted.is_set() or clock.elapsed - began > 0.9 * seconds
-            answers.append(_outcome(handle, model, late=late))
-        finally:
-            handle.close()
-            _ONE_SEARCH.release()
-
-    run_guarded(run, clock, interrupt=interrupted.set)
-    return answers[-1]
-
-
-def _configure(cbc: Any, model: LinearModel, request: MipRequest) -> None:
-    whole = np.flatnonzero(model.integer)
-    for column in whole.tolist():
-        cbclib.Cbc_setInteger(cbc, column)
-    if request.start is not None:
-        cbclib.Cbc_setMIPStartI(cbc, len(whole), _ints(whole), _doubles(request.start[whole]))
-    cbclib.Cbc_setAllowableFractionGap(cbc, request.gap)
-    cbclib.Cbc_setAllowableGap(cbc, 0.0)
-    cbclib.Cbc_setMaximumNodes(cbc, min(request.node_limit or 2**31, mip.INT_MAX))
-    cbclib.Cbc_setIntParam(cbc, mip.cbc.INT_PARAM_RANDOM_SEED, request.seed % 2**31)
-    cbclib.Cbc_setIntParam(cbc, mip.cbc.INT_PARAM_FPUMP_ITS, mip.cbc.DEF_PUMPP)
-    if request.threads > 1:
-        cbclib.Cbc_setIntParam(cbc, mip.cbc.INT_PARAM_THREADS, request.threads)
-    # CBC drops a node, unbranched, whose setups pass for whole but fail once they are rounded.
-    cbclib.Cbc_setDblParam(cbc, mip.cbc.DBL_PARAM_INT_TOL, request.tolerance or TIGHT_TOLERANCE)
-    # CBC's bound propagation takes a bound that moves for 25 rounds as proof of infeasibility.
-    cbclib.Cbc_setParameter(cbc, b"boundPropLevel", b"off")
-    cbclib.Cbc_setParameter(cbc, b"nodeBoundProp", b"off")
-    # Its preprocessing has cut off the optimum where capacity was within 1e-6 of full.
-    cbclib.Cbc_setParameter(cbc, b"preprocess", b"off")
-
-
-def _outcome(handle: _Handle, model: LinearModel, *, late: bool) -> Solution:
-    cbc = handle.pointer
-    if cbclib.Cbc_isAbandoned(cbc):
-        raise SolverError("CBC gave up with numerical difficulties")
-    optimal = bool(cbclib.Cbc_isProvenOptimal(cbc))
-    if not optimal and cbclib.Cbc_isProvenInfeasible(cbc):
-        # CBC also says "infeasible" when its time runs out before the search begins.
-        return Solution() if late else Solution(bound=math.inf, finished=True)
-    if not optimal and not cbclib.Cbc_numberSavedSolutions(cbc):
-        return Solution()
-    bound = min(cbclib.Cbc_getBestPossibleObjValue(cbc), cbclib.Cbc_getObjValue(cbc))
-    nodes = _extra_library.Cbc_getNodeCount(cbc)
-    # An LP that the clock cuts short leaves a false bound at the root, and closes a node unsolved.
-    if late and (optimal or not nodes):
-        bound, optimal = -math.inf, False
-    return Solution(
-        bound=bound + model.offset,
-        values=handle.read(cbclib.Cbc_getColSolution, len(model.cost)),
-        nodes=nodes,
-        finished=optimal,
-    )
+    seconds = min(request.seconds, (1 - _REPORTING_SHARE) * clock.remaining)
+    plain = attrs.evolve(request, seconds=seconds, on_solution=bool, on_bound=bool)
+    return _process("searches").call_in_time(clock, "search", model, plain) or Solution()
 
 
 def solve_mip(model: LinearModel, request: MipRequest, clock: Clock) -> Solution:
     return solve_scaled(functools.partial(_search, clock=clock), model, request, clock, "cbc")
+
+
+# Starting them is part of loading the back end, which is not timed.
+for _started in [_process("programmes"), _process("searches")]:
+    _started.call("ready")
