@@ -27,16 +27,18 @@ def check(
     """Price `plan`. Raises `InputError` if it names an item or period that does not exist.
 
     What is late, lost or carried over is filled in at the least cost that keeps the rules. The
-    plan's own decisions stand unless they break a rule, or cheaper ones are found at once. Where
-    `time_limit` stops the filling in, a warning says so. With `allow_late`, a plan may miss
-    demand and safety stock, and `missed` says by how much.
+    plan's own decisions stand unless they break a rule, or cheaper ones are found at once. Those
+    of a file whose lots or data were edited are only a start. Where `time_limit` stops the filling
+    in, a warning says so. With `allow_late`, a plan may miss demand and safety stock, and `missed`
+    says by how much.
     """
     if not time_limit >= 0:
         raise InputError(f"time_limit: must be a number of seconds, not {brief(time_limit)}")
     problem = problem.with_pins(plan.pins)
     checker, clock = Checker(problem), Clock(time_limit)
     lots = checker.table(plan)
-    verdict = filled_in(checker, lots, checker.decisions(plan), clock.share(1 - allow_late / 2))
+    first = clock.share(1 - allow_late / 2)
+    verdict = filled_in(checker, lots, checker.decisions(plan), first, settled=plan.settled)
     if not allow_late:
         return verdict
     if verdict.feasible:
@@ -44,7 +46,12 @@ def check(
     misses = Misses(problem)
     checker = Checker(misses.relaxed())
     verdict = filled_in(
-        checker, lots, checker.decisions(plan), clock, before_cost=misses.objectives
+        checker,
+        lots,
+        checker.decisions(plan),
+        clock,
+        settled=plan.settled,
+        before_cost=misses.objectives,
     )
     return attrs.evolve(verdict, missed=rounded(misses.count(verdict)))
 
@@ -54,11 +61,12 @@ def filled_in(
     lots: Table,
     decisions: dict[str, Table] | None = None,
     clock: Clock | None = None,
+    settled: bool | None = None,
     **options: Any,
 ) -> Check:
     """The same for tables in the problem's own order. The options are those of `fill_in`."""
     stated = checker.check(lots, decisions)
-    stands = bool(decisions) and stated.feasible
+    stands = (bool(decisions) if settled is None else settled) and stated.feasible
     if not checker.owners or (stands and lots.size > _MOST_CELLS_TO_BETTER):
         return stated
     from lsframework.linear.completion import fill_in

@@ -76,11 +76,9 @@ def names_in(problem: Problem) -> Iterator[str]:
         yield from (record.id for record in problem.rows(table))
 
 
-class _Exact(float):
-    """xlsxwriter formats a number to 16 digits, and a float needs up to 17."""
-
-    def __format__(self, spec: str) -> str:
-        return number_text(float(self))
+def _marked_up(attributes: Iterable[tuple[str, object]]) -> str:
+    """A cell's place and style. Escaping them, which they never need, is much of a sheet's time."""
+    return "".join([f' {key}="{value}"' for key, value in attributes])
 
 
 @contextlib.contextmanager
@@ -102,6 +100,15 @@ def workbook(path: Path) -> Iterator[Any]:
             # first, so only a sentence is ever cut.
             return self.write_string(row, column, text[:_LONGEST_TEXT], style)
 
+        def write_cells(self, row: int, cells: Iterable[Any]) -> None:
+            """As `write_row` for texts and numbers, without its search for each cell's type."""
+            for column, cell in enumerate(cells):
+                if isinstance(cell, str):
+                    if cell:
+                        self._write_string(row, column, cell[:_LONGEST_TEXT])
+                elif cell is not None:
+                    self._write_number(row, column, cell)
+
         def _write_string(self, row: int, column: int, text: str, style: Any = None) -> int:
             if text.startswith("<r>") and text.endswith("</r>"):
                 # xlsxwriter would copy this into the file as markup.
@@ -110,7 +117,12 @@ def workbook(path: Path) -> Iterator[Any]:
             return super()._write_string(row, column, text, style)
 
         def _xml_number_element(self, number: float, attributes: Any = ()) -> None:
-            super()._xml_number_element(_Exact(number), attributes)
+            # xlsxwriter formats a number to 16 digits, and a float needs up to 17.
+            text = repr(float(number) + 0.0).removesuffix(".0")
+            self.fh.write(f"<c{_marked_up(attributes)}><v>{text}</v></c>")
+
+        def _xml_string_element(self, index: int, attributes: Any = ()) -> None:
+            self.fh.write(f'<c{_marked_up(attributes)} t="s"><v>{index}</v></c>')
 
     content = io.BytesIO()
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}

@@ -13,6 +13,7 @@ from lsframework.basics.errors import InputError
 from lsframework.basics.text import read_bytes
 from lsframework.files import json_format, plan_documents
 from lsframework.files.plan_documents import stated_cost
+from lsframework.files.plan_seal import verified
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables.plans import as_written, decisions, releases
 from lsframework.files.tables.plans import lots as plans
@@ -21,7 +22,6 @@ from lsframework.files.tables.plans.decisions import LabelledDecision
 from lsframework.files.tables.plans.lots import LabelledLot, Names
 from lsframework.files.tables.sources import csv_source, xlsx_source
 from lsframework.files.tables.sources.sheet import Log
-from lsframework.model.checker import Checker
 from lsframework.model.plan import Decision, Lot, Plan
 from lsframework.model.problem import Problem
 
@@ -56,14 +56,14 @@ def read_plan(
         book = xlsx_source.Workbook(content)
         written = as_written.stored(book)
         rows = releases.read_workbook(book, written, problem, names, settings, log)
-        decided = written.decisions if written else ()
+        decided, seal = (written.decisions, written.seal) if written else ((), None)
     elif _is_csv(path, content):
         sheet = plans.csv_sheet(content, settings.encoding, log)
-        _, decided = decisions.taken_from_header(sheet)
+        _, decided, seal = decisions.taken_from_header(sheet)
         rows = plans.read_lots(sheet, names, settings, log)
     else:
-        plan = plan_documents.plan_in(plan_documents.document_in(content), problem)
-        return _without_foreign_decisions(plan, problem)
+        document = plan_documents.document_in(content)
+        return verified(plan_documents.plan_in(document, problem), document.get("seal"), problem)
     period = {label: number for number, label in enumerate(problem.labels, start=1)}
     lots = [(Lot(row.item, period[row.start], row.quantity), row.tick) for row in rows]
     stated = (
@@ -73,7 +73,7 @@ def read_plan(
     )
     pins = [lot for lot, tick in lots if tick]
     plan = Plan((lot for lot, _ in lots if lot.quantity), stated, pins=pins)
-    return _without_foreign_decisions(plan, problem)
+    return verified(plan, seal, problem)
 
 
 def load_previous(path: str | os.PathLike[str], problem: Problem, **settings: Any) -> Previous:
@@ -118,7 +118,7 @@ def _from_csv(
     content: bytes, problem: Problem, settings: ReaderSettings
 ) -> tuple[Previous, list[LabelledLot]]:
     sheet = plans.csv_sheet(content, settings.encoding, plans.silent())
-    periods, decided = decisions.taken_from_header(sheet)
+    periods, decided, _ = decisions.taken_from_header(sheet)
     rows = plans.read_lots(sheet, _open_names(problem, periods, {}), settings, plans.silent())
     return Previous(lots=totals(rows), periods=periods, decisions=decided), rows
 
@@ -145,16 +145,6 @@ def _open_names(problem: Problem, periods: tuple[str, ...] | None, lots: Lots) -
         return names
     items = dict.fromkeys((item for item, _ in lots), 0)
     return Names(periods, {**items, **names.lead_time}, closed=False)
-
-
-def _without_foreign_decisions(plan: Plan, problem: Problem) -> Plan:
-    """Decisions that were made for other data follow from the lots in any case."""
-    try:
-        if plan.decisions:
-            Checker(problem).decisions(plan)
-    except InputError:
-        return attrs.evolve(plan, decisions=())
-    return plan
 
 
 def _cost_in_summary(book: xlsx_source.Workbook) -> float | None:

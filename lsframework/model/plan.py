@@ -58,6 +58,8 @@ class Plan:
     """What is late, lost or carried over. Where there are none, they are filled in."""
     pins: tuple[Lot, ...] = attrs.field(default=(), converter=_lots, kw_only=True)
     """The lots that a planner has ticked, to be kept. One of 0 bars a lot, and is not in `lots`."""
+    settled: bool | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
+    """For a plan from a file: whether its lots and data are those that its decisions were for."""
 
     @classmethod
     def from_table(cls, item_ids: Sequence[str], quantities: Floats2) -> Plan:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from pathlib import Path
 
@@ -31,7 +32,7 @@ def save_plan(
     A result with no plan is written with its `diagnosis`, except as CSV, whose rows are lots.
     """
     if isinstance(plan, Result):
-        write(Outcome(problem, plan.plan, plan, diagnosis), Path(path))
+        write(Outcome(problem, plan.plan, plan, diagnosis, time_limit=math.inf), Path(path))
     else:
         write(Outcome(problem, plan), Path(path))
 
@@ -55,4 +56,4 @@ def write(outcome: Outcome, path: Path) -> None:
     elif outcome.plan is None:
         raise InputError(f"{path}: not written, because there is no plan")
     else:
-        write_text(path, plan_csv.text(outcome.problem, outcome.complete_plan))
+        write_text(path, plan_csv.text(outcome.problem, outcome.complete_plan, outcome.checker))

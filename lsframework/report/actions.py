@@ -6,6 +6,8 @@ from typing import Literal
 
 import attrs
 
+from lsframework.basics.wording import quantity
+from lsframework.model.checker import Check, Checker
 from lsframework.report.flows import Flows
 
 Verb = Literal["make", "buy", "make or buy", "set up"]
@@ -23,6 +25,31 @@ class Action:
     firm: bool = False
 
 
+@attrs.frozen(kw_only=True)
+class Task:
+    """A decision of a rule that people carry out in the first period, in the rule's `words`."""
+
+    decision: str
+    subject: str
+    value: float
+    words: str
+
+
+def tasks_now(checker: Checker, verdict: Check) -> list[Task]:
+    return [
+        Task(
+            decision=name, subject=id, value=value, words=words.replace("{value}", quantity(value))
+        )
+        for name, words in checker.actions.items()
+        for id, value in zip(
+            checker.ids(checker.owners[name]),
+            verdict.figures[name].values[:, 0].tolist(),
+            strict=True,
+        )
+        if value
+    ]
+
+
 def actions_now(flows: Flows) -> list[Action]:
     """Firm lots that start now, and each way's lot or bare setup in its window's first period."""
     problem = flows.problem
@@ -35,8 +62,8 @@ def actions_now(flows: Flows) -> list[Action]:
         if firm := float(flows.firm[way, 0]):
             found.append(Action(verb=verb, way=way, start=0, quantity=firm, firm=True))
         if (first := int(flows.first[way])) < flows.stop[way]:
-            if quantity := float(flows.lots[way, first]):
-                found.append(Action(verb=verb, way=way, start=first, quantity=quantity))
+            if new := float(flows.lots[way, first]):
+                found.append(Action(verb=verb, way=way, start=first, quantity=new))
             elif flows.set_up[way, first]:
                 found.append(Action(verb="set up", way=way, start=first, quantity=0.0))
     return sorted(found, key=lambda action: (action.start, _ORDER.index(action.verb)))

@@ -16,6 +16,7 @@ from lsframework.files.plan_files import Previous
 from lsframework.model.checker import Check
 from lsframework.model.plan import Lot, Plan
 from lsframework.report.flows import Flows
+from lsframework.report.hours import CELLS_PER_SECOND
 
 Kind = Literal["added", "dropped", "moved", "resized"]
 KINDS: tuple[Kind, ...] = ("added", "dropped", "moved", "resized")
@@ -101,7 +102,8 @@ class Changes:
         return f"is now {money(self.cost)}: {money(abs(self.cost - other))} {direction}"
 
 
-def compare(flows: Flows, cost: float, previous: Previous, missed: bool) -> Changes:
+def compare(flows: Flows, cost: float, previous: Previous, seconds: float | None) -> Changes:
+    """The previous lots are priced on today's data only if there are `seconds` for that."""
     problem = flows.problem
     matched = match(previous, problem, strict=False)
     position = {label: period for period, label in enumerate(problem.labels)}
@@ -132,18 +134,31 @@ def compare(flows: Flows, cost: float, previous: Previous, missed: bool) -> Chan
     same_periods = not outside and list(map(matched.periods.get, own)) == [
         *range(1, len(position) + 1)
     ]
-    # Beside a plan that has to miss demand, any other would only be said to break the rules.
-    can_be_kept = same_periods and not missed and all(lot.item in flows.row for lot in still_new)
+    kept = None
+    if seconds and same_periods and all(lot.item in flows.row for lot in still_new):
+        kept = _priced(flows, attrs.evolve(matched.plan, lots=still_new, settled=False), seconds)
     return Changes(
         previous=previous,
         lots=found,
         unchanged=compared - sum(lot.change != "added" for lot in found),
         outside=outside,
         cost=cost,
-        kept=check(problem, attrs.evolve(matched.plan, lots=still_new)) if can_be_kept else None,
+        kept=kept,
         same_periods=same_periods,
         notes=matched.notes,
     )
+
+
+def cut_short(verdict: Check) -> bool:
+    """Whether a time limit stopped the filling in, so that the cost is only an upper bound."""
+    return any(warning.rule == "time-limit" for warning in verdict.warnings)
+
+
+def _priced(flows: Flows, plan: Plan, seconds: float) -> Check | None:
+    if flows.has_decisions and flows.lots.size > CELLS_PER_SECOND * seconds:
+        return None
+    verdict = check(flows.problem, plan, time_limit=seconds)
+    return None if cut_short(verdict) else verdict
 
 
 def _of_item(

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from lsframework.report import stored
-from lsframework.report.actions import Action
+from lsframework.report.actions import Action, Task
 from lsframework.report.figures import of_plugin_rules
 from lsframework.report.outcome import Outcome
 from lsframework.report.purposes import share_to_dict
@@ -30,6 +30,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
         values = {
             "format": CHECK_FORMAT,
             "feasible": verdict.feasible,
+            "undecided": verdict.undecided,
             "cost": verdict.cost,
             "costs": verdict.costs.parts,
             "missed": None if verdict.missed is None else attrs.asdict(verdict.missed),
@@ -52,7 +53,11 @@ def _advice(outcome: Outcome) -> dict[str, Any]:
     for figure in of_plugin_rules(outcome):
         figures.setdefault(figure.name, {})[figure.subject] = figure.values.tolist()
     return {
-        "actions": [_action(outcome, action) for action in outcome.actions],
+        "actions": [
+            *(_task(task, label(0)) for task in outcome.tasks),
+            *(_action(outcome, action) for action in outcome.actions),
+        ],
+        "causes": [cause.to_dict() for cause in outcome.causes],
         "exceptions": [
             {
                 "kind": alert.kind,
@@ -94,6 +99,12 @@ def _advice(outcome: Outcome) -> dict[str, Any]:
 
 def _run(run: Run) -> dict[str, Any]:
     return {key: value for key, value in run._asdict().items() if key not in Slot._fields}
+
+
+def _task(task: Task, start: str) -> dict[str, Any]:
+    told = {"action": task.words, "item": task.subject, "quantity": task.value, "start": start}
+    no_lot = {"arrival": None, "firm": False, "resources": [], "serves": []}
+    return told | no_lot | {"decision": task.decision}
 
 
 def _action(outcome: Outcome, action: Action) -> dict[str, Any]:

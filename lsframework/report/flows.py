@@ -24,6 +24,7 @@ class Flows:
         items = problem.items
         self.verdict, self.row = verdict, checker.row
         self.product, self.good = checker.makes, checker.good
+        self.has_decisions = bool(checker.owners)
         self.has_scrap = bool((self.good < 1).any())
         self.has_further_ways = bool((self.product != np.arange(len(items))).any())
         self.lead = np.array([min(item.lead_time, problem.horizon) for item in items], dtype=int)

@@ -31,7 +31,7 @@ _FULL = 0.99
 """A resource is full from this share of its capacity: whole units seldom fill it exactly."""
 _TRIALS_SECONDS = 1.0
 """The time for trying hours one by one. The rest keep their dual prices."""
-_CELLS_PER_SECOND = 8_000
+CELLS_PER_SECOND = 8_000
 """Items times periods for which the linear programme can be built and solved in a second."""
 
 
@@ -57,7 +57,7 @@ def worth_of_hours(flows: Flows, missed: Missed | None, seconds: float, backend:
     # Failing a better figure, an hour saves the overtime that it replaces.
     replaced = np.minimum(flows.overtime, 1) * flows.overtime_cost
     worth = np.where((flows.overtime > 0) & (measure == MONEY), replaced, np.nan)
-    if full.any() and flows.lots.size <= _CELLS_PER_SECOND * seconds:
+    if full.any() and flows.lots.size <= CELLS_PER_SECOND * seconds:
         # A plan must not be lost for the sake of an estimate, not even to Ctrl-C.
         with contextlib.suppress(PluginError, KeyboardInterrupt):
             savings = _solve_with_each_hour(flows, full, measure, Clock(seconds), backend)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lsframework.files.tables.plans import ticks
+from lsframework.files.tables.plans.lots import NOT_A_LOT
 from lsframework.files.tables.sources.sheet import Unreadable, cell_text
 from lsframework.report import purposes
 from lsframework.report.actions import Action
@@ -39,6 +40,9 @@ def actions(outcome: Outcome) -> list[Row]:
         own[heading] = cells
         header.append(heading)
     rows: list[Row] = [header]
+    for task in outcome.tasks:
+        row = {"item": task.subject, "start": flows.label(0), "action": task.words}
+        rows.append([(row | {"why": NOT_A_LOT}).get(heading) for heading in header])
     for action in outcome.actions:
         name, product = items[action.way].id, items[flows.product[action.way]].id
         row = {heading: _shown(cells.get(name)) for heading, cells in own.items()}

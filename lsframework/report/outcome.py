@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 from typing import Any
 
 import attrs
 
+from lsframework.basics.budget import Clock
+from lsframework.basics.cause import Cause
 from lsframework.basics.question import Question
 from lsframework.basics.wording import counted
-from lsframework.diagnosis import Diagnosis
+from lsframework.diagnosis import Diagnosis, causes_of
 from lsframework.engine.checking import check, filled_in
 from lsframework.engine.misses import Misses
 from lsframework.engine.result import Result
@@ -21,11 +22,11 @@ from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
 from lsframework.model.verdict import Missed
-from lsframework.report.actions import Action, actions_now
-from lsframework.report.changes import Changes, compare
+from lsframework.report.actions import Action, Task, actions_now, tasks_now
+from lsframework.report.changes import Changes, compare, cut_short
 from lsframework.report.exceptions import alerts
 from lsframework.report.flows import Flows
-from lsframework.report.hours import MOST_SECONDS, Hour, worth_of_hours
+from lsframework.report.hours import CELLS_PER_SECOND, MOST_SECONDS, Hour, worth_of_hours
 from lsframework.report.orders import OrderBook
 from lsframework.report.pegging import Pegging
 from lsframework.report.ranking import Alert, Prices, folded
@@ -33,7 +34,9 @@ from lsframework.report.schedule import Schedule
 from lsframework.report.setups import Setup, setups
 
 _GRACE_SECONDS = 0.5
-"""What the estimates may still take when the search has used all of its time."""
+"""What an estimate may still take when all of the time is used."""
+_QUICK_SECONDS = 2.0
+"""The most for each of the causes, lot-for-lot's cost and the previous plan's."""
 STOPS = {
     "proved": "the proof is complete",
     "time-limit": "the time limit was reached",
@@ -41,6 +44,7 @@ STOPS = {
     "interrupted": "it was interrupted",
     "exhausted": "nothing was left to search",
     "failure": "a plugin or solver failed",
+    "running": "The search goes on",
 }
 
 
@@ -55,8 +59,20 @@ class Outcome:
     reading: Reading = attrs.field(kw_only=True)
     previous: Previous | None = attrs.field(default=None, kw_only=True)
     allow_late: bool = attrs.field(default=False, kw_only=True)
-    time_limit: float = attrs.field(default=math.inf, kw_only=True)
+    time_limit: float = attrs.field(default=60.0, kw_only=True)
+    """For the solve or the check, and the estimates that follow."""
     backend: str = attrs.field(default="highs", kw_only=True)
+    _clock: Clock = attrs.field(init=False)
+
+    @_clock.default
+    def _time_left(self) -> Clock:
+        if self.result and self.result.reason in ("interrupted", "running"):
+            return Clock(0.0)
+        return Clock(self.time_limit - (self.result.seconds if self.result else 0))
+
+    def _seconds(self, most: float = _QUICK_SECONDS) -> float:
+        """For one estimate."""
+        return min(max(self._clock.remaining, _GRACE_SECONDS), most)
 
     @reading.default
     def _bare_reading(self) -> Reading:
@@ -76,7 +92,7 @@ class Outcome:
         """A solver's plan is complete. For any other, what it leaves open is filled in."""
         plan = self.plan or Plan()
         if self.result is None:
-            return check(self.problem, plan, allow_late=self.allow_late)
+            return check(self.problem, plan, allow_late=self.allow_late, time_limit=self.time_limit)
         checker = Checker(Misses(self.checker.problem).relaxed()) if self.missed else self.checker
         return checker.check(self.lots, checker.decisions(plan))
 
@@ -94,7 +110,7 @@ class Outcome:
             if name in decided
             for decision in Decision.from_table(name, self.checker.ids(figure.table), figure.values)
         )
-        return attrs.evolve(plan, decisions=decisions)
+        return attrs.evolve(plan, decisions=decisions, settled=not cut_short(self.verdict))
 
     @cached_property
     def flows(self) -> Flows:
@@ -109,9 +125,19 @@ class Outcome:
         return actions_now(self.flows)
 
     @cached_property
+    def tasks(self) -> list[Task]:
+        return tasks_now(self.checker, self.verdict)
+
+    @cached_property
+    def causes(self) -> tuple[Cause, ...]:
+        if self.result is not None or not self.verdict.feasible:
+            return self.result.causes if self.result else ()
+        return causes_of(self.checker.problem, self.complete_plan, seconds=self._seconds())
+
+    @cached_property
     def alerts(self) -> list[Alert]:
         """All of them, the most pressing first."""
-        reasons: dict[tuple[str, int], str] = {}
+        reasons = {(cause.item, cause.period - 1): cause.reason for cause in self.causes}
         prices = Prices(self.checker)
         return alerts(self.flows, self.reading, prices, reasons, lambda: self.pegging)
 
@@ -131,26 +157,28 @@ class Outcome:
     def changes(self) -> Changes | None:
         if self.previous is None or self.plan is None:
             return None
-        return compare(self.flows, self.verdict.cost, self.previous, bool(self.missed))
+        # Beside a plan that has to miss demand, any other would only be said to break the rules.
+        seconds = None if self.missed else self._seconds()
+        return compare(self.flows, self.verdict.cost, self.previous, seconds)
 
     @cached_property
     def hours(self) -> list[Hour]:
         if not self.verdict.feasible:
             return []
-        left = self.time_limit - (self.result.seconds if self.result else 0)
-        if self.result and self.result.reason == "interrupted":
-            left = 0
-        seconds = min(max(left, _GRACE_SECONDS), MOST_SECONDS)
-        return worth_of_hours(self.flows, self.missed, seconds, self.backend)
+        return worth_of_hours(self.flows, self.missed, self._seconds(MOST_SECONDS), self.backend)
 
     @cached_property
     def lot_for_lot_cost(self) -> float | None:
         if self.result is not None:
             # With misses, the solver's figure is for a lot-for-lot plan that has them too.
             return None if self.missed else self.result.lot_for_lot_cost
-        data = self.checker.problem.data
-        verdict = filled_in(self.checker, self.checker.table(data.plan(data.lot_for_lot)))
-        return verdict.cost if verdict.feasible else None
+        checker, seconds = self.checker, self._seconds()
+        if checker.owners and self.lots.size > CELLS_PER_SECOND * seconds:
+            return None
+        data = checker.problem.data
+        lots = checker.table(data.plan(data.lot_for_lot))
+        verdict = filled_in(checker, lots, clock=Clock(seconds))
+        return verdict.cost if verdict.feasible and not cut_short(verdict) else None
 
     @property
     def questions(self) -> list[Question]:
@@ -183,7 +211,7 @@ class Outcome:
         if self.result is None:
             warnings = [f"Warning: {warning.message}." for warning in self.verdict.warnings]
             return [*warnings, *(self.changes.notes if self.changes else ())]
-        return list(self.result.notes)
+        return [note for note in self.result.notes if note not in self.result.solver_notes]
 
     @property
     def notes(self) -> list[str]:

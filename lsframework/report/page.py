@@ -81,7 +81,7 @@ def _actions(outcome: Outcome) -> dict[str, Any]:
     columns = [at for at, name in enumerate(header) if name not in ("why", "serves", "orders")]
     columns.sort(key=lambda at: rank.get(header[at], len(rank)))
     top, *body = ([row[at] for at in columns] for row in (header, *rows))
-    now = sum(action.start == 0 for action in outcome.actions)
+    now = len(outcome.tasks) + sum(action.start == 0 for action in outcome.actions)
     return {
         name: _listing([top, *body[part]]) | {"details": details[part]}
         for name, part in (("now", slice(now)), ("later", slice(now, None)))

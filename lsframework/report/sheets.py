@@ -89,7 +89,7 @@ class Sheets:
         # The filter's buttons get a line of their own, or they would cover the headings' ends.
         sheet.set_row(0, 2 * _LINE + 2)
         for index, row in enumerate(rows[1:], start=1):
-            sheet.write_row(index, 0, row)
+            sheet.write_cells(index, row)
             if wrapped:
                 heights = (_height(row[column], widest) for column in wrapped if column < len(row))
                 sheet.set_row(index, max(heights, default=_LINE))

@@ -71,11 +71,15 @@ def standing(outcome: Outcome) -> str:
 def _standing(outcome: Outcome) -> str:
     result = outcome.result
     keeps = f"The plan keeps every {'other ' * bool(outcome.missed)}rule."
+    if result is None and outcome.verdict.undecided:
+        return "The time limit came before it was known whether the plan keeps the rules."
     if result is None:
         broken = len(outcome.verdict.violations)
         return f"The plan breaks the rules in {counted(broken, 'place')}." if broken else keeps
     if result.status == "infeasible":
         return "No plan exists."
+    if result.plan is None and result.reason == "running":
+        return "No plan has been found yet."
     if result.plan is None:
         return f"No plan was found before {STOPS[result.reason]}. One may still exist."
     if result.gap is None or result.bound is None or result.gap >= 1:
@@ -124,6 +128,8 @@ def opening(outcome: Outcome) -> list[str]:
 def comparison(outcome: Outcome) -> str:
     """The saving over lot-for-lot."""
     saving, baseline = outcome.saving, outcome.lot_for_lot_cost
+    if baseline is None and outcome.checker.owners:
+        return "Lot-for-lot is not feasible here, or is slow to price, so no saving is stated."
     if baseline is None:
         return "Lot-for-lot is not feasible here, so there is no saving to state."
     other = f"lot-for-lot, which costs {money(baseline)}"

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from lsframework.files.plan_seal import seal_of
 from lsframework.files.tables.plans import as_written, decisions
 from lsframework.files.tables.plans.as_written import Inputs, inputs_to_dict
 from lsframework.model.plan import Plan
@@ -20,6 +21,7 @@ def in_json(outcome: Outcome) -> dict[str, Any]:
         "periods": list(problem.labels),
         "lots": dated(problem, plan),
         "decisions": [attrs.asdict(decision) for decision in plan.decisions],
+        "seal": seal_of(plan, outcome.checker),
         "pins": dated(problem, Plan(plan.pins)),
         "item_ids": [item.id for item in problem.items],
         "inputs": inputs_to_dict(_inputs(outcome)),
@@ -42,6 +44,7 @@ def in_workbook(outcome: Outcome) -> as_written.AsWritten:
         firm=listed(firm=True),
         cost=outcome.verdict.cost,
         decisions=decisions.labelled(outcome.complete_plan.decisions, outcome.problem.labels),
+        seal=seal_of(outcome.complete_plan, outcome.checker),
         items=tuple(names),
         inputs=_inputs(outcome),
     )

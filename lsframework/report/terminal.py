@@ -54,7 +54,7 @@ def summary(outcome: Outcome) -> str:
         facts.append(("Stopped", f"{statements.stopped(result)}, {effort}"))
     blocks = [questions(outcome), lines, aligned(facts)]
     if outcome.plan is not None and outcome.verdict.feasible:
-        blocks += [_actions(outcome), _exceptions(outcome), _schedule(outcome)]
+        blocks += [_actions(outcome), _tasks(outcome), _exceptions(outcome), _schedule(outcome)]
         blocks += [_later_lots(outcome), _setups(outcome), _rule_figures(outcome), _hours(outcome)]
     return paragraphs([*blocks, _changes(outcome), outcome.remarks])
 
@@ -79,6 +79,11 @@ def _actions(outcome: Outcome) -> list[str]:
         return _lots_in(heading, outcome, flows.lots * earliest, _LOTS_SHOWN)
     lots = [_action(outcome, action) for action in outcome.actions[:_LOTS_SHOWN]]
     return headed(f"{heading}. To release now:", _lot_table(lots), len(outcome.actions) - len(lots))
+
+
+def _tasks(outcome: Outcome) -> list[str]:
+    rows = [(task.words, task.subject) for task in outcome.tasks[:_LOTS_SHOWN]]
+    return headed("To do now, besides the lots:", aligned(rows), len(outcome.tasks) - len(rows))
 
 
 def _action(outcome: Outcome, action: Action) -> dict[str, Any]:

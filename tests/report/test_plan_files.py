@@ -8,6 +8,7 @@ import pytest
 
 import lsframework as ls
 from lsframework import Item, Lot, Plan, Problem, Resource, Route
+from lsframework.engine import checking
 from lsframework.files.matching import match
 from lsframework.files.plan_files import load_previous
 from lsframework.files.tables.plans import decisions
@@ -170,3 +171,30 @@ def test_a_file_that_only_counts_its_periods_says_so(tmp_path):
     for name in ("a.json", "a.csv"):
         previous = load_previous(tmp_path / name, PLANT)
         assert (previous.lots, previous.labelled) == ({("B", "w2"): 5}, False)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_decisions_stand_only_for_the_lots_and_data_that_they_were_made_for(
+    tmp_path, monkeypatch, suffix
+):
+    monkeypatch.setattr(checking, "_MOST_CELLS_TO_BETTER", 0)
+    path = saved(LOTS, tmp_path / f"plan.{suffix}")
+    assert ls.load_plan(path, PLANT).settled
+    stocked = attrs.evolve(PLANT.items[0], initial_stock=4)
+    other = attrs.evolve(PLANT, items=[stocked, PLANT.items[1]])
+    assert ls.check(other, ls.load_plan(path, other)).cost == ls.check(other, LOTS).cost
+
+
+def test_a_lot_that_is_added_to_a_large_plan_ends_a_lost_sale(tmp_path, monkeypatch):
+    monkeypatch.setattr(checking, "_MOST_CELLS_TO_BETTER", 0)
+    with open(path := saved(LOTS, tmp_path / "plan.csv"), "a") as file:
+        file.write('"A, b",w3,,4\n')
+    assert ls.check(PLANT, ls.load_plan(path, PLANT)).costs.parts["lost_sales"] == 0
+
+
+def test_a_settled_plan_with_nothing_late_is_not_filled_in_again(tmp_path, monkeypatch):
+    problem = Problem(periods=1, items=[Item("A", demand=1, backlog_cost=1, setup_cost=2)])
+    path = saved(Plan([Lot("A", 1, 1)]), tmp_path / "plan.csv", problem)
+    monkeypatch.setattr(checking, "_MOST_CELLS_TO_BETTER", 0)
+    monkeypatch.setattr("lsframework.linear.completion.fill_in", None)
+    assert ls.check(problem, ls.load_plan(path, problem)).cost == 2

@@ -68,6 +68,7 @@ class AsWritten:
     """The firm lots on that sheet."""
     cost: float | None = None
     decisions: Sequence[LabelledDecision] = ()
+    seal: str | None = None
     items: tuple[str, ...] | None = None
     inputs: Inputs | None = None
 
@@ -77,7 +78,9 @@ class AsWritten:
         for name in ("lots", "released", "firm"):
             document[name] = [(*key, quantity) for key, quantity in getattr(self, name).items()]
         document |= {"decisions": self.decisions, "inputs": inputs_to_dict(self.inputs or {})}
-        text = json.dumps(document | {"items": self.items}, separators=(",", ":"))
+        text = json.dumps(
+            document | {"seal": self.seal, "items": self.items}, separators=(",", ":")
+        )
         # Spaces may be trimmed, _x0041_ is an escape in a workbook, and = begins a formula.
         for character in " _=":
             text = text.replace(character, f"\\u{ord(character):04x}")
@@ -100,6 +103,7 @@ def stored(book: Workbook) -> AsWritten | None:
             firm=totals(document["firm"]),
             cost=float(document["cost"]),
             decisions=from_rows(document.get("decisions")),
+            seal=document.get("seal"),
             items=texts(document.get("items")),
             inputs=inputs_from(document.get("inputs"), document["periods"]),
         )

@@ -46,20 +46,28 @@ def from_rows(rows: Any) -> list[LabelledDecision]:
     ]
 
 
-def as_headings(periods: Sequence[str], decisions: Sequence[LabelledDecision]) -> list[str]:
+class Header(NamedTuple):
+    """What a CSV file holds besides its lots."""
+
+    periods: tuple[str, ...] | None = None
+    decisions: Sequence[LabelledDecision] = ()
+    seal: str | None = None
+
+
+def as_headings(header: Header) -> list[str]:
     """Further headings for a CSV file, with nothing below them.
 
     A row of their own would pass for a lot. A column would lose them with each row that is deleted,
     and a plan with no lots would have no room for them.
     """
-    record = json.dumps({"periods": periods, "decisions": decisions}, separators=(",", ":"))
+    record = json.dumps(header._asdict(), separators=(",", ":"))
     text = base64.b64encode(zlib.compress(record.encode())).decode()
     pieces = (text[at : at + CELL_LENGTH] for at in range(0, len(text), CELL_LENGTH))
     return [f"decisions {number}:{piece}" for number, piece in enumerate(pieces, start=1)]
 
 
-def taken_from_header(sheet: Sheet) -> tuple[tuple[str, ...] | None, list[LabelledDecision]]:
-    """Blank the headings that `as_headings` gave, and return their calendar and decisions."""
+def taken_from_header(sheet: Sheet) -> Header:
+    """Blank the headings that `as_headings` gave, and return what they held."""
     pieces = {}
     for row in sheet.rows[:1]:
         for column, cell in enumerate(row):
@@ -68,6 +76,7 @@ def taken_from_header(sheet: Sheet) -> tuple[tuple[str, ...] | None, list[Labell
     try:
         text = "".join(pieces[str(number + 1)] for number in range(len(pieces)))
         record = json.loads(zlib.decompressobj().decompress(base64.b64decode(text), MAX_FILE_BYTES))
-        return tuple(map(str, record["periods"])) or None, from_rows(record["decisions"])
+        periods = tuple(map(str, record["periods"])) or None
+        return Header(periods, from_rows(record["decisions"]), record["seal"])
     except (ValueError, TypeError, KeyError, RecursionError, zlib.error):
-        return None, []
+        return Header()

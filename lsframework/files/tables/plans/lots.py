@@ -30,6 +30,8 @@ _REQUIRED, _OPTIONAL = ("item", "quantity"), ("start", "period", "arrival", "goo
 _EXPLANATORY = ("makes", "resource", "hours", "serves")
 """Columns that a workbook adds to its lots, and that are not read back."""
 _SUGGESTIONS = 10
+NOT_A_LOT = "This is a rule's decision, and not a lot."
+"""A row of the action list that has this text is not read back."""
 
 
 @attrs.frozen
@@ -79,6 +81,8 @@ def read_lots(
 ) -> list[LabelledLot]:
     """The rows of a table of lots. With `any_columns`, its other columns are not looked at."""
     table, when = _lot_table(sheet, settings, log, any_columns)
+    if any_columns:
+        table.rows = {number: row for number, row in table.rows.items() if NOT_A_LOT not in row}
     ids = _spellings(list(names.lead_time))
     _restore_exact(table, {"item": names.lead_time, when: names.labels, "arrival": names.labels})
     drop_totals(table, ("item", when), {*ids, *names.labels}, log)
