@@ -9,7 +9,6 @@ from lsframework.api.solver import Solver
 from lsframework.basics.errors import PluginError
 from lsframework.diagnosis import explain
 from lsframework.engine.config import Config
-from lsframework.files.plan_files import Previous
 from lsframework.files.reading import Reading
 from lsframework.report.outcome import Outcome
 
@@ -17,11 +16,8 @@ from lsframework.report.outcome import Outcome
 class Planning(Solver):
     """A `Solver` that also says why there is no plan, and keeps what it has if a plugin fails."""
 
-    def __init__(
-        self, reading: Reading, config: Config, *, previous: Previous | None = None, **options: Any
-    ) -> None:
+    def __init__(self, reading: Reading, config: Config, **options: Any) -> None:
         super().__init__(reading, config=config, **options)
-        self._previous = previous
         self.failure: PluginError | None = None
 
     def outcome(
@@ -35,15 +31,19 @@ class Planning(Solver):
             if error.result is None:
                 raise
             result, self.failure = error.result, error
+        diagnosis = None
         if result.status == "infeasible":
             announce("No plan exists. Finding out why")
+            held = self._held(result)
+            solved, fenced = (held.problem(), held.cells) if held else (self._pinned(result), set())
+            diagnosis = explain(solved, result, settings, fenced)
         return Outcome(
             problem,
             result.plan,
             result,
-            explain(problem, result, settings),
+            diagnosis,
             reading=self._reading,
-            previous=self._previous,
+            previous=self._previous.previous if self._previous else None,
             time_limit=report_seconds,
             backend=settings.backend,
         )

@@ -15,20 +15,25 @@ import attrs
 from lsframework import files
 from lsframework.api.checkpoint import Checkpoint
 from lsframework.api.first_run import prepare_or_solve
+from lsframework.api.previous import EarlierPlan, as_previous, fence_periods
 from lsframework.basics import compiling
 from lsframework.basics.budget import Clock
-from lsframework.basics.errors import PluginError
+from lsframework.basics.errors import InputError, PluginError
 from lsframework.basics.interrupts import stop_on_interrupt
 from lsframework.diagnosis import seconds_for_causes, with_causes
 from lsframework.engine.config import Config
 from lsframework.engine.result import Result
-from lsframework.engine.solver import search, search_seconds, told_to_observers
+from lsframework.engine.solver import search_seconds, told_to_observers
 from lsframework.engine.watch import Watch
 from lsframework.extend.config import resolve
+from lsframework.files.matching import match
 from lsframework.files.oddities import oddities
 from lsframework.files.reading import Reading
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
+from lsframework.replan.allowance import Allowance
+from lsframework.replan.fence import Fence
+from lsframework.replan.search import from_start, replan
 
 PathLike = str | os.PathLike[str]
 
@@ -46,12 +51,22 @@ class Solver:
         *,
         config: Mapping[str, Any] | PathLike | Config | None = None,
         start: Plan | None = None,
+        previous: EarlierPlan | None = None,
+        fence: int | None = None,
+        steady: float | str | None = None,
         checkpoint: PathLike | None = None,
         on_plan: Callable[[Result], object] | None = None,
         **settings: Any,
     ) -> None:
         self._config = config if isinstance(config, Config) else resolve(config, settings)
-        self._reading = _read(problem)
+        self._reading = read(problem)
+        self._fence = fence_periods(fence)
+        self._steady = None if steady is None else Allowance.parse(steady)
+        if previous is None and (self._fence or self._steady):
+            name = "fence" if self._fence else "steady"
+            raise InputError(f"{name}: it keeps to a previous plan, so give that as previous")
+        plant = self._reading.problem
+        self._previous = None if previous is None else match(as_previous(previous, plant), plant)
         self._start, self._on_plan = start, on_plan
         self._checkpoint = None if checkpoint is None else Path(checkpoint)
         self._clock, self._watch = Clock(math.inf), Watch()
@@ -85,7 +100,7 @@ class Solver:
                 if saved:
                     result = saved.no_worse(result)
                 watch.show(result)
-                result = with_causes(problem, result, limit)
+                result = with_causes(self._pinned(result), result, limit)
         except PluginError as error:
             error.result = error.result and self._annotated(error.result)
             raise
@@ -100,9 +115,29 @@ class Solver:
         problem = self._reading.problem
 
         def solve_with(config: Config, clock: Clock, start: Plan | None) -> Result:
-            return search(problem, config, clock, start, self._watch)
+            if self._previous is None:
+                return from_start(problem, config, clock, start, self._watch)
+            keeping: dict[str, Any] = {"fence": self._fence, "steady": self._steady}
+            return replan(
+                problem, config, clock, self._previous, start=start, watch=self._watch, **keeping
+            )
 
         return prepare_or_solve(problem, self._config, clock, start, solve_with)
+
+    def _held(self, result: Result) -> Fence | None:
+        """The previous plan's ticks, and what of its fence held in the end."""
+        if self._previous is None:
+            return None
+        problem = self._reading.problem.with_pins(self._start.pins if self._start else ())
+        lifted = result.plan is None and self._config.settings.allow_late
+        fence = Fence.of(problem, self._previous, 0 if lifted else self._fence)
+        return fence.without(result.fence_gave_way)
+
+    def _pinned(self, result: Result) -> Problem:
+        """The problem with every pin that the result had to keep."""
+        if held := self._held(result):
+            return held.own.with_pins(held.lots)
+        return self._reading.problem.with_pins(self._start.pins if self._start else ())
 
     def _announce(self, result: Result) -> None:
         # Raised here, an error would be put down to the strategy that found the plan.
@@ -115,7 +150,8 @@ class Solver:
 
     def _annotated(self, result: Result) -> Result:
         notes = tuple(dict.fromkeys((*self._reading.notes, *result.notes)))
-        return attrs.evolve(result, notes=notes, questions=self._reading.questions)
+        questions, problem = self._reading.questions, self._reading.problem
+        return attrs.evolve(result, notes=notes, questions=questions, problem=problem)
 
 
 def solve(
@@ -123,6 +159,9 @@ def solve(
     *,
     config: Mapping[str, Any] | PathLike | None = None,
     start: Plan | None = None,
+    previous: EarlierPlan | None = None,
+    fence: int | None = None,
+    steady: float | str | None = None,
     **settings: Any,
 ) -> Result:
     """Find the cheapest plan that the limits allow, and prove how good it is.
@@ -131,15 +170,28 @@ def solve(
     `heuristic`, `branching`, `search`, `schedule`, `observer`, `time_limit`, `node_limit`, `gap`,
     `threads`, `seed`, `backend`, `add`, `drop` and `allow_late`. A strategy is a name, a table with
     a name and options, or an object. The result is never worse than `start`. With `checkpoint`,
-    the search is saved in that file, and goes on from it if it exists.
+    the search is saved in that file, and goes on from it if it exists. A `start` that breaks the
+    rules is repaired, with a note.
+
+    `previous` is an earlier plan to begin from: a path, a `Result` or a `Plan`. `fence` keeps its
+    first periods as they are. `steady` is what may be paid to change fewer of its lots: money, or
+    a share of the cost such as `"1%"`.
 
     Raises `InputError` for bad input, and `PluginError`, with the result so far, if a plugin
     fails. Ctrl-C returns the result so far.
     """
-    return Solver(problem, config=config, start=start, **settings).run()
+    return Solver(
+        problem,
+        config=config,
+        start=start,
+        previous=previous,
+        fence=fence,
+        steady=steady,
+        **settings,
+    ).run()
 
 
-def _read(source: Problem | PathLike | Reading) -> Reading:
+def read(source: Problem | PathLike | Reading) -> Reading:
     if isinstance(source, Problem | Reading):
         return Reading(source) if isinstance(source, Problem) else source
     reading = files.read(source)

@@ -17,7 +17,17 @@ from lsframework.basics.errors import InputError, PluginError
 from lsframework.basics.interrupts import ending_as_interrupt
 from lsframework.cli.console import BAD_INPUT, FAILED, INTERRUPTED, complain
 
-_COMMANDS = ("solve", "check", "roll", "example", "convert", "generate", "compare", "plugins")
+_COMMANDS = (
+    "solve",
+    "check",
+    "promise",
+    "roll",
+    "example",
+    "convert",
+    "generate",
+    "compare",
+    "plugins",
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

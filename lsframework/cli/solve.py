@@ -13,6 +13,7 @@ from lsframework.basics.terminal import say
 from lsframework.cli import outputs, stdout
 from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain
 from lsframework.cli.reader_flags import add_reader_flags, load_input_plan, read_input
+from lsframework.cli.replan_flags import add_replan_flags
 from lsframework.cli.strategy_flags import add_strategy_flags, overrides
 
 if TYPE_CHECKING:
@@ -24,7 +25,8 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="a JSON file, workbook or folder of CSVs")
     parser.add_argument("--start", metavar="PLAN", help="a plan to improve on")
-    add_previous_flag(parser)
+    add_previous_flag(parser, "start from this plan, and show what changed since")
+    add_replan_flags(parser)
     parser.add_argument(
         "--checkpoint", metavar="FILE", help="save the search there, and go on from it if it exists"
     )
@@ -33,10 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reader_flags(parser)
 
 
-def add_previous_flag(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--previous", metavar="PLAN", help="show what changed since this plan, by period label"
-    )
+def add_previous_flag(
+    parser: argparse.ArgumentParser, use: str = "show what changed since this plan"
+) -> None:
+    parser.add_argument("--previous", metavar="PLAN", help=f"{use}; periods match by label")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -64,9 +66,8 @@ def run(arguments: argparse.Namespace) -> int:
         for_people = any(path.suffix.lower() in (".xlsx", ".html") for path in paths)
         seconds = math.inf if for_people else config.settings.time_limit
         with live(config) as (watched, progress):
-            planning = Planning(
-                reading, watched, start=start, previous=previous, checkpoint=arguments.checkpoint
-            )
+            flags = {name: getattr(arguments, name) for name in ("fence", "steady", "checkpoint")}
+            planning = Planning(reading, watched, start=start, previous=previous, **flags)
             outcome = planning.outcome(progress.announce, report_seconds=seconds)
         result, failure = outcome.result, planning.failure
         assert result is not None

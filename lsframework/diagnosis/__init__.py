@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
 import attrs
@@ -43,6 +43,7 @@ __all__ = [
 _LARGE_SETUPS = 5_000
 _SECONDS_WHEN_LARGE = 2.0
 """For a large problem whose cause is already known: the least amounts would not be proved."""
+_CLASHES_SHARE = 0.7
 _BLAME_SHARE = 0.3
 """The share of the time left that one trial without a rule may take."""
 
@@ -57,21 +58,32 @@ def diagnose(problem: Problem, *, time_limit: float = 60.0) -> Diagnosis:
     return _diagnose(problem, Settings(time_limit=time_limit))
 
 
-def explain(problem: Problem, result: Result, settings: Settings) -> Diagnosis | None:
-    """The diagnosis of a solve that proved there is no plan, in the time that it left."""
+def explain(
+    problem: Problem, result: Result, settings: Settings, fenced: Collection[tuple[str, int]] = ()
+) -> Diagnosis | None:
+    """The diagnosis of a solve that proved there is no plan, in the time that it left.
+
+    `fenced` has the item and period of each pin that is a fence's, and not the planner's own.
+    """
     if result.status != "infeasible":
         return None
     left = attrs.evolve(settings, time_limit=max(0.0, settings.time_limit - result.seconds))
     if settings.allow_late:
-        return _diagnose(Misses(problem).relaxed(), left)
-    return _diagnose(problem, left)
+        return _diagnose(Misses(problem).relaxed(), left, fenced)
+    return _diagnose(problem, left, fenced)
 
 
-def _diagnose(problem: Problem, settings: Settings) -> Diagnosis:
+def _diagnose(
+    problem: Problem, settings: Settings, fenced: Collection[tuple[str, int]] = ()
+) -> Diagnosis:
+    from lsframework.diagnosis.clashes import clashes, sentences
     from lsframework.diagnosis.slack import GAP, has_plan, least_slack
 
     clock = Clock(settings.time_limit)
     with stop_on_interrupt(clock):
+        if clashing := clashes(problem, settings, clock.share(_CLASHES_SHARE)):
+            # What the problem lacks with those pins is of less use than the pins themselves.
+            clock.limit = min(clock.limit, clock.elapsed + _SECONDS_WHEN_LARGE)
         lead_times = LeadTimes(problem)
         shortages, mended = lead_times.shortages(), lead_times.mended()
         said, bound = blame.run_time_alone(mended)
@@ -94,7 +106,7 @@ def _diagnose(problem: Problem, settings: Settings) -> Diagnosis:
         extra_capacity=total,
         extra_capacity_bound=bound,
         proved_least=slack is not None and total - bound <= 2 * GAP * total,
-        causes=tuple(said),
+        causes=(*sentences(clashing, problem, fenced), *said),
         complete=slack is not None,
         lateness_may_help=may_help and bool(shortages or not slack),
     )

@@ -94,7 +94,7 @@ class _Stages:
         self._config, self._clock, self._watch = config, clock, watch.through(self._in_money)
         self._misses = Misses(problem)
         self._free = self._misses.relaxed()
-        self._prices = _guiding_prices(problem)
+        self._prices = guiding_prices(problem)
         with clock.paused():
             config.prepare(self._free)
 
@@ -225,7 +225,7 @@ class _Stages:
         )
 
 
-def _guiding_prices(problem: Problem) -> tuple[float, float, float]:
+def guiding_prices(problem: Problem) -> tuple[float, float, float]:
     """A unit below safety stock costs about what one costs to supply, and a worse kind more."""
     data = problem.data
     per_unit = data.unit_cost.max(axis=1) + data.holding_cost.sum(axis=1)

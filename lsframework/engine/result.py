@@ -11,6 +11,7 @@ from lsframework.basics.cause import Cause
 from lsframework.basics.question import Question
 from lsframework.model.checker import Costs
 from lsframework.model.plan import RESULT_FORMAT, Lot, Plan
+from lsframework.model.problem import Problem
 from lsframework.model.tolerances import SMALLEST_GAP
 from lsframework.model.verdict import Missed
 
@@ -80,6 +81,18 @@ class Result:
     """What limits each late or lost order."""
     solver_notes: tuple[str, ...] = attrs.field(default=(), repr=False)
     """Those of `notes` that are about how it was solved, which a planner need not see."""
+    churn: float | None = attrs.field(default=None, repr=False)
+    """The sum of 1/t over the lots that differ from the previous plan's, if there is one."""
+    cheapest_cost: float | None = attrs.field(default=None, repr=False)
+    """With `steady`: the cost of the cheapest plan that was found."""
+    churn_proved: bool = attrs.field(default=False, repr=False)
+    """With `steady`: whether no plan within the allowance has less churn."""
+    unfit: tuple[str, ...] = attrs.field(default=(), repr=False)
+    """Sentences on where the previous plan no longer fits the data, and why."""
+    fence_gave_way: tuple[Lot, ...] = attrs.field(default=(), repr=False)
+    """The fenced lots that had to change, as they were. One of 0 had no lot."""
+    _problem: Problem | None = attrs.field(default=None, repr=False, eq=False)
+    """What was solved, so that the result can be the previous plan of another calendar."""
 
     @property
     def avoidable_gap(self) -> float | None:
@@ -117,6 +130,11 @@ class Result:
             "lot_for_lot_cost": self.lot_for_lot_cost,
             "missed": None if self.missed is None else attrs.asdict(self.missed),
             "proved_least": list(self.proved_least),
+            "churn": self.churn,
+            "cheapest_cost": self.cheapest_cost,
+            "churn_proved": self.churn_proved,
+            "unfit": list(self.unfit),
+            "fence_gave_way": [attrs.asdict(lot) for lot in self.fence_gave_way],
             "found_by": self.found_by,
             "lots": [attrs.asdict(lot) for lot in self.lots],
             "decisions": [attrs.asdict(d) for d in self.plan.decisions] if self.plan else [],

@@ -20,8 +20,12 @@ _FILLING_SHARE, _LEAST_SECONDS = 0.5, 0.5
 """Of the time that is left, what may go to the decisions of a plan that has only lots."""
 
 
+class UnfitStartError(InputError):
+    """The start plan breaks rules, which its `faults` list."""
+
+
 def begin_with(keeper: Keeper, plan: Plan) -> None:
-    """Raises `InputError` if `check` would refuse the plan."""
+    """Raises `UnfitStartError` if `check` would refuse the plan."""
     judge = keeper.judge
     stated = judge.read(plan)
     if stated and stated.decisions and keeper.accept_first([stated], START):
@@ -31,7 +35,7 @@ def begin_with(keeper: Keeper, plan: Plan) -> None:
     verdict = filled_in(checker, own, checker.decisions(plan), clock, quick=True)
     if verdict.violations:
         faults = (Fault(violation.message) for violation in verdict.violations)
-        raise InputError.listing(faults, "the start plan breaks the rules")
+        raise UnfitStartError.listing(faults, "the start plan breaks the rules")
     notes = keeper.ledger.notes
     if not verdict.feasible:
         notes["The start plan was not used, because there was no time to check it."] = False

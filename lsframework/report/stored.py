@@ -24,7 +24,7 @@ def in_json(outcome: Outcome) -> dict[str, Any]:
         "seal": seal_of(plan, outcome.checker),
         "pins": dated(problem, Plan(plan.pins)),
         "item_ids": [item.id for item in problem.items],
-        "inputs": inputs_to_dict(_inputs(outcome)),
+        "inputs": inputs_to_dict(inputs(outcome)),
     }
 
 
@@ -46,11 +46,11 @@ def in_workbook(outcome: Outcome) -> as_written.AsWritten:
         decisions=decisions.labelled(outcome.complete_plan.decisions, outcome.problem.labels),
         seal=seal_of(outcome.complete_plan, outcome.checker),
         items=tuple(names),
-        inputs=_inputs(outcome),
+        inputs=inputs(outcome),
     )
 
 
-def _inputs(outcome: Outcome) -> Inputs:
+def inputs(outcome: Outcome) -> Inputs:
     """What the next plan compares its own data with, to say what has changed."""
     flows, checker = outcome.flows, outcome.checker
     tables = {

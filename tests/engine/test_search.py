@@ -9,7 +9,6 @@ from lsframework import (
     OPEN,
     Bound,
     Context,
-    InputError,
     Lot,
     Observer,
     Plan,
@@ -157,6 +156,7 @@ def test_a_start_plan_loses_its_needless_production(workshop):
     assert set(solve(workshop, start=padded, bound="lp", time_limit=0).lots) == set(plain.lots)
 
 
-def test_a_start_plan_that_breaks_a_rule_is_bad_input(workshop):
-    with pytest.raises(InputError, match=r"(?s)start plan.*bike is 11 short in period 1"):
-        solve(workshop, start=Plan([Lot("bike", 1, 1)]))
+def test_a_start_plan_that_breaks_a_rule_is_repaired_with_a_note(workshop):
+    result = solve(workshop, start=Plan([Lot("bike", 1, 1)]), heuristic="none", bound="lp", gap=0.9)
+    assert result.found_by == "start"
+    assert "bike is 11 short in period 1), so it was repaired" in result.notes[0]

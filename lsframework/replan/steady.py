@@ -1,0 +1,98 @@
+"""Among the plans that cost little more than the cheapest, finds the one with the least churn."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+
+from lsframework.basics.budget import Clock
+from lsframework.engine.misses import Misses, rounded
+from lsframework.engine.result import Result, relative_gap
+from lsframework.engine.watch import Watch
+from lsframework.model.checker import check
+from lsframework.model.plan import Plan
+from lsframework.model.tolerances import SMALLEST_GAP
+from lsframework.replan.allowance import Allowance
+from lsframework.replan.nearby.choice import SAME_CHURN, Choice
+from lsframework.replan.nearby.piece import Aim
+from lsframework.replan.nearby.programme import Checked, Programme, Version
+from lsframework.replan.nearby.walk import Walk
+from lsframework.replan.repair import mend
+
+SMALL = 120
+"""With no more lots than this to decide, the whole programme is solved at once."""
+_PROVABLE = 2_000
+"""With no more than this, it gets the time that the regions leave."""
+_REPAIR_SHARE = 0.3
+
+
+def steadiest(
+    cheapest: Result,
+    programme: Programme,
+    old: Plan,
+    repaired: Checked | None,
+    allowance: Allowance,
+    clock: Clock,
+    watch: Watch,
+) -> Result:
+    """`cheapest` with the calmest plan within the allowance, of those that miss no more."""
+    assert cheapest.plan is not None
+    misses = Misses(programme.checker.problem) if cheapest.missed else None
+    if misses:
+        most = misses.limits(check(misses.relaxed(), cheapest.plan))
+        programme, repaired = Programme(misses.relaxed(most=most), old, programme.settings), None
+    repaired = repaired or mend(programme, old, clock.share(_REPAIR_SHARE))
+    found, choice = programme.taken(cheapest.plan), Choice(allowance)
+
+    def result() -> Result:
+        best = choice.best
+        bound = None if cheapest.bound is None else min(cheapest.bound, choice.cheapest_cost)
+        gap = relative_gap(best.verdict.cost, bound)
+        closed = gap is not None and gap <= max(programme.settings.gap, SMALLEST_GAP)
+        return attrs.evolve(
+            cheapest,
+            status=cheapest.status if closed else "feasible",
+            reason="interrupted" if clock.stopped and not choice.proved else cheapest.reason,
+            plan=best.plan,
+            cost=best.verdict.cost,
+            costs=best.verdict.costs,
+            bound=bound,
+            missed=rounded(misses.count(best.verdict)) if misses else cheapest.missed,
+            found_by=cheapest.found_by if best is found else "steady",
+            cheapest_cost=choice.cheapest_cost,
+            churn_proved=choice.proved,
+        )
+
+    for known in filter(None, (repaired, found)):
+        choice.add(known)
+    choice.on_choice = lambda: watch.show(attrs.evolve(result(), reason="running"))
+    choice.on_choice()
+    steadied(programme, choice, (repaired or found).version, clock)
+    return result()
+
+
+def steadied(programme: Programme, choice: Choice, start: Version, clock: Clock) -> None:
+    """Improve `choice`, which holds a plan already. `start` is calm, but may be too dear."""
+    count = int(programme.may_change.sum())
+    if count > SMALL and choice.best.version.churn > 0:
+        Walk(programme, choice, start).run(clock)
+    if 0 < count <= _PROVABLE and choice.best.version.churn > 0:
+        _solve_whole(programme, choice, clock)
+    choice.proved |= count == 0 or choice.best.version.churn == 0
+
+
+def _solve_whole(programme: Programme, choice: Choice, clock: Clock) -> None:
+    """The least churn, and then the least cost. A new cheapest plan calls for another round."""
+    most_cost = math.nan
+    while most_cost != choice.most_cost and clock.remaining > 0:
+        most_cost = choice.most_cost
+        aim, piece = Aim(most_cost=most_cost), programme.whole(choice.best.version)
+        least = programme.solve(piece, aim, clock.share(0.8), from_start=True, exact=True)
+        choice.offer(programme, least.version)
+        best = choice.best.version
+        floor = least.solution.bound + piece.held_churn
+        choice.proved = most_cost == choice.most_cost and best.churn <= floor + 100 * SAME_CHURN
+        aim = Aim(churn=0, cost=1, most_churn=best.churn + SAME_CHURN)
+        cheapest = programme.solve(programme.whole(best), aim, clock, from_start=True, exact=True)
+        choice.offer(programme, cheapest.version)
