@@ -7,6 +7,8 @@ import pytest
 import lsframework as ls
 from lsframework import BomLine, Decision, Item, Lot, Plan, Problem, Resource, Route
 from lsframework.diagnosis import causes_of, limits_of_order
+from lsframework.diagnosis.lateness.trace import first_limit
+from lsframework.diagnosis.lateness.trial import Trials
 from lsframework.model import rulebook
 from lsframework.testing.chooser import Chooser
 from lsframework.testing.generators import draw_problem
@@ -104,6 +106,23 @@ def test_with_no_time_each_order_is_still_listed():
     problem = kitchen(yolk=4)
     (cause,) = causes_of(problem, ls.solve(problem, **EXACT).plan, seconds=0)
     assert (cause.kind, cause.late, cause.tested) == ("unknown", 6, False)
+
+
+@pytest.mark.parametrize(
+    ("problem", "expected"),
+    [
+        (kitchen(), None),
+        (kitchen(yolk=10), ("lead-time", "Yolk")),
+        (kitchen(yolk=10, hours=10), ("lead-time", "Yolk")),
+        (kitchen(hours=10), ("capacity", "Line")),
+        (attrs.evolve(kitchen(), pins=[ls.Pin("Base", 1, 10)]), ("pin", "Base")),
+    ],
+)
+def test_the_quick_answer_finds_the_same_limits(problem, expected):
+    plan = Plan(Lot(item, *lot) for item in ("Jar", "Base") for lot in ((1, 10), (3, 5)))
+    trials = Trials(problem, Plan([*plan.lots, Lot("Yolk", 2, 5)]))
+    limit = first_limit(trials.room, item=0, due=0, amount=3)
+    assert (limit and (limit.kind, limit.subject)) == expected
 
 
 def test_a_new_order_has_limits_only_if_it_does_not_fit():

@@ -6,6 +6,7 @@ cure breaks is what limits the order, and a cure that breaks nothing shows what 
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from lsframework.basics.interrupts import stop_on_interrupt
 from lsframework.basics.wording import money, quantity
 from lsframework.diagnosis.lateness.cure import Cure
 from lsframework.diagnosis.lateness.room import ROUNDING
+from lsframework.diagnosis.lateness.trace import first_limit
 from lsframework.diagnosis.lateness.trial import LATENESS, Trials
 from lsframework.engine.result import Result
 from lsframework.model.checker import Check, Checker
@@ -28,9 +30,9 @@ from lsframework.model.problem import Problem
 
 _SHARES_TRIED = (1.0, 0.25, 0.01)
 """A cure for a small part of an order meets only the tightest of its limits."""
-_MOST_SECONDS, _LEAST_SECONDS, _SHARE_OF_LIMIT = 3.0, 0.25, 0.05
-_SECONDS_PER_CELL = 1e-4
-"""Items times periods, by this, is ample time for the causes of a usual plan."""
+_MOST_SECONDS, _LEAST_SECONDS, _SHARE_OF_LIMIT = 3.0, 0.25, 0.1
+_SECONDS_PER_CELL = 4e-5
+"""Items times periods, by this, is time enough for a quick answer on every order."""
 
 
 class _Order(NamedTuple):
@@ -39,6 +41,10 @@ class _Order(NamedTuple):
     lost: float
     waiting: Floats1
     """How much of it is open at the end of each period."""
+
+    @property
+    def missed(self) -> float:
+        return self.lost + float(self.waiting[self.due])
 
     def taken(self, share: float) -> Floats1:
         """How much lower the stock would be, had this share of it been shipped on time."""
@@ -70,25 +76,20 @@ def causes_of(problem: Problem, plan: Plan, *, seconds: float = 2.0) -> tuple[Ca
     with stop_on_interrupt(clock):
         trials = Trials(problem, plan)
         orders = _first_of_each_item_first(list(_orders(trials)))
-        cures = [
-            Cure(trials.room, order.item, order.taken(1), careful=True)
+        traced = [
+            first_limit(trials.room, order.item, order.due, order.missed)
             for order in orders
             if clock.remaining > 0
         ]
-        tested = [
-            _tested(trials, order, cure, clock)
-            for order, cure in zip(orders, cures, strict=False)
-            if clock.remaining > 0
-        ]
+        tested = [_tested(trials, order, clock) for order in orders if clock.remaining > 0]
     causes = []
     for turn, order in enumerate(orders):
         name = problem.items[order.item].id
         if turn < len(tested):
             limits = tested[turn]
-        elif turn < len(cures):
-            message = "No limit was found, so shipping it on time seems only to cost more."
-            limits = trials.unchecked(cures[turn])
-            limits = limits or [Limit(kind="cost", subject=name, message=message)]
+        elif turn < len(traced):
+            message = "No limit was found, so missing it seems merely cheaper than the cure."
+            limits = [traced[turn] or Limit(kind="cost", subject=name, message=message)]
         else:
             message = "The time ran out before its cause was found."
             limits = [Limit(kind="unknown", subject=name, message=message)]
@@ -96,7 +97,7 @@ def causes_of(problem: Problem, plan: Plan, *, seconds: float = 2.0) -> tuple[Ca
             Cause(
                 item=name,
                 period=order.due + 1,
-                label=problem.labels[order.due],
+                label=trials.room.labels[order.due],
                 late=float(order.waiting[order.due]),
                 lost=order.lost,
                 limits=tuple(limits),
@@ -162,15 +163,14 @@ def _first_of_each_item_first(orders: list[_Order]) -> list[_Order]:
     return [orders[index] for index in sorted(range(len(orders)), key=turns.__getitem__)]
 
 
-def _tested(trials: Trials, order: _Order, first: Cure, clock: Clock) -> list[Limit]:
-    tried = [_try(trials, order, 1.0, first)]
-    further = [(share, careful) for share in _SHARES_TRIED for careful in (True, False)][1:]
-    for share, careful in further:
-        best = min(tried, key=lambda one: one.rank)
-        # Nothing could rank above a whole cure with one limit but a whole cure with none.
-        settled = len(best.limits) <= 1 and best.is_better and share < best.share
-        if best.rank[0] == 0 or (settled and best.limits) or clock.remaining <= 0:
-            break
+def _tested(trials: Trials, order: _Order, clock: Clock) -> list[Limit]:
+    tried: list[_Tried] = []
+    for share, careful in itertools.product(_SHARES_TRIED, (True, False)):
+        if best := min(tried, key=lambda one: one.rank, default=None):
+            # A cure for a smaller share cannot rank above one that pays with a single limit.
+            settled = len(best.limits) == 1 and best.is_better and share < best.share
+            if best.rank[0] == 0 or settled or clock.remaining <= 0:
+                break
         cure = Cure(trials.room, order.item, order.taken(share), careful=careful)
         tried.append(_try(trials, order, share, cure))
     return _in_words(trials, order, min(tried, key=lambda one: one.rank))
@@ -194,7 +194,7 @@ def _in_words(trials: Trials, order: _Order, best: _Tried) -> list[Limit]:
         trials.checker.problem.items[order.item].id,
         best.verdict.cost - trials.verdict.cost,
     )
-    part = "it" if best.share == 1 else f"{quantity(order.taken(best.share)[order.due])} of it"
+    part = "it" if best.share == 1 else f"{quantity(best.share * order.missed)} of it"
     if best.is_better:
         gain = f"and save {money(-extra)}" if extra < 0 else f"for {money(extra)} more"
         message = f"Nothing limits it: another plan would ship {part} on time, {gain}."

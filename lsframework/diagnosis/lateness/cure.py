@@ -15,9 +15,8 @@ import numpy as np
 
 from lsframework.arrays import Floats1
 from lsframework.basics.cause import Limit
-from lsframework.basics.wording import at_least, quantity
+from lsframework.diagnosis.lateness.limits import of_the_lot, run_out
 from lsframework.diagnosis.lateness.room import ROUNDING, Room
-from lsframework.diagnosis.lead_times import why_no_lot
 from lsframework.model.checker import Table
 
 
@@ -38,14 +37,14 @@ class Cure:
 
     def __init__(self, room: Room, item: int, taken: Floats1, *, careful: bool) -> None:
         self._room, self._books, self._careful = room, room.books, careful
-        self._labels, horizon = room.books.problem.labels, len(taken)
+        self._horizon = horizon = len(taken)
         self._lots: dict[int, Floats1] = defaultdict(lambda: np.zeros(horizon))
         self._load: dict[int, Floats1] = defaultdict(lambda: np.zeros(horizon))
         self._stock = {item: -taken.astype(float)}
         self._needed_for: dict[int, int] = {}
         self._waiting = [(int(room.turn[item]), item)]
         self.limits: list[Limit] = []
-        """Those of items. The full resources are in `overloads`."""
+        """Those of items. The checker finds the full resources."""
         while self._waiting:
             _, item = heapq.heappop(self._waiting)
             self._make_good(item)
@@ -57,13 +56,6 @@ class Cure:
             lots[way] += change
         return lots
 
-    def overloads(self) -> Iterator[tuple[int, int, float]]:
-        """Each resource and period that lacks time, with how much."""
-        for resource, load in self._load.items():
-            over = load - self._room.time[resource]
-            for period in np.flatnonzero(over > ROUNDING * self._books.capacity[resource]):
-                yield resource, int(period), float(over[period])
-
     def _make_good(self, item: int) -> None:
         room = self._room
         short = -(room.stock[item] + self._stock[item])
@@ -74,20 +66,12 @@ class Cure:
             choice for way in room.ways[item].tolist() for choice in self._choices(way, due, amount)
         ]
         if not choices:
-            self.limits.append(self._run_out(item, due, amount))
+            self.limits.append(run_out(room, item, due, amount, self._needed_for.get(item)))
             return
         _, _, before, way, added = min(choices)
-        start, name = -before, self._books.problem.items[way].id
-        lot, when = float(room.lots[way, start]), f"in period {self._labels[start]}"
-        most = float(room.max_lot[way, start])
-        if room.pinned[way, start]:
-            message = f"The lot of {name} {when} is pinned at {quantity(lot)}."
-            self._note("pin", name, start, added, message)
-        elif lot + added > most * (1 + ROUNDING):
-            cap = f"at most {quantity(most)}" if most else "none"
-            message = f"The supply of {name} runs out {when}, where its max_lot allows {cap}."
-            self._note("supply", name, start, lot + added - most, message)
-        self._change(way, start, added)
+        if limit := of_the_lot(room, way, -before, added):
+            self.limits.append(limit)
+        self._change(way, -before, added)
 
     def _choices(self, way: int, due: int, amount: float) -> Iterator[_Choice]:
         """The best start for a lot that is just large enough, and for the next lot moved up."""
@@ -98,7 +82,7 @@ class Cure:
             return
         starts, lots = np.arange(span.start, span.stop), room.lots[way, span]
         needed = amount / books.good[way]
-        options, until = [(needed, 0.0)], len(self._labels)
+        options, until = [(needed, 0.0)], self._horizon
         for later in (np.flatnonzero(room.lots[way, span.stop :])[:1] + span.stop).tolist():
             until = later + lead
             if not room.pinned[way, later] and room.lots[way, later] > needed:
@@ -161,29 +145,8 @@ class Cure:
         for line in room.lines[way].tolist():
             component = int(books.component[line])
             if component not in self._stock:
-                self._stock[component] = np.zeros(len(self._labels))
+                self._stock[component] = np.zeros(self._horizon)
                 heapq.heappush(self._waiting, (int(room.turn[component]), component))
             self._stock[component][start:] -= books.per_parent[line] * added
             if added > 0:
                 self._needed_for.setdefault(component, way)
-
-    def _run_out(self, item: int, due: int, amount: float) -> Limit:
-        books, items = self._books, self._books.problem.items
-        ways = self._room.ways[item]
-        quickest = ways[(books.first + books.lead)[ways].argmin()]
-        why = why_no_lot(self._labels, int(books.first[quickest]) - 1, int(books.lead[quickest]))
-        name, parent = items[item].id, self._needed_for.get(item)
-        subject = name if parent is None else f"{name}, which {items[parent].id} needs,"
-        message = f"{subject} runs out in period {self._labels[due]}, {at_least(amount)} short"
-        return Limit(
-            kind="lead-time",
-            subject=name,
-            period=due + 1,
-            amount=amount,
-            message=f"{message}: {why}.",
-        )
-
-    def _note(self, kind: str, subject: str, period: int, amount: float, message: str) -> None:
-        self.limits.append(
-            Limit(kind=kind, subject=subject, period=period + 1, amount=amount, message=message)
-        )

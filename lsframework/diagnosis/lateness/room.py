@@ -18,7 +18,7 @@ class Room:
 
     def __init__(self, books: Checker, lots: Table, verdict: Check, floor: Table) -> None:
         assert verdict.capacity is not None and verdict.set_up is not None
-        count = len(lots)
+        count, self.labels = len(lots), books.problem.labels
         self.books, self.lots, self.set_up = books, lots, verdict.set_up
         self.stock = np.where(books.checked, np.maximum(verdict.stock - floor, 0), np.inf)
         self.surplus = np.where(
@@ -44,14 +44,15 @@ class Room:
         self.routes = _grouped(books.routed, count)
         self.turn = np.argsort(books.order)
         """Each row's place when parents come first."""
-        self.obtainable = self._obtainable(np.array([np.full(lots.shape, np.inf), self._fitting()]))
+        self.fitting = self._fitting()
+        """How much could be added to each lot, if it had its components."""
+        self.obtainable = self._obtainable(np.array([np.full(lots.shape, np.inf), self.fitting]))
         """About how much more of each item could be had from each period on, down the whole bill.
 
         The first table minds only lead times, and the second capacity, pins and lot sizes too.
         """
 
     def _fitting(self) -> Table:
-        """How much could be added to each lot."""
         books = self.books
         time = self.time[books.routed_to] - books.setup_time * ~self.set_up[books.routed]
         untimed = np.where(time < 0, 0, np.inf)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-
 import attrs
 import numpy as np
 
 from lsframework.basics.cause import Limit
-from lsframework.basics.wording import at_least
 from lsframework.diagnosis.lateness.cure import Cure
+from lsframework.diagnosis.lateness.limits import full
 from lsframework.diagnosis.lateness.room import Room
 from lsframework.engine.misses import Misses
 from lsframework.model.checker import Check, Checker, Table, Violation
@@ -40,10 +38,6 @@ class Trials:
         """[item, period]: where what the plan misses has a price of 0."""
         self._broken_before = set(map(_place, self.verdict.violations))
 
-    def unchecked(self, cure: Cure) -> list[Limit]:
-        """The limits that the cure itself knows of."""
-        return [*cure.limits, *self._full(cure.overloads())]
-
     def checked(
         self, cure: Cure, decisions: dict[str, Table], checker: Checker | None = None
     ) -> tuple[list[Limit], Check]:
@@ -56,12 +50,11 @@ class Trials:
                 break
             decisions = fewer
         resources = {id: row for row, id in enumerate(checker.ids("resources"))}
-        overloads = [
-            (resources[found.subject], (found.period or 1) - 1, found.amount)
+        limits = cure.limits + [
+            full(self.room, resources[found.subject], (found.period or 1) - 1, found.amount)
             for found in broken
             if found.rule == "capacity"
         ]
-        limits = [*cure.limits, *self._full(overloads)]
         named = {limit.subject for limit in limits}
         for found in broken:
             if found.subject not in named:
@@ -89,19 +82,6 @@ class Trials:
         part = max(rises, key=lambda part: rises[part].max())
         subject = self.checker.ids(verdict.charges[part].table)[int(rises[part].argmax())]
         return f"the {part.replace('_', ' ')} cost of {subject}"
-
-    def _full(self, overloads: Iterable[tuple[int, int, float]]) -> Iterator[Limit]:
-        problem = self.checker.problem
-        for resource, period, amount in overloads:
-            name = problem.resources[resource].id
-            yield Limit(
-                kind="capacity",
-                subject=name,
-                period=period + 1,
-                amount=amount,
-                message=f"{name} is too full in period {problem.labels[period]}: it would need "
-                f"{at_least(amount)} more capacity.",
-            )
 
 
 def _place(found: Violation) -> tuple[str, str, int | None]:
