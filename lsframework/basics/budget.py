@@ -7,43 +7,52 @@ import math
 from collections.abc import Iterator
 from time import perf_counter
 
+import attrs
+
+
+@attrs.define
+class _Shared:
+    stopped: bool = False
+    paused_seconds: float = 0.0
+
 
 class Clock:
     """Counts from its creation. `stopped` may be set from a signal handler or another thread."""
 
     def __init__(self, limit: float) -> None:
         self.limit = limit
-        self._stop = [False]
+        self._shared = _Shared()
         self._began = perf_counter()
 
     @property
     def stopped(self) -> bool:
-        return self._stop[0]
+        return self._shared.stopped
 
     @stopped.setter
     def stopped(self, value: bool) -> None:
-        self._stop[0] = value
+        self._shared.stopped = value
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
         """Leave the block's time out, as for a first compilation."""
-        began = perf_counter()
+        began, before = perf_counter(), self._shared.paused_seconds
         yield
-        self._began += perf_counter() - began
+        self._shared.paused_seconds = before + perf_counter() - began
 
     def share(self, share: float) -> Clock:
-        """A clock for that share of the time that is left. Stopping either stops both."""
+        """A clock for that share of the time that is left. It stops and pauses with this one."""
         return self.beside(share * self.remaining)
 
     def beside(self, seconds: float) -> Clock:
-        """A clock with a limit of its own. Stopping either stops both."""
+        """A clock with a limit of its own. It stops and pauses with this one."""
         part = Clock(seconds)
-        part._stop = self._stop
+        part._shared = self._shared
+        part._began -= self._shared.paused_seconds
         return part
 
     @property
     def elapsed(self) -> float:
-        return perf_counter() - self._began
+        return perf_counter() - self._shared.paused_seconds - self._began
 
     @property
     def remaining(self) -> float:

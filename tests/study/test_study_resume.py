@@ -180,3 +180,47 @@ def test_an_address_without_a_scheduler_is_refused(bench, monkeypatch):
     with socket.socket() as closed, pytest.raises(InputError, match="no scheduler answers"):
         closed.bind(("127.0.0.1", 0))
         compare(bench.study, bench.output, cluster=f"127.0.0.1:{closed.getsockname()[1]}")
+
+
+HOLDING = """
+    import pathlib, time
+    from lsframework import Heuristic, hookimpl
+
+    class Once(Heuristic):
+        "Finds a plan in the first run only, and then holds that run."
+        name = "once"
+
+        def __init__(self, folder: str):
+            self.mark = pathlib.Path(folder, "found")
+
+        def propose(self, context, node, budget):
+            if not self.mark.exists():
+                self.mark.touch()
+                yield context.data.lot_for_lot
+                time.sleep(600)
+
+    @hookimpl
+    def lsframework_strategies():
+        return [Once]
+"""
+
+
+@pytest.mark.slow
+def test_a_killed_run_goes_on_from_its_checkpoint(tmp_path, install_plugin):
+    install_plugin("holding-plugin", HOLDING)
+    bench = Bench(tmp_path)
+    bench.study.write_text(
+        "time_limit = 300\ngap = 0.999\ngenerate = { items = 2, window = 3 }\n"
+        f"[strategies.a]\nbound = 'lp'\nheuristic = {{ name = 'once', folder = '{tmp_path}' }}\n"
+    )
+    study = bench.compare()
+    eventually(lambda: any("lots" in f.read_text() for f in tmp_path.glob("out/runs/[!.]*point")))
+    left = study.children(recursive=True)
+    study.kill()
+    eventually(lambda: all(map(gone, left)))
+
+    assert bench.compare().wait() == 0
+    (record,) = map(json.loads, bench.stored().values())
+    assert (record["status"], record["found_by"]) == ("optimal", "once")
+    assert record["seconds"] > record["resumed_after"] > 0
+    assert not list(bench.output.glob("runs/*.checkpoint"))
