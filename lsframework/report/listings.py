@@ -16,7 +16,7 @@ Row = Sequence[Any]
 
 def questions(outcome: Outcome) -> list[Row]:
     """A row for each answer, whose key and value can be copied into `settings`."""
-    rows: list[Row] = [("about", "question", "answer: key", "value")]
+    rows: list[Row] = [("about", "question", "row for settings: key", "value")]
     for question in outcome.questions:
         asked = statements.place_of(question), question.message
         for answer in question.answers or [("", "")]:

@@ -22,7 +22,6 @@ _LONGEST_TEXT = 2_000
 """A user's own cell is cut short after this many characters."""
 _NEEDS_OF_AN_ACTION, _NEEDS_OF_A_LOT = 6, 3
 """How many of the needs that it serves a row names."""
-_ORDERS_OF_AN_ACTION = 8
 
 
 def actions(outcome: Outcome) -> list[Row]:
@@ -31,7 +30,7 @@ def actions(outcome: Outcome) -> list[Row]:
     items = flows.problem.items
     own: dict[str, Mapping[str, Any]] = {"unit": reading.units, "description": reading.descriptions}
     header = ["item", "start", "arrival", "quantity", "unit", "action", "description"]
-    header += [*_rule_headings(outcome), "resource", "hours", "orders", "why", "serves"]
+    header += [*_rule_headings(outcome), "resource", "hours", "why", "serves"]
     taken = {"period", "good", "makes", ticks.HEADING, *header}
     for heading, cells in reading.columns.items():
         while heading.strip().casefold() in taken:
@@ -51,15 +50,8 @@ def actions(outcome: Outcome) -> list[Row]:
         row |= _lot(outcome, action.way, action.start, action.quantity, _NEEDS_OF_AN_ACTION)
         row |= {"action": action.verb, "why": why(outcome, action)}
         row |= work(outcome.schedule.of_lot(name, action.start, firm=action.firm))
-        row["orders"] = purposes.listed(orders(outcome, action), _ORDERS_OF_AN_ACTION)
         rows.append([row[heading] for heading in header])
-    return without_empty(rows, "resource", "hours", "orders", *own)
-
-
-def orders(outcome: Outcome, action: Action) -> list[str]:
-    if not outcome.reading.orders:
-        return []
-    return purposes.orders(outcome.pegging.serves(action.way, action.start))
+    return without_empty(rows, "resource", "hours", "makes", *own)
 
 
 def work(runs: Sequence[Run]) -> dict[str, Any]:

@@ -35,7 +35,7 @@ _FIRST_COLUMNS = (
     "resource",
     "hours",
 )
-_PROSE = ("what happens", "description", "why")
+_PROSE = ("what happens", "description")
 
 
 def templates() -> jinja2.Environment:
@@ -59,8 +59,8 @@ def render(outcome: Outcome) -> str:
     if outcome.plan is not None:
         values |= {
             **_actions(outcome),
-            "exceptions": _listing(listings.exceptions(outcome)),
-            "small": _listing(listings.small_exceptions(outcome)),
+            "exceptions": _exceptions(listings.exceptions(outcome)),
+            "small": _exceptions(listings.small_exceptions(outcome)),
             "changes": outcome.changes and _listing(listings.changes(outcome)),
             "setups": _listing(listings.setups(outcome)),
             "hours": _listing(listings.hours(outcome)),
@@ -78,7 +78,7 @@ def _actions(outcome: Outcome) -> dict[str, Any]:
     why, serves = header.index("why"), header.index("serves")
     details = [row[why] + (f" Serves: {row[serves]}." if row[serves] else "") for row in rows]
     rank = {heading: index for index, heading in enumerate(_FIRST_COLUMNS)}
-    columns = [at for at, name in enumerate(header) if name not in ("why", "serves", "orders")]
+    columns = [at for at in range(len(header)) if at not in (why, serves)]
     columns.sort(key=lambda at: rank.get(header[at], len(rank)))
     top, *body = ([row[at] for at in columns] for row in (header, *rows))
     now = len(outcome.tasks) + sum(action.start == 0 for action in outcome.actions)
@@ -86,6 +86,13 @@ def _actions(outcome: Outcome) -> dict[str, Any]:
         name: _listing([top, *body[part]]) | {"details": details[part]}
         for name, part in (("now", slice(now)), ("later", slice(now, None)))
     }
+
+
+def _exceptions(table: Sequence[Row]) -> dict[str, Any]:
+    """The sentences, which are the last columns, get a line of their own."""
+    at = table[0].index("what happens")
+    details = [" ".join(row[at:]) for row in table[1:]]
+    return _listing([row[:at] for row in table]) | {"details": details}
 
 
 def _listing(table: Sequence[Row]) -> dict[str, Any]:

@@ -15,8 +15,9 @@ _ROWS_SAMPLED = 2_000
 """A column's width and format go by about this many of its cells."""
 _PAGE_WIDTH, _MOST_ON_A_PAGE = 150, 210
 """In characters: what reads well across a printed page, and what is still legible."""
-_WRAP_WIDTHS = 90, 70, 55, 44, 36, 30
-"""Long text wraps at the first of these with which the sheet fits across a page."""
+_WRAPS = [(width, _PAGE_WIDTH) for width in (90, 70, 55)]
+_WRAPS += [(width, _MOST_ON_A_PAGE) for width in (70, 55, 44, 36, 30)]
+"""Long text wraps at the first of these widths with which the sheet fits in that room."""
 _LINE, _TALLEST = 15, 409
 """In points: a line of text, and the most that a row may have."""
 _SUMMARY_WIDTHS = 24, 20, 56
@@ -64,8 +65,8 @@ class Sheets:
             max(4, len(heading) + 1, *map(_length, cells)) + 2
             for heading, cells in zip(header, columns, strict=True)
         ]
-        fitting = (w for w in _WRAP_WIDTHS if sum(min(n, w) for n in natural) <= _PAGE_WIDTH)
-        widest = next(fitting, _WRAP_WIDTHS[-1])
+        fitting = (w for w, room in _WRAPS if sum(min(n, w) for n in natural) <= room)
+        widest = next(fitting, _WRAPS[-1][0])
         wrapped = [column for column, width in enumerate(natural) if width > widest]
         widths = [min(width, widest) for width in natural]
         sheet = self._sheet(name, pages_wide=math.ceil(sum(widths) / _MOST_ON_A_PAGE))

@@ -19,6 +19,7 @@ MISSES = {
     "below_safety_stock": "units below safety stock",
 }
 _NO_GAP = 1e-9
+_FENCED_LOTS_NAMED = 8
 
 
 class Asking(Protocol):
@@ -123,6 +124,34 @@ def avoidable(outcome: Outcome) -> str:
 def opening(outcome: Outcome) -> list[str]:
     """What a summary begins with."""
     return list(filter(None, (missed(outcome), standing(outcome), avoidable(outcome))))
+
+
+def replanning(outcome: Outcome) -> list[str]:
+    """Why the previous plan had to change, how much of it did, and what keeping the rest costs."""
+    result, changes = outcome.result, outcome.changes
+    sentences = [*(result.unfit if result else ()), *(changes.sentences() if changes else ())]
+    if result is None or result.churn is None or result.cost is None:
+        return sentences
+    if result.fence_gave_way:
+        labels = outcome.problem.labels
+        places = [f"{lot.item} in period {labels[lot.period - 1]}" for lot in result.fence_gave_way]
+        sentences.append(f"The fence had to give way for {listed(places, _FENCED_LOTS_NAMED)}.")
+    sentences.append(f"The churn is {result.churn:.2f}, where a change in period t counts 1/t.")
+    if result.cheapest_cost is not None:
+        sentences.append(_calm(result.cost, result.cheapest_cost))
+        if result.churn_proved and result.churn:
+            sentences.append("It is proved that no plan within the allowance has less churn.")
+    return sentences
+
+
+def _calm(cost: float, cheapest: float) -> str:
+    if cost - cheapest <= _NO_GAP * cost:
+        return "The calm costs nothing: no cheaper plan was found."
+    share = f" ({percent(cost / cheapest - 1)})" if cheapest else ""
+    return (
+        f"The calm costs {money(cost - cheapest)}{share}: the cheapest plan that was found costs "
+        f"{money(cheapest)}."
+    )
 
 
 def comparison(outcome: Outcome) -> str:

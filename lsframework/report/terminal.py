@@ -29,6 +29,7 @@ _LINES_SHOWN = 12
 _RESOURCES_SHOWN = 5
 _LATER_LOTS_SHOWN = 5
 _PERIODS_SHOWN = 2
+_SETUPS_OF_A_KIND = 3
 
 
 def summary(outcome: Outcome) -> str:
@@ -88,11 +89,14 @@ def _tasks(outcome: Outcome) -> list[str]:
 
 def _action(outcome: Outcome, action: Action) -> dict[str, Any]:
     lot = lot_lists.lot_facts(outcome.flows, action.way, action.start, action.quantity)
+    has_orders = bool(outcome.reading.orders)
+    orders = purposes.orders(outcome.pegging.serves(action.way, action.start)) if has_orders else []
+    is_pinned = bool(outcome.flows.pinned[action.way, action.start])
     return (
         lot
         | lot_lists.work(outcome.schedule.of_lot(lot["item"], action.start, firm=action.firm))
-        | {"action": action.verb + " (firm)" * action.firm}
-        | {"orders": purposes.listed(lot_lists.orders(outcome, action), most=2)}
+        | {"action": action.verb + " (firm)" * action.firm + " (pinned)" * is_pinned}
+        | {"orders": purposes.listed(orders, most=1)}
     )
 
 
@@ -170,12 +174,11 @@ def _rule_figures(outcome: Outcome) -> list[str]:
 
 def _some_of_each(entries: Sequence[Any]) -> list[Any]:
     """The first few of each kind, however many the commonest kind has."""
-    each = max(_LINES_SHOWN // max(len({entry.kind for entry in entries}), 1), 2)
     seen: Counter[str] = Counter()
     shown = []
     for entry in entries:
         seen[entry.kind] += 1
-        if seen[entry.kind] <= each:
+        if seen[entry.kind] <= _SETUPS_OF_A_KIND:
             shown.append(entry)
     return shown
 
@@ -204,15 +207,15 @@ def _hours(outcome: Outcome) -> list[str]:
 
 
 def _changes(outcome: Outcome) -> list[str]:
-    if (changes := outcome.changes) is None:
-        return []
+    sentences = statements.replanning(outcome)
+    if outcome.changes is None or not (count := len(outcome.changes.lots)):
+        return sentences
     rows = [
         [quantity(cell) if isinstance(cell, float) else cell or "" for cell in row]
-        for row in listings.changes(outcome)[: _LOTS_SHOWN + 1]
+        for row in listings.changes(outcome)[: _LINES_SHOWN + 1]
     ]
-    *first, last = changes.sentences()
-    table = aligned(rows, right=(4, 5)) if changes.lots else []
-    return [*first, *(headed(last, table, len(changes.lots) - _LOTS_SHOWN) or [last])]
+    table = aligned(rows, right=(4, 5))
+    return [*sentences, *headed("The changes, the earliest first:", table, count - _LINES_SHOWN)]
 
 
 def cost_facts(costs: Costs) -> list[tuple[str, str]]:

@@ -85,10 +85,10 @@ def _sentences(outcome: Outcome) -> list[str]:
     sentences = [*asked, outcome.size, *statements.opening(outcome)]
     if outcome.diagnosis:
         sentences += outcome.diagnosis.lines(_FINDINGS_SHOWN)
+    sentences += statements.replanning(outcome)
     if outcome.plan is not None:
         sentences += [broken.message for broken in outcome.verdict.violations[:_FINDINGS_SHOWN]]
         sentences.append(statements.comparison(outcome))
-        sentences += outcome.changes.sentences() if outcome.changes else []
         if outcome.hours:
             sentences.append(
                 f"The sheet 'full resources' says what an hour is worth. {hours.CAVEAT}"

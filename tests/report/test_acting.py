@@ -1,5 +1,7 @@
 """What a planner acts on: questions, the work on each resource, and the order of exceptions."""
 
+from typing import ClassVar
+
 import attrs
 import pytest
 from python_calamine import CalamineWorkbook
@@ -62,7 +64,8 @@ def test_an_action_has_its_resources_hours_and_customers(shop, tmp_path):
     jam, syrup, sugar = (dict(zip(header, row, strict=True)) for row in rows)
     assert (jam["resource"], jam["hours"]) == ("Kettle (13), Packer (5)", 18)
     assert (syrup["resource"], syrup["hours"], sugar["resource"]) == ("Kettle", 10, "")
-    assert jam["orders"] == sugar["orders"] == "SO-1 (Acme) and Bolt"
+    assert sugar["serves"].startswith("12 for order SO-1 (Acme) of Jam due in period 1; 8 for an")
+    assert "SO-1 (Acme) and Bolt" in summary(shop)
     action = document(shop)["actions"][0]
     assert [tuple(run.values()) for run in action["resources"]] == [("Kettle", 13), ("Packer", 5)]
     assert [share["customer"] for share in action["serves"]] == ["Acme", "Bolt"]
@@ -142,6 +145,72 @@ def test_a_search_that_stops_at_a_gap_says_within_what_gap(solved, tmp_path):
 
 def test_notes_on_solvers_are_only_in_the_json(solved, tmp_path):
     result = attrs.evolve(solved, declined={"v9": "no reason"}, rejected_plans={"v9": 1})
+    result = attrs.evolve(result, notes=("v9 ran", "Mind the gap"), solver_notes=("v9 ran",))
     outcome = Outcome(ONE_LOT, result.plan, result)
-    assert not any("v9" in text for text in for_people(outcome, tmp_path))
+    for text in for_people(outcome, tmp_path):
+        assert "v9" not in text and "Mind the gap" in text
     assert "v9" in str(document(outcome))
+
+
+class Hiring(ls.Rule):
+    fields = (ls.Field("resources", "hire_cost", "number", "The price of a hired hour."),)
+    decisions: ClassVar = {"hired": "resources"}
+    actions: ClassVar = {"hired": "Hire {value} more hours"}
+
+    def formulate(self, model):
+        cost = model.data.tables.series("resources", "hire_cost")
+        model.add(model.capacity, model.columns("hired", "resources", cost > 0, cost=cost), -1)
+
+    def adjust_flows(self, tally):
+        tally.capacity += tally.decisions["hired"]
+
+    def check(self, tally):
+        cost = tally.books.series("resources", "hire_cost")
+        tally.charge("hired", "resources", tally.decisions["hired"] * cost)
+
+
+def test_a_rules_decision_is_an_action_that_is_not_read_back_as_a_lot(tmp_path):
+    problem = Problem(
+        periods=1,
+        items=[Item("A", demand=14)],
+        resources=[Resource("Saw", 10, extra={"hire_cost": 2})],
+        routing=[Route("A", "Saw", unit_time=1)],
+        rules=[Hiring],
+    )
+    outcome = Outcome(problem, Plan([Lot("A", 1, 14)]))
+    assert all("Hire 4 more hours" in text for text in for_people(outcome, tmp_path))
+    assert [(a["item"], a.get("decision")) for a in document(outcome)["actions"]] == [
+        ("Saw", "hired"),
+        ("A", None),
+    ]
+    plan = ls.load_plan(tmp_path / "a.xlsx", problem)
+    assert (plan.lots, ls.check(problem, plan).cost) == (outcome.plan.lots, pytest.approx(8))
+
+
+def test_a_late_order_has_its_cause_beside_it(tmp_path):
+    problem = Problem(
+        periods=2,
+        items=[Item("A", demand=[14, 0], backlog_cost=5)],
+        resources=[Resource("Saw", 10)],
+        routing=[Route("A", "Saw", unit_time=1)],
+    )
+    outcome = Outcome(problem, Plan([Lot("A", 1, 10), Lot("A", 2, 4)]))
+    (cause,), (late,) = document(outcome)["causes"], document(outcome)["exceptions"]
+    assert (cause["kind"], cause["subject"]) == ("capacity", "Saw") and "Saw" in late["cause"]
+    assert all(late["cause"][:15] in text for text in for_people(outcome, tmp_path))
+
+
+def test_a_replan_says_why_and_what_its_calm_costs(solved, tmp_path):
+    told = {"churn": 0.5, "cheapest_cost": 80.0, "unfit": ("The saw broke.",)}
+    result = attrs.evolve(solved, fence_gave_way=(Lot("A", 1, 3),), **told)
+    for text in for_people(Outcome(ONE_LOT, result.plan, result), tmp_path):
+        assert "The saw broke." in text and "give way for A in period 1" in text
+        assert "churn is 0.50" in text and "calm costs 20.00 (25.00%)" in text
+
+
+def test_a_check_that_ran_out_of_time_speaks_of_no_broken_rule(tmp_path):
+    problem = Problem(periods=2, items=[Item("A", demand=[1, 0], backlog_cost=1)])
+    outcome = Outcome(problem, Plan([Lot("A", 2, 1)]), time_limit=0)
+    for text in for_people(outcome, tmp_path):
+        assert "time limit came before" in text and "breaks" not in text
+    assert ls.check(problem, ls.load_plan(tmp_path / "a.xlsx", problem)).cost == 1

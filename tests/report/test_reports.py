@@ -109,6 +109,9 @@ def test_the_page_draws_every_chart_and_keeps_ids_as_text(opened, result):
     for section in ("schedule", "load", "stock", "bom", "costs", "convergence"):
         assert page.locator(f"#{section} svg").count() == 1
     assert "NaN" not in page.inner_html("main")
+    assert "@Press" in page.inner_text("#board")
+    page.click("#board a >> nth=0")
+    assert page.input_value("#chosen") == "007"
     page.click("#bom .item >> nth=-1")
     assert page.input_value("#chosen") == SCRIPT
     assert "6.952" in page.inner_text("#stock .grid")
