@@ -18,11 +18,11 @@ from lsframework.basics.budget import Clock
 from lsframework.basics.errors import InputError, PluginError
 from lsframework.engine.attempt import attempt
 from lsframework.engine.checking import check
+from lsframework.engine.config import Config
 from lsframework.engine.keeper import Keeper
 from lsframework.engine.misses import Misses, rounded
 from lsframework.engine.result import Reason, Result, relative_gap
 from lsframework.engine.watch import Watch
-from lsframework.extend.config import Config
 from lsframework.linear.adapter import load_backend
 from lsframework.model.checker import check as check_as_it_stands
 from lsframework.model.plan import Plan
