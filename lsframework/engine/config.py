@@ -14,7 +14,6 @@ from lsframework.engine.settings import Settings
 from lsframework.engine.strategies import Strategy
 from lsframework.model import rulebook
 from lsframework.model.problem import Problem
-from lsframework.model.rule import ANY_RULE
 
 
 @attrs.frozen(eq=False)
@@ -57,7 +56,6 @@ def prepare(strategy: Strategy, problem: Problem | None) -> None:
 
 def unknown_rules(problem: Problem, strategy: Strategy) -> list[str]:
     """The rules for which a strategy might be wrong. Only a bound or a heuristic can be."""
-    if strategy.kind not in ("bound", "heuristic") or strategy.extensions >= ANY_RULE:
+    if strategy.kind not in ("bound", "heuristic"):
         return []
-    restricting = {rule.name for rule in rulebook.in_force(problem) if rule.restricts}
-    return sorted(problem.extensions - restricting - strategy.extensions)
+    return rulebook.unknown_to(problem, strategy.extensions)

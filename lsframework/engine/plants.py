@@ -17,7 +17,7 @@ from lsframework.engine.context import Context
 from lsframework.engine.keeper import Keeper
 from lsframework.engine.result import Progress, Result
 from lsframework.engine.strategies import Observer
-from lsframework.model import rulebook
+from lsframework.model.effects import STANDARD_EFFECTS
 from lsframework.model.plan import Plan
 from lsframework.model.problem import BomLine, Item, Problem
 from lsframework.model.schema import RECORDS
@@ -47,7 +47,8 @@ def worth_splitting(context: Context, config: Config) -> list[Part]:
         or context.clock.remaining <= 0
         or context.settings.node_limit is not None
         # A plugin's rule may tie plants together, and a script's own strategy may expect them all.
-        or not problem.extensions <= rulebook.CORE.rules.keys()
+        or not problem.data.effects <= STANDARD_EFFECTS
+        or problem.extra
         or not all(isinstance(part, config.installed) for part in strategies)
     ):
         return []

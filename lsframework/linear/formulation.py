@@ -99,7 +99,7 @@ def store(values: Floats1, index: Ints2, table: Any) -> None:
 
 def formulate(data: Data) -> Formulation:
     """Build the programme, with a stock variable for each checked period to keep it sparse."""
-    model = _base_model(data)
+    model = base_model(data)
     quantity, setup, making = model.quantity, model.setup, model.making
     if data.rules and data.pinned.any():
         _show_pins_as_lots(model)
@@ -166,7 +166,7 @@ def _finest_requirement(data: Data) -> float:
     return float(shares[shares > DUST].min(initial=1))
 
 
-def _base_model(data: Data) -> Builder:
+def base_model(data: Data) -> Builder:
     model = Builder(data)
     can_make = data.max_lot > 0
     checked = np.arange(data.n_periods) < data.checked_stop[:, None]

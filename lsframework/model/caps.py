@@ -6,10 +6,18 @@ from collections import Counter
 from collections.abc import Mapping
 
 import attrs
+import numpy as np
 
+from lsframework.model.declaration import cap_holds
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
-from lsframework.model.records import Extra, LeastCaps
+from lsframework.model.records import Extra
+from lsframework.model.records import LeastCaps as LeastCaps
+
+
+def in_doubt(problem: Problem) -> list[str]:
+    """The names of the rules in force that do not say how they move the caps."""
+    return [rule.name for rule in problem._in_force if not cap_holds(rule)]
 
 
 def allowing(problem: Problem, plan: Plan) -> Problem:
@@ -37,6 +45,22 @@ def with_caps_of(problem: Problem, other: Problem) -> Problem:
         for caps in (data.max_total, data.max_output)
     )
     return at_least(problem, started, output)
+
+
+def wider(problem: Problem, times: float = 2.0) -> Problem:
+    """The problem with room for plans that its caps would not foresee.
+
+    Each row may make `times` what it could, and as often the plant's largest demand or safety
+    stock besides. Its components get room for that too.
+    """
+    data = problem.data
+    room = np.max(data.demand.sum(axis=1) + data.safety_stock.sum(axis=1)) or 1.0
+    started, drawn = np.zeros((2, data.n_items))
+    for way, item in enumerate(data.makes.tolist()):
+        started[way] = times * (data.max_total[way] + room) + drawn[item] / data.good[way]
+        arcs = slice(data.arc_start[way], data.arc_start[way + 1])
+        drawn[data.arc_component[arcs]] += data.arc_quantity[arcs] * started[way]
+    return at_least(problem, dict(zip(data.item_ids, started.tolist(), strict=True)), {})
 
 
 def at_least(

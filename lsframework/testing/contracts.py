@@ -21,10 +21,10 @@ from lsframework.engine.context import keeper_of
 from lsframework.engine.splitting import children
 from lsframework.engine.strategies import Strategy
 from lsframework.extend.config import resolve
-from lsframework.model import rulebook
+from lsframework.model import caps, rulebook
+from lsframework.model.declaration import is_within
 from lsframework.model.node import FREE, Node, Relaxation
 from lsframework.model.problem import Problem
-from lsframework.model.rule import ANY_RULE
 from lsframework.testing import generators
 from lsframework.testing.drawn_rules import RuleChoice, as_rule, knowing
 from lsframework.testing.explorer import explore
@@ -170,9 +170,10 @@ def check_rule(
 ) -> None:
     """The rule's rows and its check allow the same plans, at the same cost.
 
-    Its `derive` cuts off no plan, and `restricts` is true if it says so. The rule is a class, an
-    object or a name, and need not be installed. Without `problems`, its fields and tables are drawn
-    by their kinds, on their own and beside the core's rules.
+    Its `derive` cuts off no plan, `restricts` and `keeps_cap` are true if it says so, and a plan
+    can go on after `advance`. The rule is a class, an object or a name, and need not be installed.
+    Without `problems`, its fields and tables are drawn by their kinds, on their own and beside the
+    core's rules.
     """
     tried = as_rule(rule)
     has_plan: list[bool] = []
@@ -218,8 +219,12 @@ def _try_strategy(
 def _problems_for(strategy: Strategy) -> Problems:
     """Those of the base model, and those under the installed rules that a strategy names."""
     known = rulebook.schema().rules
-    names = rulebook.CORE.rules if strategy.extensions >= ANY_RULE else strategy.extensions
-    named = [name for name in known if name in names]
+    core = rulebook.CORE.rules.values()
+    named = [
+        name
+        for name, rule in known.items()
+        if name in strategy.extensions or (rule in core and is_within(rule, strategy.extensions))
+    ]
     return _SMALL | generators.problems(rules=named) if named else _SMALL
 
 
@@ -274,7 +279,7 @@ def _require_optimum(problem: Problem, **settings: Any) -> bool:
         return False
     truth = Truth(problem)
     faults = list(truth.faults(result, keywords["gap"]))
-    if faults or result.reason != "proved":
+    if faults or (result.reason != "proved" and not caps.in_doubt(problem)):
         raise AssertionError(
             f"the solve ended {result.status}: {'; '.join(faults) or result.reason}. "
             f"The optimum is {truth.answer().cost:.10g}"

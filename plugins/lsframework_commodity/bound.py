@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
-from lsframework_commodity.layout.rule_tables import CORE_RULES
+from lsframework import STANDARD_EFFECTS, Bound, Budget, Context, Node, Relaxation, Scheduling
 
 if TYPE_CHECKING:
     from lsframework_commodity.kernels.records import Dual, Pace, Prices
@@ -61,7 +60,7 @@ class Commodity(Bound):
 
     name = "commodity"
     scheduling = Scheduling("tree", parallel=True)
-    extensions = CORE_RULES
+    extensions = STANDARD_EFFECTS
 
     def __init__(
         self,

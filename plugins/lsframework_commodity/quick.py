@@ -10,6 +10,7 @@ from lsframework import (
     CLOSED,
     FREE,
     OPEN,
+    STANDARD_EFFECTS,
     Bound,
     Budget,
     Context,
@@ -22,7 +23,6 @@ from lsframework.arrays import Floats2
 from lsframework.single_item import wagner_whitin
 from lsframework.tolerances import COST, DUST
 from lsframework_commodity.layout.plant import folding_error
-from lsframework_commodity.layout.rule_tables import CORE_RULES
 
 _ITEMS_AT_ONCE = 512
 """So many are sized together. Their tables stay in the processor's cache."""
@@ -33,7 +33,7 @@ class Quick(Bound):
 
     name = "quick"
     scheduling = Scheduling("construct")
-    extensions = CORE_RULES
+    extensions = STANDARD_EFFECTS
 
     def evaluate(self, context: Context, node: Node, budget: Budget) -> Relaxation | None:
         data = context.data

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lsframework import Context, CutFamily, Cuts
+from lsframework import STANDARD_EFFECTS, Context, CutFamily, Cuts, Effect
 from lsframework.arrays import Floats1, Floats2, Ints1
 from lsframework_cuts.bound_v1 import spans
 
@@ -36,7 +36,7 @@ class CapacityCuts(CutFamily):
 
     name = "capacity"
     # A carried lot takes no setup time, which the knapsack cannot say.
-    extensions = frozenset({"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families"})
+    extensions = STANDARD_EFFECTS - {Effect.CARRY_OVER}
 
     def __init__(self, root_rounds: int = 10, node_rounds: int = 0, fixing: bool = False) -> None:
         super().__init__(node_rounds, fixing)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from lsframework import ANY_RULE, Context, CutFamily, Cuts, Data, Problem
+from lsframework import ANY_RULE, Context, CutFamily, Cuts, Data, Effect, Problem
 from lsframework.arrays import Floats1, Floats2, Ints1
 from lsframework.single_item import separate_v1
 
@@ -88,7 +88,7 @@ class V1(CutFamily):
 
 
 def _changes_the_model(data: Data) -> bool:
-    return not all(rule.restricts for rule in data.rules)
+    return not data.effects <= {Effect.LIMITS}
 
 
 def _gross_demand(data: Data) -> Floats2:

@@ -16,13 +16,12 @@ import attrs
 import numpy as np
 from scipy import sparse
 
-from lsframework import tolerances
+from lsframework import Effect, tolerances
 from lsframework.arrays import Floats1, Floats2, Ints1, Ints2
 
 if TYPE_CHECKING:
     from lsframework.lp import Formulation
 
-_KNOWN_RULES = {"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"}
 _DUST = 100 * tolerances.DUST
 """A requirement below this share of the item's flow is dropped, or it would force a whole setup."""
 
@@ -42,7 +41,7 @@ class Needs:
 def needs_of(layout: Formulation) -> list[Needs]:
     """One account of the needs, and a second with safety stock where that is only a target."""
     data = layout.data
-    if not all(rule.restricts or rule.name in _KNOWN_RULES for rule in data.rules):
+    if Effect.STOCK in data.effects:
         # Another rule may supply stock in its own way, which only the core's netting allows for.
         nothing = sparse.csr_array((data.spare.size, len(layout.model.cost)))
         return [Needs(np.cumsum(data.net_arrival, axis=1), nothing, nothing)]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lsframework import Context, Data, Plan
+from lsframework import STANDARD_EFFECTS, Context, Data, Plan
 from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1, Ints2
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def implied(layout: Formulation) -> Flags1:
     """
     data = layout.data
     flags = np.zeros(len(layout.model.cost), dtype=bool)
-    if all(rule.name in CORE_RULES for rule in data.rules):
+    if data.effects <= STANDARD_EFFECTS:
         costly = data.setup_cost > 0
         np.logical_or.at(costly, data.route_item, data.setup_time > 0)
         costless = ~costly | (layout.making_column != layout.setup_column)

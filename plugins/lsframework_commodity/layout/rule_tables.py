@@ -6,12 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsframework import Data
+from lsframework import Data, Effect
 from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1
 
-CORE_RULES = frozenset(
-    {"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"}
-)
 BACKLOG, BORROWED, LOST = range(KINDS := 3)
 FOR_SETUP, FOR_CARRY, FOR_EITHER = range(PAYMENTS := 3)
 
@@ -20,10 +17,6 @@ def grouped(owner: Ints1, count: int) -> tuple[Ints1, Ints1]:
     """`start` and `rows`, where owner k has `rows[start[k]:start[k + 1]]`. -1 owns nothing."""
     rows = np.argsort(owner, kind="stable")[np.count_nonzero(owner < 0) :]
     return np.searchsorted(owner[rows], np.arange(count + 1)), rows
-
-
-def _uses(data: Data, *rules: str) -> bool:
-    return any(rule.name in rules for rule in data.rules)
 
 
 class Slack(NamedTuple):
@@ -41,7 +34,7 @@ class Slack(NamedTuple):
     @classmethod
     def of(cls, data: Data) -> Slack:
         items, periods = data.spare.shape
-        if not _uses(data, "lateness", "safety-target"):
+        if data.effects.isdisjoint({Effect.LATENESS, Effect.SAFETY_TARGET}):
             return cls(np.zeros(items, dtype=bool), np.zeros(0), *np.zeros((2, 0, periods)))
         size, cost = np.zeros((2, items, KINDS, periods))
         left = data.checked_stop[:, None] - np.arange(periods)
@@ -72,7 +65,7 @@ class Families(NamedTuple):
 
     @classmethod
     def of(cls, data: Data) -> Families:
-        if not _uses(data, "families"):
+        if Effect.FAMILIES not in data.effects:
             none, table = np.zeros(0, dtype=np.int64), np.zeros((0, data.n_periods))
             return cls(none, none, table, none, none, table)
         tables = data.tables
@@ -103,7 +96,7 @@ class Carrying(NamedTuple):
 
     @classmethod
     def of(cls, data: Data) -> Carrying:
-        if not _uses(data, "carry-over"):
+        if Effect.CARRY_OVER not in data.effects:
             none = np.zeros(0, dtype=np.int64)
             return cls(none, none, none, np.zeros((0, data.n_periods), dtype=bool))
         carries = data.tables.numbers("resources", "carry_over") > 0
