@@ -15,8 +15,9 @@ from lsframework.engine.keeper import Keeper
 from lsframework.engine.result import Reason, Result, Status, relative_gap
 from lsframework.engine.search import Search
 from lsframework.engine.start import begin_with
+from lsframework.engine.uncapped import past_the_cap
 from lsframework.engine.watch import Watch
-from lsframework.model import rulebook
+from lsframework.model import caps, rulebook
 from lsframework.model.data import Data
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
@@ -36,8 +37,21 @@ def attempt(
     watch: Watch | None = None,
 ) -> Result:
     """Search until `clock` runs out."""
-    context = Context(problem, config.settings, clock)
-    keeper = keeper_of(context)
+
+    def search(problem: Problem, clock: Clock, start: Plan | None, past_caps: float) -> Result:
+        context = Context(problem, config.settings, clock)
+        keeper_of(context).past_caps = past_caps
+        return _within_caps(context, config, start, watch)
+
+    if caps.in_doubt(problem):
+        return past_the_cap(problem, config.settings.backend, clock, start, search)
+    return search(problem, clock, start, math.inf)
+
+
+def _within_caps(
+    context: Context, config: Config, start: Plan | None, watch: Watch | None
+) -> Result:
+    problem, clock, keeper = context.problem, context.clock, keeper_of(context)
     try:
         if watch:
             watch.follow(keeper, lambda: _result(keeper, config, "running"))
@@ -147,7 +161,7 @@ def _result(keeper: Keeper, config: Config, reason: Reason) -> Result:
     status: Status = "unknown" if cost is None else "feasible"
     if reason != "failure" and gap is not None and gap <= keeper.gap:
         status, reason = "optimal", "proved"
-    elif reason != "failure" and keeper.state.bound == math.inf:
+    elif reason != "failure" and min(keeper.state.bound, keeper.past_caps) == math.inf:
         status, reason = "infeasible", "proved"
     notes = dict(ledger.notes)
     if reason != "proved" and keeper.doubt:

@@ -64,7 +64,10 @@ def filled_in(
     settled: bool | None = None,
     **options: Any,
 ) -> Check:
-    """The same for tables in the problem's own order. The options are those of `fill_in`."""
+    """The same for tables in the problem's own order. The options are those of `fill_in`.
+
+    A stated decision that its rule calls an action is never replaced.
+    """
     stated = checker.check(lots, decisions)
     stands = (bool(decisions) if settled is None else settled) and stated.feasible
     if not checker.owners or (stands and lots.size > _MOST_CELLS_TO_BETTER):
@@ -78,10 +81,18 @@ def filled_in(
     if stands:
         clock = clock.beside(min(clock.remaining, _BETTERING_SECONDS))
     data, ordered = seen.problem.data, order.for_solvers(lots)
-    found, finished = fill_in(data, ordered, clock, nearest=True, **options)
+    actions = {name: table for name, table in (decisions or {}).items() if name in checker.actions}
+
+    def judged(found: dict[str, Table]) -> Check:
+        return checker.check(lots, order.decisions_for_checker(found))
+
+    options_of_fill = {"nearest": True, "held": order.decisions_for_solvers(actions), **options}
+    found, finished = fill_in(
+        data, ordered, clock, forgives=lambda found: judged(found).feasible, **options_of_fill
+    )
     if stands and not finished:
         return stated
-    filled = stated if found is None else checker.check(lots, order.decisions_for_checker(found))
+    filled = stated if found is None else judged(found)
     cheaper = "before_cost" in options or filled.cost < stated.cost * (1 - COST)
     verdict = stated if stated.feasible and not (filled.feasible and cheaper) else filled
     return verdict if finished else _unsettled(verdict)

@@ -18,6 +18,7 @@ from lsframework.engine.ledger import Ledger
 from lsframework.engine.result import Progress
 from lsframework.engine.settings import Settings
 from lsframework.engine.state import Checked, SearchState
+from lsframework.model import caps
 from lsframework.model.node import Node
 from lsframework.model.problem import Problem
 from lsframework.model.tolerances import COST, SMALLEST_GAP
@@ -48,6 +49,8 @@ class Keeper:
         self.recent: deque[Floats2] = deque(maxlen=_RECENT_PLANS)
         self.lot_for_lot: Checked | None = None
         self.after_root: Progress | None = None
+        self.past_caps = 0.0 if caps.in_doubt(problem) else math.inf
+        """The least that a plan can cost which makes more than the search allows."""
         self._lp: SharedLP | None = None
         # A bound is a difference of sums of this size, even where the optimum is 0.
         sums = abs(self.data.constant_cost) + self.data.setup_cost.max()
@@ -143,7 +146,7 @@ class Keeper:
             self.publish()
 
     def progress(self) -> Progress:
-        cost, bound = self.state.cost, self.state.bound
+        cost, bound = self.state.cost, min(self.state.bound, self.past_caps)
         return Progress(
             seconds=self.clock.elapsed,
             nodes=self.state.nodes,

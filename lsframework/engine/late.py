@@ -178,7 +178,7 @@ class _Stages:
                 )
                 aimed = attrs.evolve(model, cost=objective, offset=0.0)
                 solution = solve_exactly(load_backend(settings.backend), aimed, request, clock)
-                bound = solution.bound
+                bound = solution.bound if keeper.past_caps == math.inf else 0.0
                 cut_short |= not solution.finished and solution.doubt is None
                 candidate = None if solution.values is None else keeper.candidate(solution.values)
                 if candidate and (checked := judge.vet(candidate, "")):

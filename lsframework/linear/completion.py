@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import attrs
 import numpy as np
@@ -12,13 +12,15 @@ from lsframework.basics.budget import Clock
 from lsframework.linear.adapter import load_backend
 from lsframework.linear.adapter.model import LinearModel, MipRequest
 from lsframework.linear.elastic import elastic
-from lsframework.linear.exact import keeping, no_worse
+from lsframework.linear.exact import keeping, no_worse, rounded_bounds
 from lsframework.linear.formulation import Formulation, formulate, store
 from lsframework.linear.pieces import solve_in_pieces
+from lsframework.linear.rounding import loosened, row_play
 from lsframework.model.data import Data
 from lsframework.model.tolerances import COST, SMALLEST_GAP
 
 _QUICK_NODES = 100
+_ROUNDED = 1e-6
 
 
 def fill_in(
@@ -29,12 +31,16 @@ def fill_in(
     *,
     nearest: bool = False,
     quick: bool = False,
+    forgives: Callable[[dict[str, Floats2]], bool] | None = None,
+    held: Mapping[str, Floats2] | None = None,
     before_cost: Callable[[Formulation], list[Floats1]] = lambda layout: [],
 ) -> tuple[dict[str, Floats2] | None, bool]:
     """The decisions that go with `lots`, if any were found, and whether the search for them ended.
 
     With `nearest`, lots that must break a rule get the decisions that break the rules least.
     With `quick`, good decisions will do. `before_cost` gives objectives that are to be least first.
+    The `held` decisions stay as they are. With `forgives`, the lots may have been rounded: they get
+    no setup or the like only for what their last digits lack, if it passes the decisions without.
     """
     request, finished = MipRequest(gap=SMALLEST_GAP), True
     if quick:
@@ -58,22 +64,38 @@ def fill_in(
             models = [tight, keeping(models[-1], cost, values)]
         return values
 
-    hopeless = _hopeless(data, lots)
+    def least_if_rounded(model: LinearModel, objectives: list[Floats1]) -> Floats1 | None:
+        """The whole numbers are chosen with the play, and the rest without it if they can be."""
+        roughly = least(loosened(model, row_play(layout, lots)), objectives)
+        if roughly is None:
+            return None
+        lower, upper = rounded_bounds(model, roughly)
+        exact = least(attrs.evolve(model, lower=lower, upper=upper), objectives)
+        if exact is None and forgives and forgives(layout.decisions(roughly)):
+            return roughly
+        return least(model, objectives) if exact is None else exact
+
+    hopeless = _hopeless(data, lots, _ROUNDED if forgives else COST)
     if (hopeless and not nearest) or clock.remaining <= 0:
         return None, hopeless
     layout, model = around(data, lots)
+    for name, table in (held or {}).items():
+        for bounds in (model.lower, model.upper):
+            store(bounds, layout.decision_column[name], table)
     objectives = [*before_cost(layout), model.cost]
-    values = None if hopeless else least(model, objectives)
+    values = None if hopeless else (least_if_rounded if forgives else least)(model, objectives)
     if values is None and nearest and finished:
         limits = [block.index.ravel() for block in layout.rows.values() if not block.defines]
         rows, stock = np.concatenate(limits), layout.stock_column.ravel()
         loose = elastic(model, rows[rows >= 0], stock[stock >= 0])
         # No decisions keep the rules, and that stays proved however this search ends.
         values, finished = least(loose, [loose.cost, *objectives]), True
-    return None if values is None else layout.decisions(values[: len(model.cost)]), finished
+    if values is None:
+        return None, finished
+    return {**layout.decisions(values[: len(model.cost)]), **(held or {})}, finished
 
 
-def _hopeless(data: Data, lots: Floats2) -> bool:
+def _hopeless(data: Data, lots: Floats2, slack: float) -> bool:
     """Whether the lots leave an item short by more than any decisions could make up.
 
     A solver takes far longer to prove that than to solve a programme that has a solution.
@@ -82,7 +104,7 @@ def _hopeless(data: Data, lots: Floats2) -> bool:
     most = data.spare + data.stock_relief + np.cumsum(arrived - drawn, axis=1)
     flow = np.cumsum(data.given + data.demand + arrived + drawn, axis=1) + data.required
     checked = np.arange(data.n_periods) < data.checked_stop[:, None]
-    return bool((checked & (most < -COST * flow)).any())
+    return bool((checked & (most < -slack * flow)).any())
 
 
 def around(data: Data, lots: Floats2) -> tuple[Formulation, LinearModel]:

@@ -9,9 +9,9 @@ import attrs
 
 from lsframework.basics.errors import InputError, brief, suggestion
 from lsframework.model import rulebook
-from lsframework.model.problem import BomLine, Family, Item, Problem, Route
+from lsframework.model.problem import BomLine, Family, Item, Pin, Problem, Route
 from lsframework.model.rule import Rule
-from lsframework.model.schema import Field, Schema
+from lsframework.model.schema import Field, Schema, Table
 from lsframework.testing.chooser import Chooser
 
 RuleChoice = str | Rule | type[Rule]
@@ -21,6 +21,7 @@ _VALUES = {
     "number": (2, 1, 0.5, 3, 0.25, 10, 40, 0),
     "share": (0.5, 0.25, 0.1, 0.8, 0),
     "count": (1, 2, 3, 0),
+    "text": ("a", "b", "c"),
 }
 
 
@@ -151,6 +152,19 @@ def _families(choose: Chooser, problem: Problem) -> Problem:
     return attrs.evolve(problem, items=items, families=families)
 
 
+def _pins(choose: Chooser, problem: Problem) -> Problem:
+    """A few lots of any size, or a fence round the first periods of lot-for-lot."""
+    data = problem.data
+    cells = [(int(row), int(period)) for row, period in zip(*data.in_window.nonzero(), strict=True)]
+    fence = choose.one_of((0, 0, 0, 1, 2, 3))
+    pins = []
+    for row, period in [c for c in cells if c[1] < fence] or choose.some_of(cells, 2):
+        usual = float(data.lot_for_lot[row, period])
+        quantity = usual if period < fence else choose.one_of((usual, 0, 0, 3, 30, 2 * usual + 10))
+        pins.append(Pin(data.item_ids[row], period + 1, quantity))
+    return attrs.evolve(problem, pins=pins)
+
+
 _ON_ITEMS = {
     "ways": _ways,
     "scrap": _scrap,
@@ -158,6 +172,7 @@ _ON_ITEMS = {
     "lateness": _lateness,
     "safety-target": _safety_target,
     "families": _families,
+    "pins": _pins,
 }
 
 
@@ -184,17 +199,16 @@ def _by_declaration(choose: Chooser, problem: Problem, rule: Rule) -> Problem:
     schema = rulebook.schema(problem.rules)
     keys = {name: list(map(table.key, problem.rows(name))) for name, table in schema.tables.items()}
     for name in rule.tables:
-        noun = schema.tables[name].noun
-        keys[name] = keys[name] or [(f"{noun}{n + 1}",) for n in range(choose.one_of((1, 1, 2)))]
+        keys[name] = keys[name] or _keys(choose, problem, schema.tables[name], keys)
     drawn: dict[Any, Any] = {}
-    for field in rule.fields:
+    for field in (field for field in rule.fields if not field.key):
         amounts, tenths = choose.one_of(_AMOUNTS), choose.one_of((3, 6, 9))
         for row in range(len(keys[field.table])):
             if field.required or choose.chance(tenths):
                 drawn[field.table, row, field.name] = (
                     choose.series(amounts, problem.horizon)
                     if field.kind == "series"
-                    else _single(choose, field, keys)
+                    else _single(choose, problem, field, keys)
                 )
     while True:
         try:
@@ -206,7 +220,19 @@ def _by_declaration(choose: Chooser, problem: Problem, rule: Rule) -> Problem:
             drawn = {place: value for place, value in drawn.items() if place not in wrong}
 
 
-def _single(choose: Chooser, field: Field, keys: dict[str, list[Any]]) -> Any:
+def _keys(choose: Chooser, problem: Problem, table: Table, keys: dict[str, list[Any]]) -> list[Any]:
+    if table.keys == ("id",):
+        return [(f"{table.noun}{n + 1}",) for n in range(choose.one_of((1, 1, 2)))]
+    drawn = (
+        tuple(_single(choose, problem, field, keys) for field in table.key_fields.values())
+        for _ in range(choose.one_of((1, 2, 4)))
+    )
+    return [key for key in dict.fromkeys(drawn) if None not in key]
+
+
+def _single(choose: Chooser, problem: Problem, field: Field, keys: dict[str, list[Any]]) -> Any:
+    if field.kind == "period":
+        return choose.one_of(range(1, problem.horizon + 1))
     if field.kind == "id":
         return choose.one_of([key[0] for key in keys[field.refers_to or ""]] or [None])
     return not field.default if field.kind == "flag" else choose.one_of(_VALUES[field.kind])

@@ -12,6 +12,7 @@ import hypothesis
 from hypothesis import strategies as st
 
 from lsframework.model.problem import Problem
+from lsframework.model.records import LeastCaps, Row
 from lsframework.model.rule import Rule
 
 _SHRINK_SECONDS = 30
@@ -79,6 +80,10 @@ class _OutOfTime(BaseException):
     """Ends the shrinking: Hypothesis would take an ordinary exception for one more fault."""
 
 
+def _row(row: Row) -> dict[str, Any]:
+    return dict(row.extra) if row.id is None else {"id": row.id, **row.extra}
+
+
 def as_code(value: Any) -> str:
     """Python that builds a problem again, without the fields that have their defaults."""
     if isinstance(value, Rule):
@@ -88,16 +93,16 @@ def as_code(value: Any) -> str:
     stated = []
     for field in attrs.fields(type(value)):
         member = getattr(value, field.name)
-        if member == field.default:
+        if member in (field.default, LeastCaps()):
             continue
         if isinstance(value, Problem) and field.name == "extra":
-            tables = {name: [{"id": r.id, **r.extra} for r in member[name]] for name in member}
+            tables = {name: [_row(r) for r in member[name]] for name in member}
             stated.append(f"extra={tables!r}")
         elif isinstance(value, Problem) and isinstance(member, tuple) and field.name != "periods":
             rows = "".join(f"        {as_code(row)},\n" for row in member)
             stated.append(f"{field.name}=[\n{rows}    ]")
         else:
-            stated.append(f"{field.name}={member!r}" if field.kw_only else repr(member))
+            stated.append(f"{field.alias}={member!r}" if field.kw_only else repr(member))
     if isinstance(value, Problem):
         return "Problem(\n" + "".join(f"    {part},\n" for part in stated) + ")"
     return f"{type(value).__name__}({', '.join(stated)})"

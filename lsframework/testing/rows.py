@@ -78,6 +78,8 @@ class Rows:
     def holding(self, lots: Floats2, play: float = 0) -> Solved | None:
         """The cheapest solution with these lots, to within the share `play`."""
         columns = self.layout.quantity_column
+        if lots[columns < 0].any():
+            return None
         held = dict(zip(columns[columns >= 0], lots[columns >= 0], strict=True))
         return self.solver.solve(held, play=play)
 

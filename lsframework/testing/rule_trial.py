@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import attrs
 import numpy as np
 
 from lsframework.arrays import Floats2
 from lsframework.engine.checking import Order
+from lsframework.model import caps
 from lsframework.model.checker import Check, Checker
 from lsframework.model.data import Data
+from lsframework.model.declaration import cap_holds
 from lsframework.model.problem import Problem
 from lsframework.model.rule import Rule
 from lsframework.testing import sampling
 from lsframework.testing.drawn_rules import knowing
 from lsframework.testing.reference.solver import Solved
 from lsframework.testing.rows import Rows
+from lsframework.testing.rule_probes import probe_advance, probe_cap
 from lsframework.testing.sampling import Sample
 from lsframework.testing.truth import TOLERANCE, exceeds
 
@@ -30,6 +33,9 @@ _ROUNDING = 1e-9
 
 class RuleTrial:
     def __init__(self, rule: Rule, problem: Problem, seed: int) -> None:
+        # Where the cap may not hold, a solve widens it, so the rule must be right past it too.
+        self._stated = problem
+        problem = problem if cap_holds(rule) else caps.wider(problem)
         self._rule, self._data, self._rng = rule, problem.data, np.random.default_rng(seed)
         self._checker, self._rows = Checker(problem), Rows(problem.data)
         self._order = Order(self._checker)
@@ -46,20 +52,27 @@ class RuleTrial:
             self._compare(Sample.of(rows, solution[1]))
         roomy = Rows(self._without_shortcuts())
         for source in (roomy, Rows(self._without.problem.data)):
-            for solution in filter(None, (source.solver.solve({}), sampling.corner(source, rng))):
+            best = source.solver.solve({})
+            costs = sorted(found[0] if found else math.inf for found in (best, solutions[0]))
+            self.rule_mattered |= source is not roomy and self._exceeds(costs[1], costs[0])
+            for solution in filter(None, (best, sampling.corner(source, rng))):
                 self._compare(Sample.of(source, solution[1]))
         for sample in sampling.past_limits(roomy, self._rule.name, rng):
             self._compare(sample)
         for _ in range(_EDITS if self.accepted else 0):
             self._compare(sampling.edited(self.accepted[rng.integers(len(self.accepted))], rng))
+        if cap_holds(self._rule):
+            probe_cap(self._rule, self._stated)
+        probe_advance(self._rule, self._stated, rng)
 
     def _without_shortcuts(self) -> Data:
         """The data with the checker's cap on production as the only limit that is derived."""
         data, most = self._data, self._order.moved(self._checker.most, "items")
-        allowed = data.in_window & (most[:, None] > 0)
+        allowed = data.in_window & (most[:, None] > 0) & ~data.has_pin
         return attrs.evolve(
             data,
             max_total=most,
+            max_output=np.maximum(data.max_output, data.good * most),
             max_lot=allowed * most[:, None],
             may_set_up=allowed | data.may_set_up,
         )
@@ -84,6 +97,7 @@ class RuleTrial:
 
     def _compare(self, sample: Sample) -> None:
         """From the check to the rows, for any plan."""
+        sample = sample._replace(lots=sample.lots * ~self._data.has_pin)
         verdict = self._verdict(sample, self._checker, strict=True)
         base = self._verdict(sample, self._without, strict=False)
         if _keeps_all(verdict) or _keeps_all(base):
@@ -128,13 +142,7 @@ class RuleTrial:
 
     def _fail(self, cause: str, sample: Sample) -> NoReturn:
         plan = self._data.plan(sample.lots, **sample.decisions)
-        lines = [f"{lot.quantity:.10g} of {lot.item} in period {lot.period}" for lot in plan.lots]
-        lines += [
-            f"{one.name} {one.value:.10g} for {one.subject} in period {one.period}"
-            for one in plan.decisions
-        ]
-        listed = "".join(f"\n    {line}" for line in lines) or " no lots"
-        raise AssertionError(f"the rule {self._rule.name!r} {cause}\nwith the plan:{listed}")
+        raise AssertionError(f"the rule {self._rule.name!r} {cause}\n{sampling.listed(plan)}")
 
 
 def _keeps_all(verdict: Check) -> bool:
@@ -163,6 +171,8 @@ def _broken_promises(data: Data, lots: Floats2, cost: float) -> Iterator[str]:
 
 def _switched_off(rule: Rule) -> Rule:
     """A namesake that accepts the rule's data, and is never in force."""
-    members: dict[str, Any] = {"name": rule.name, "fields": rule.fields, "tables": rule.tables}
+    members = {
+        name: getattr(rule, name) for name in ("name", "fields", "tables", "repeats", "_format")
+    }
     members |= dict.fromkeys(("used_by", "formulate", "check"), lambda *_: False)
     return type("SwitchedOff", (Rule,), members)()

@@ -11,6 +11,7 @@ import numpy as np
 from lsframework.arrays import Floats1, Floats2
 from lsframework.linear.adapter.model import LinearModel
 from lsframework.linear.builder import Block
+from lsframework.model.plan import Plan
 from lsframework.testing.reference.solver import Solved
 from lsframework.testing.rows import Rows, column_sizes, row_sizes, solver_of
 
@@ -72,6 +73,16 @@ def edited(sample: Sample, rng: np.random.Generator) -> Sample:
     if edit == "move":
         table[row, anywhere[1]] += max(0, before - table[row, period])
     return Sample(lots, decisions)
+
+
+def listed(plan: Plan) -> str:
+    """For the message of a failure."""
+    lines = [f"{lot.quantity:.10g} of {lot.item} in period {lot.period}" for lot in plan.lots]
+    lines += [
+        f"{one.name} {one.value:.10g} for {one.subject} in period {one.period}"
+        for one in plan.decisions
+    ]
+    return "with the plan:" + ("".join(f"\n    {line}" for line in lines) or " no lots")
 
 
 def _random_goal(rows: Rows, rng: np.random.Generator) -> Floats1:

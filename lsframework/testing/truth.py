@@ -10,6 +10,7 @@ import numpy as np
 
 from lsframework.engine.checking import check
 from lsframework.engine.result import Result
+from lsframework.model import caps
 from lsframework.model.node import FREE, OPEN, Node
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
@@ -61,12 +62,14 @@ class Truth:
         bound = max(filter(None, bounds), default=0.0)
         if self.exceeds(bound, best):
             yield f"the bound {bound:.10g} is too high"
-        if self.exceeds(best, cost):
+        # Where the cap may not hold, `best` is only that of the plans within it.
+        sure = not caps.in_doubt(self.problem)
+        if sure and self.exceeds(best, cost):
             yield f"the cost {cost:.10g} is too low"
         proved = result.status in ("optimal", "infeasible")
         if proved and self.exceeds(cost * (1 - gap), best):
             yield f"the status {result.status} is false at the cost {cost:.10g}"
-        if not proved and result.reason not in ("time-limit", "node-limit", "interrupted"):
+        if sure and not proved and result.reason not in ("time-limit", "node-limit", "interrupted"):
             yield f"it ended {result.status} at no limit, with the reason {result.reason}"
         if result.rejected_plans:
             yield f"the checker rejected plans of {', '.join(result.rejected_plans)}"

@@ -65,6 +65,8 @@ class Units:
             if "store" in row.extra:
                 factors["space"] = self.stores[row.extra["store"]] / unit
             return factors | {"setup_cost": self.money}
+        if table == "pins":
+            return {"quantity": self.items[row.item]}
         if table == "bom":
             return {"quantity": self.items[row.component] / self.items[row.parent]}
         if table == "resources":

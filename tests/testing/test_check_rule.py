@@ -72,7 +72,7 @@ def changed(rule, **members):
 
 
 def halve_the_largest_lot(self, draft):
-    draft.max_lot = draft.tables.series("items", "ceiling") / 2
+    draft.max_lot = np.minimum(draft.max_lot, draft.tables.series("items", "ceiling") / 2)
 
 
 def forget_the_check(self, tally):

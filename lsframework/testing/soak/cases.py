@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import attrs
 import numpy as np
 
 from lsframework.engine.checking import check
-from lsframework.model import rulebook
-from lsframework.model.plan import Plan
-from lsframework.model.problem import Problem
+from lsframework.model import caps, rulebook
+from lsframework.model.plan import Lot, Plan
+from lsframework.model.problem import Pin, Problem
 from lsframework.testing.chooser import Chooser
 from lsframework.testing.generators import draw_problem, mix_of
 from lsframework.testing.reference import KNOWN_RULES, Reference
@@ -40,6 +41,9 @@ def draw_case(choose: Chooser) -> Case:
     if choose.chance(8):
         problem = Units.drawn(choose, problem).applied_to(problem)
         traits.append("other units")
+    if choose.chance(3):
+        problem = _widened(choose, problem)
+        traits.append("widened caps")
     return Case(problem, (*traits, *(sorted(problem.extensions) or ["base model"])))
 
 
@@ -81,10 +85,29 @@ def _full_storage(choose: Chooser, problem: Problem, plan: Plan) -> Problem:
     return _with_row(problem, "items", row, extra=extra)
 
 
+def _fenced(choose: Chooser, problem: Problem, plan: Plan) -> Problem:
+    """The plan's first periods pinned, lots and gaps alike, so that they only just fit."""
+    data, fence = problem.data, choose.one_of((1, 2, 3))
+    lots = data.quantities(plan)
+    return problem.with_pins(
+        Pin(data.item_ids[row], period + 1, _tidy(lots[row, period]))
+        for row, period in np.argwhere(data.in_window[:, :fence]).tolist()
+    )
+
+
+def _widened(choose: Chooser, problem: Problem) -> Problem:
+    """Caps that allow an earlier plan, which made more of some items than is needed now."""
+    data = problem.data
+    usual = data.max_total + data.given.sum(axis=1)[data.makes] * (data.max_total == 0)
+    made = (choose.one_of((0, 1, 1 + 1e-7, 1.2, 1.5, 3)) * total for total in usual.tolist())
+    return caps.allowing(problem, Plan(map(Lot, data.item_ids, itertools.repeat(0), made)))
+
+
 _EDGES = {
     "knife-edge stock": _knife_edge_stock,
     "full capacity": _full_capacity,
     "full storage": _full_storage,
+    "fence": _fenced,
 }
 
 

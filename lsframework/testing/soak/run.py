@@ -15,6 +15,7 @@ from lsframework import files
 from lsframework.api.solver import solve
 from lsframework.basics.text import read_toml, write_text
 from lsframework.extend.config import Settings
+from lsframework.model import caps
 from lsframework.model.problem import Problem
 from lsframework.testing.chooser import Chooser
 from lsframework.testing.reference.solver import NoAnswer
@@ -25,7 +26,7 @@ from lsframework.testing.truth import Truth
 COMMAND = "python -m lsframework.testing.soak"
 _SECONDS_A_SOLVE, _NODES_A_SOLVE = 5, 300
 """A weak combination may need more. It then counts as stopped, and its claims are still judged."""
-_PROBLEM, _CONFIG = "problem.json", "config.toml"
+_PROBLEM, _CONFIG, _CAPS = "problem.json", "config.toml", "caps.json"
 
 
 class Soak:
@@ -90,6 +91,8 @@ class Soak:
         folder.mkdir(parents=True)
         files.save(problem, folder / _PROBLEM)
         write_text(folder / _CONFIG, "\n".join(_as_toml(settings)) + "\n")
+        if (least := problem._least_caps).started:
+            write_text(folder / _CAPS, json.dumps([dict(least.started), dict(least.output)]))
         return folder
 
 
@@ -101,7 +104,10 @@ def _as_toml(table: Mapping[str, Any]) -> Iterator[str]:
 
 def replay(folder: Path) -> tuple[str, str]:
     """Judge a kept fault again. Its files may be edited, to find what it depends on."""
-    return judge(Truth(files.load(folder / _PROBLEM)), read_toml(folder / _CONFIG))
+    problem = files.load(folder / _PROBLEM)
+    if (folder / _CAPS).exists():
+        problem = caps.at_least(problem, *json.loads((folder / _CAPS).read_text("utf-8")))
+    return judge(Truth(problem), read_toml(folder / _CONFIG))
 
 
 def judge(truth: Truth, settings: Mapping[str, Any]) -> tuple[str, str]:
