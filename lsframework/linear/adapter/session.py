@@ -71,6 +71,14 @@ class ScaledSession:
             with self._noting_refusal():
                 self._simplex.set_bounds(columns, model.lower[columns], model.upper[columns])
 
+    def set_costs(self, cost: Floats1) -> None:
+        """The unit of money stays, so these should be of about the size of the first costs."""
+        self._original = attrs.evolve(self._original, cost=cost)
+        self._model = attrs.evolve(self._model, cost=self._scaling.cost(self._original))
+        if self.usable:
+            with self._noting_refusal():
+                self._simplex.set_costs(self._model.cost)
+
     def solve(self, seconds: float, *, cold: bool = False, exact: bool = False) -> Solution:
         """Solve the LP. The bound is what its duals prove, and `inf` only with a certificate.
 
