@@ -13,6 +13,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lsframework.api.promising import promise as promise
     from lsframework.api.solver import Solver as Solver
     from lsframework.api.solver import solve as solve
     from lsframework.basics.budget import Budget as Budget
@@ -66,6 +67,7 @@ if TYPE_CHECKING:
     from lsframework.model.rule import Rule as Rule
     from lsframework.model.schema import Field as Field
     from lsframework.model.tally import Tally as Tally
+    from lsframework.replan.promising.record import Promise as Promise
     from lsframework.replan.rolling import Rollout as Rollout
     from lsframework.replan.rolling import roll as roll
     from lsframework.report import save_plan as save_plan
@@ -98,6 +100,8 @@ _EXPORTS = {
     "engine.result": "Progress Result",
     "replan.rolling": "Rollout roll",
     "api.solver": "Solver solve",
+    "api.promising": "promise",
+    "replan.promising.record": "Promise",
     "engine.strategies": (
         "Bound Branching Heuristic NodeSelection Observer Schedule Scheduling Step Strategy"
     ),
