@@ -45,6 +45,9 @@ class Solver:
     raises, the solve stops, and `run` raises the same.
     """
 
+    _explains = True
+    """Whether some of the time goes to the causes of late orders."""
+
     def __init__(
         self,
         problem: Problem | PathLike | Reading,
@@ -90,7 +93,7 @@ class Solver:
             self._on_plan and self._announce, saved.resume if saved else None
         )
         limit = config.settings.time_limit
-        kept_back = seconds_for_causes(problem, limit, config.settings.allow_late)
+        kept_back = self._explains * seconds_for_causes(problem, limit, config.settings.allow_late)
         clock = self._clock.beside(search_seconds(problem, limit - kept_back))
         try:
             with stop_on_interrupt(clock), contextlib.ExitStack() as stack:
@@ -100,7 +103,8 @@ class Solver:
                 if saved:
                     result = saved.no_worse(result)
                 watch.show(result)
-                result = with_causes(self._pinned(result), result, limit)
+                if self._explains:
+                    result = with_causes(self._pinned(result), result, limit)
         except PluginError as error:
             error.result = error.result and self._annotated(error.result)
             raise

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import math
 import os
 import secrets
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lsframework.basics.budget import Clock
 from lsframework.basics.errors import InputError
+from lsframework.basics.interrupts import stop_on_interrupt
 from lsframework.basics.terminal import say
 from lsframework.basics.text import unlimited
 from lsframework.cli.console import BAD_INPUT, complain
@@ -63,13 +66,15 @@ def require_fit(paths: Iterable[Path], problem: Problem) -> None:
 def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> int:
     """Write all that can be written, and return the exit code that this calls for."""
     code = 0
-    for path in paths:
-        try:
-            write(path)
-        except InputError as error:
-            code = complain(error, BAD_INPUT)
-        else:
-            say(f"wrote {path}", error=True)
+    # A first Ctrl-C, or a request to end, must not cost the plan that is being written.
+    with stop_on_interrupt(Clock(math.inf)):
+        for path in paths:
+            try:
+                write(path)
+            except InputError as error:
+                code = complain(error, BAD_INPUT)
+            else:
+                say(f"wrote {path}", error=True)
     return code
 
 

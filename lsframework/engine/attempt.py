@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+
 from lsframework.basics.budget import Clock
 from lsframework.basics.errors import InputError, PluginError
 from lsframework.engine import plants
@@ -134,6 +136,10 @@ def _finish(keeper: Keeper) -> None:
     # Where its decisions took a solver's time, lot-for-lot is a plan that the search has paid for.
     if keeper.lot_for_lot and keeper.judge.checker.owners:
         keeper.accept(keeper.lot_for_lot)
+    if state.best is None and state.bound < math.inf and "lost" in keeper.judge.checker.owners:
+        short = np.maximum.accumulate(np.maximum(-keeper.data.spare, 0), axis=1)
+        lost = {"lost": np.minimum(np.diff(short, axis=1, prepend=0), keeper.data.demand)}
+        keeper.accept_first([Candidate(np.zeros(short.shape), lost)], "making-nothing")
     if state.best is not None:
         seconds = _refilling(keeper.problem)
         with keeper.ledger.timing("pricing"):

@@ -21,7 +21,9 @@ START = "start"
 _TIDY_DIGITS = 8
 """A quantity all but equal to a number of this many significant digits becomes that number."""
 _COMPLETING_SHARE, _LEAST_COMPLETING_SECONDS = 0.05, 0.5
-"""What a solver may spend on completing one candidate, as a share of the time limit."""
+"""What a solver may spend on completing one candidate, as a share of the time limit. It
+doubles whenever it is too short to find anything."""
+_BUILDING_SECONDS_PER_CELL = 3e-5
 
 
 class Candidate(NamedTuple):
@@ -42,6 +44,7 @@ class Judge:
         self.checker = Checker(problem)
         self.order = Order(self.checker)
         self._last_filled: Candidate | None = None
+        self._allowance = max(_COMPLETING_SHARE * clock.limit, _LEAST_COMPLETING_SECONDS)
         self._outside_rules = any(
             not rule.restricts and rulebook.CORE.rules.get(rule.name) is not rule
             for rule in self.checker.rules
@@ -49,8 +52,7 @@ class Judge:
 
     @property
     def completing_seconds(self) -> float:
-        allowed = max(_COMPLETING_SHARE * self._clock.limit, _LEAST_COMPLETING_SECONDS)
-        return min(allowed, self._clock.remaining)
+        return min(self._allowance, self._clock.remaining)
 
     def read(self, proposal: Any) -> Candidate | None:
         """A private copy of what a plugin proposed, or None if it is not even a table of lots."""
@@ -77,8 +79,13 @@ class Judge:
         # A plan is often priced and then offered.
         last = self._last_filled
         if last is None or not np.array_equal(last.quantities, lots):
-            clock = self._clock.beside(self.completing_seconds)
-            last = self._last_filled = self._filled(lots, clock, quick=True)
+            seconds = self.completing_seconds
+            # Building the programme cannot be interrupted, so it is not begun in vain.
+            clock = self._clock.beside(seconds * (seconds > _BUILDING_SECONDS_PER_CELL * lots.size))
+            last, finished = self._filled(lots, clock, quick=True)
+            self._last_filled = last
+            if last.decisions is None and not finished:
+                self._allowance *= 2
         return self._check(lots, last.decisions)
 
     def vet(self, candidate: Candidate, source: str) -> Checked | None:
@@ -106,7 +113,7 @@ class Judge:
             return other if other and other.cost <= plan.cost * (1 + margin) else plan
 
         if self.checker.owners and clock.remaining > 0:
-            plan = cheaper(self._filled(plan.quantities, clock, quick=False), -COST)
+            plan = cheaper(self._filled(plan.quantities, clock, quick=False)[0], -COST)
         lots = plan.quantities if plan.found_by == START else _tidied(plan.quantities)
         decisions = {name: _tidied(table) for name, table in self.decisions(plan).items()}
         return cheaper(Candidate(lots, decisions), DUST)
@@ -115,10 +122,11 @@ class Judge:
         own = self.order.decisions_for_checker(decisions or {})
         return self.checker.check(self.order.for_checker(lots), own, strict=True, limit=1)
 
-    def _filled(self, lots: Floats2, clock: Clock, *, quick: bool) -> Candidate:
+    def _filled(self, lots: Floats2, clock: Clock, *, quick: bool) -> tuple[Candidate, bool]:
         from lsframework.linear.completion import fill_in
 
-        return Candidate(lots, fill_in(self._data, lots, clock, self._backend, quick=quick)[0])
+        decisions, finished = fill_in(self._data, lots, clock, self._backend, quick=quick)
+        return Candidate(lots, decisions), finished
 
 
 def passed(candidate: Candidate, verdict: Check, source: str) -> Checked | None:

@@ -79,6 +79,10 @@ def solve_each(
         plan = whole.judge.plan(state.best)
         for part in parts:
             part.plan = _within(plan, part.problem)
+    with whole.clock.paused():
+        # A plant that lacks the rules of the whole may need other kernels.
+        for problem in {part.problem.extensions: part.problem for part in parts}.values():
+            config.prepare(problem)
     waiting = parts
     while waiting and whole.clock.remaining > 0 and state.bound < whole.cutoff:
         for turn, part in enumerate(waiting):

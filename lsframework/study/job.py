@@ -96,6 +96,9 @@ def _solved(problem: Any, config: Any, path: Path | None) -> Outcome:
     from lsframework.api.checkpoint import Checkpoint
     from lsframework.api.solver import Solver
 
+    class Timed(Solver):
+        _explains = False
+
     saved = None
     if path is not None and path.exists():
         try:
@@ -105,7 +108,7 @@ def _solved(problem: Any, config: Any, path: Path | None) -> Outcome:
     if saved and saved.figures:
         left = config.settings.time_limit - saved.figures["seconds"]
         config = config.limited(time_limit=max(left, 0.0))
-    outcome = Solver(problem, config=config, checkpoint=path).run().to_dict()
+    outcome = Timed(problem, config=config, checkpoint=path).run().to_dict()
     return saved.with_earlier_figures(outcome) if saved else outcome
 
 

@@ -120,3 +120,11 @@ def test_a_check_that_runs_out_of_time_breaks_no_rule():
     assert "time limit" in hurried.warnings[0].message
     calm = ls.check(problem, lots)
     assert (calm.feasible, calm.cost, calm.warnings) == (True, 200, ())
+
+
+def test_where_all_demand_may_be_lost_there_is_always_a_plan():
+    item = ls.Item("A", lead_time=1, demand=[4, 4, 4], initial_stock=6, lost_sale_cost=10)
+    resources, routing = [ls.Resource("R", 1)], [ls.Route("A", "R", unit_time=1)]
+    problem = ls.Problem(periods=3, items=[item], resources=resources, routing=routing)
+    result = ls.solve(problem, preset="plain", time_limit=0)
+    assert (result.lots, result.cost) == ((), 60)
