@@ -29,6 +29,8 @@ def move_series(draft: Draft, name: str) -> None:
     for table in tables if draft.elapsed else ():
         periods.drop_elapsed(draft, table)
     entries = _new_amounts(draft, name) if name in AMOUNTS else _new_values(draft, name)
+    if name not in AMOUNTS:
+        _add_changed_values(draft, name, entries)
     if entries and not tables:
         write_own_layout(draft, name, entries)
     # What the plan adds goes to the first table, where several add up.
@@ -126,6 +128,16 @@ def _new_values(draft: Draft, name: str) -> Entries:
     return entries
 
 
+def _add_changed_values(draft: Draft, name: str, entries: Entries) -> None:
+    """Values that the roll itself has changed, such as the price of demand that waits."""
+    field, kept = draft.source.catalogue.series[name], draft.horizon - draft.elapsed
+    for key, series in draft.after.get((field.table, field.name), {}).items():
+        before = draft.before.get((field.table, field.name), {}).get(key)
+        if series is not None and before is not None:
+            for n in np.flatnonzero(series[:kept] != before[draft.elapsed :]).tolist():
+                entries.setdefault(key, {})[draft.elapsed + n] = series[n].item()
+
+
 def _key_cells(table: Table, key: Key) -> list[tuple[int, Any]]:
     return [(table.columns[name], id) for name, id in zip(table.keys, key, strict=True)]
 
@@ -142,7 +154,8 @@ def _write_wide(draft: Draft, table: Table, entries: Entries) -> None:
         row = rows[key] - 1 if key in rows else page.append(last_row(table), _key_cells(table, key))
         for period, value in values.items():
             column = columns[period]
-            there = source.number(table, row + 1, column) if min(row, column) >= 0 else 0
+            adds_up = table.name in AMOUNTS and min(row, column) >= 0
+            there = source.number(table, row + 1, column) if adds_up else 0
             page.edits[row, column] = exact_sum([there, value])
 
 
@@ -154,6 +167,11 @@ def _write_long(draft: Draft, table: Table, entries: Entries) -> None:
         lines = sorted((periods.period_of(table, row), row) for row in table.rows)
         for row in (row for period, row in lines if period < draft.elapsed):
             past.setdefault(key_in(table, row), []).append(row)
+    elif table.name not in AMOUNTS:
+        for row in table.rows if entries else ():
+            values = entries.get(key_in(table, row), {})
+            if (period := periods.period_of(table, row)) in values and period < draft.horizon:
+                page.edits[row - 1, columns["quantity"]] = values.pop(period)
     for key, values in entries.items():
         for period, value in values.items():
             orders = past.get(key, []) if period == draft.elapsed else []
