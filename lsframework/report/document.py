@@ -103,7 +103,7 @@ def _run(run: Run) -> dict[str, Any]:
 
 def _task(task: Task, start: str) -> dict[str, Any]:
     told = {"action": task.words, "item": task.subject, "quantity": task.value, "start": start}
-    no_lot = {"arrival": None, "firm": False, "resources": [], "serves": []}
+    no_lot: dict[str, Any] = {"arrival": None, "firm": False, "resources": [], "serves": []}
     return told | no_lot | {"decision": task.decision}
 
 

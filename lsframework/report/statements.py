@@ -129,7 +129,9 @@ def opening(outcome: Outcome) -> list[str]:
 def replanning(outcome: Outcome) -> list[str]:
     """Why the previous plan had to change, how much of it did, and what keeping the rest costs."""
     result, changes = outcome.result, outcome.changes
-    sentences = [*(result.unfit if result else ()), *(changes.sentences() if changes else ())]
+    sentences = changes.sentences() if changes else []
+    if result and result.unfit:
+        sentences = ["The previous plan no longer fits the data.", *result.unfit, *sentences]
     if result is None or result.churn is None or result.cost is None:
         return sentences
     if result.fence_gave_way:

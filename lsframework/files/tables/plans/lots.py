@@ -65,6 +65,8 @@ class LabelledLot(NamedTuple):
 def lots_sheet(book: Workbook) -> Sheet:
     """The sheet named `lots`, or the only sheet."""
     names = [name for name in book.names if schema.plain(name) == "lots"] or book.names
+    if len(names) != 1 and "summary" in names and "release now" not in names:
+        raise InputError("this result has no sheet 'lots', so its solve found no plan")
     if len(names) != 1:
         raise InputError(f"a plan needs one sheet named 'lots', but there are {some(book.names)}")
     return book.sheet(names[0])
