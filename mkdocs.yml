@@ -38,7 +38,7 @@ validation:
 # A page that is not listed here goes under "More".
 nav:
   - index.md
-  - Planning: [planner-guide.md, tables.md, reports.md, rolling.md]
+  - Planning: [planner-guide.md, tables.md, reports.md, scenarios.md, rolling.md]
   - Research: [tutorial.md, plugins.md, writing-a-rule.md, testing.md, studies.md, generator.md]
   - Methods: [methods.md, commodity.md, local-search.md, numerics.md]
   - Results: [benchmark.md, thesis-experiments.md]

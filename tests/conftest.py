@@ -1,5 +1,6 @@
 import csv
 import math
+import shutil
 import sys
 import textwrap
 from pathlib import Path
@@ -14,6 +15,14 @@ from lsframework.model import rulebook
 
 TESTS = Path(__file__).resolve().parent
 SHARED = TESTS.parents[1] / "shared"
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -99,6 +108,14 @@ def workshop_optimum(workshop):
     from lsframework.testing import optimum
 
     return pytest.approx(optimum(workshop), rel=1e-6)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium") or pytest.skip("chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
 
 
 @pytest.fixture

@@ -21,6 +21,7 @@ _COMMANDS = (
     "solve",
     "check",
     "promise",
+    "scenarios",
     "roll",
     "example",
     "convert",

@@ -1,5 +1,3 @@
-import shutil
-
 import attrs
 import numpy as np
 import pytest
@@ -22,27 +20,11 @@ AWKWARD = Problem(
     resources=[Resource("@Press", 1, overtime_cost=1)],
     routing=[Route("007", "@Press", setup_time=0.5, unit_time=1)],
 )
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="module")
 def result():
     return ls.solve(AWKWARD, preset="highs")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    chromium = shutil.which("chromium") or pytest.skip("chromium is not on PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
 
 
 @pytest.fixture
