@@ -10,8 +10,8 @@ from pathlib import Path
 from lsframework.basics.errors import InputError
 from lsframework.cli import outputs, stdout
 from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain
-from lsframework.cli.reader_flags import add_reader_flags, read_input
-from lsframework.cli.solve import feasible_plan
+from lsframework.cli.reader_flags import add_reader_flags, load_input_plan, read_input
+from lsframework.cli.replan_flags import add_replan_flags
 from lsframework.cli.strategy_flags import add_strategy_flags, overrides
 
 
@@ -25,6 +25,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="periods that a step sees on a fixed horizon (default: all that are left)",
     )
     parser.add_argument("--plan", metavar="PLAN", help="follow this plan in the first step")
+    add_replan_flags(parser)
+    real = parser.add_mutually_exclusive_group()
+    real.add_argument(
+        "--actual",
+        metavar="INPUT",
+        help="the real demand is this instance's; INPUT's is a forecast",
+    )
+    real.add_argument(
+        "--forecast-error",
+        metavar="CV",
+        type=float,
+        help="draw the real demand round the forecast, with this coefficient of variation",
+    )
     parser.add_argument(
         "--next", metavar="PATH", help="write the next period's instance: .xlsx, .json or a folder"
     )
@@ -43,12 +56,13 @@ def run(arguments: argparse.Namespace) -> int:
 
     from lsframework.cli.progress import live
     from lsframework.extend.config import resolve
-    from lsframework.files.settings import ReaderSettings
     from lsframework.replan import rolling
     from lsframework.replan.rolling import output
 
     with stdout.reserved() as show:
         inputs = outputs.inputs_of(arguments, arguments.config, arguments.plan)
+        actual = argparse.Namespace(**vars(arguments) | {"input": arguments.actual})
+        inputs += outputs.inputs_of(actual) if actual.input else []
         paths = outputs.vetted(arguments.output, output.SUFFIXES, inputs)
         named = [] if arguments.next is None else [arguments.next]
         following = outputs.vetted(named, (".xlsx", ".json", ""), inputs)
@@ -60,29 +74,31 @@ def run(arguments: argparse.Namespace) -> int:
         reading = read_input(arguments)
         problem = reading.problem
         outputs.require_fit([*paths, *following], problem)
-        if following and arguments.steps >= problem.horizon:
-            raise InputError(
-                f"--next: the calendar ends with step {problem.horizon}, so no period would be left"
-            )
+        options = rolling.Options(
+            steps=arguments.steps,
+            lookahead=arguments.lookahead,
+            plan=arguments.plan and load_input_plan(arguments, arguments.plan, problem),
+            plan_file=arguments.plan,
+            fence=arguments.fence or 0,
+            steady=arguments.steady,
+            actual=actual.input and read_input(actual).problem,
+            forecast_error=arguments.forecast_error,
+        )
         if following:
             from lsframework.replan.rolling.handover import Handover
 
-            flags = {name: getattr(arguments, name) for name in attrs.fields_dict(ReaderSettings)}
-            handover = Handover(Path(arguments.input), reading, flags)
-            if arguments.extend and arguments.steps > 0:
-                # Labels that cannot be continued are refused before the solve.
-                handover.added_labels(arguments.steps)
-        plan = feasible_plan(arguments, arguments.plan, problem, config.settings.allow_late)
+            handover = Handover(Path(arguments.input), reading, vars(arguments))
+            handover.require_possible(options.steps, extend=arguments.extend)
         with live(config, counted="Solve") as (watched, _):
-            rollout = rolling.run(problem, watched, arguments.steps, arguments.lookahead, plan)
+            rollout = rolling.run(problem, watched, options)
         notes = list(rollout.notes)
         unwritten = outputs.write_each(
             following if rollout.next_problem else (),
             lambda path: notes.extend(handover.write(rollout, path, extend=arguments.extend)),
         )
+        rollout = attrs.evolve(rollout, notes=tuple(notes), questions=reading.questions)
         # The terminal has had the reader's notes already.
-        summary = output.summary(attrs.evolve(rollout, notes=tuple(notes)))
-        rollout = attrs.evolve(rollout, notes=(*reading.notes, *notes))
+        summary, rollout = output.summary(rollout), rollout.with_reading(reading)
         unwritten |= outputs.write_each(paths, lambda path: output.write(rollout, path))
         if rollout.status == "failure":
             complain(rollout.message, FAILED)

@@ -8,7 +8,7 @@ import math
 import os
 from typing import TYPE_CHECKING
 
-from lsframework.basics.errors import Fault, InputError
+from lsframework.basics.errors import InputError
 from lsframework.basics.terminal import say
 from lsframework.cli import outputs, stdout
 from lsframework.cli.console import FAILED, INFEASIBLE, NO_PLAN, complain
@@ -18,7 +18,6 @@ from lsframework.cli.strategy_flags import add_strategy_flags, overrides
 
 if TYPE_CHECKING:
     from lsframework.files.plan_files import Previous
-    from lsframework.model.plan import Plan
     from lsframework.model.problem import Problem
 
 
@@ -90,21 +89,3 @@ def previous_plan(arguments: argparse.Namespace, problem: Problem) -> Previous |
         return None
     flags = "decimal", "date_order", "encoding", "ignore_columns"
     return load_previous(arguments.previous, problem, **{f: getattr(arguments, f) for f in flags})
-
-
-def feasible_plan(
-    arguments: argparse.Namespace, path: str | None, problem: Problem, allow_late: bool = False
-) -> Plan | None:
-    """The plan at `path`, if one is named. It is an error for it to break a rule."""
-    from lsframework.engine.checking import check
-    from lsframework.files import naming
-
-    if path is None:
-        return None
-    plan = load_input_plan(arguments, path, problem)
-    with naming(path):
-        verdict = check(problem, plan, allow_late=allow_late or bool(arguments.allow_late))
-        if violations := verdict.violations:
-            faults = (Fault(violation.message) for violation in violations)
-            raise InputError.listing(faults, "the plan breaks the rules")
-    return plan

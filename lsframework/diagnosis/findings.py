@@ -78,6 +78,15 @@ class Diagnosis:
             lines.append("For a plan that misses as little demand as it can, add --allow-late.")
         return lines or ["Nothing is short by more than rounding."]
 
+    def later_by(self, periods: int) -> Diagnosis:
+        """With its periods counted on a calendar that began so many periods earlier."""
+
+        def moved(found: Any, **more: Any) -> Any:
+            return attrs.evolve(found, period=found.period + periods, **more)
+
+        shortages = (moved(one, chain=tuple(map(moved, one.chain))) for one in self.shortages)
+        return attrs.evolve(self, shortages=tuple(shortages))
+
     def to_dict(self) -> dict[str, Any]:
         """The diagnosis as plain values."""
         shortages = [

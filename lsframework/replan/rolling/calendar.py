@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 
 from lsframework.engine.checking import filled_in
-from lsframework.model import rulebook
+from lsframework.model import moving
 from lsframework.model.checker import Check, Checker, Table
+from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
 from lsframework.model.rule import blaming
-from lsframework.model.schema import Table as Layout
 from lsframework.model.tolerances import DUST
 
 _STOCK_DIGITS = 13
@@ -25,35 +23,20 @@ def in_view(problem: Problem, lookahead: int | None) -> Problem:
     """The leading periods that a step may see. A window sets its own limit."""
     if lookahead is None or lookahead >= problem.horizon:
         return problem
-    return _between(problem, 0, lookahead, None)
+    return moving.between(problem, 0, lookahead, None)
 
 
-def reserving(view: Checker, safety: Table) -> Problem:
-    """The problem in which new lots may not draw on `safety` stock that is already provided for.
-
-    The model guards safety stock only once a new lot can arrive. That date moves on with each
-    step, so a parent would be free to use up what the step before had to build. Here that stock
-    is taken out as demand, and comes back as a receipt when the model's own guard begins.
-    """
-    idle = view.check(np.zeros(safety.shape)).stock
-    reserved = np.clip(idle, 0, safety) * (view.checked & ~view.supplied)
-    reserved[np.setdiff1d(np.arange(len(reserved)), view.component)] = 0
-    # Demand that may wait or be lost would guard nothing, and a target is no rule.
-    for price in ("backlog_cost", "lost_sale_cost", "safety_stock_cost"):
-        reserved *= np.isinf(view.series("items", price))
-    problem = view.problem
-    if not reserved.any():
-        return problem
-    change = np.diff(reserved, axis=1, prepend=0)
-    items = [
-        attrs.evolve(
-            item,
-            demand=np.maximum(moved, 0) + item.demand,
-            receipts=np.maximum(-moved, 0) + item.receipts,
+def one_period_on(view: Checker, lots: Table, before: Check) -> Plan:
+    """`lots` as a plan of `view`, with what the verdict of the step `before` had decided."""
+    decisions = [
+        decision
+        for name, table in view.owners.items()
+        if name in before.figures
+        for decision in Decision.from_table(
+            name, view.ids(table), before.figures[name].values[:, 1 : lots.shape[1] + 1]
         )
-        for item, moved in zip(problem.items, change, strict=True)
     ]
-    return attrs.evolve(problem, items=items)
+    return Plan(Plan.from_table(list(view.row), lots).lots, decisions)
 
 
 def paying_for(own: Table, view: Checker, lots: Table, verdict: Check) -> Check:
@@ -66,25 +49,35 @@ def paying_for(own: Table, view: Checker, lots: Table, verdict: Check) -> Check:
     firm = np.maximum(view.firm - own, 0)
     items = [attrs.evolve(item, firm=firm[row]) for row, item in enumerate(view.problem.items)]
     unpaid = Checker(attrs.evolve(view.problem, items=items))
-    figures = filled_in(unpaid, lots + own).figures
+    figures = dict(filled_in(unpaid, lots + own).figures)
+    # What is shipped stays as it was planned, which may have been to spare safety stock.
+    figures |= {name: verdict.figures[name] for name in figures.keys() & {"backlog", "lost"}}
     decided = view.check(lots, {name: figures[name].values for name in view.owners})
     return decided if decided.feasible else verdict
 
 
-def advance(now: Checker, view: Checker, lots: Table, verdict: Check) -> Problem | None:
+def advance(
+    now: Checker,
+    view: Checker,
+    lots: Table,
+    verdict: Check,
+    happened: tuple[Checker, Check] | None = None,
+) -> Problem | None:
     """The problem one period later, with the first lots of the view's plan firm.
 
-    `verdict` is the view's on that plan. None once the calendar is used up.
+    `verdict` is the view's on that plan. Where the first period shipped something else, `happened`
+    has the checker and the verdict for that. None once the calendar is used up.
     """
     problem, horizon = now.problem, now.problem.horizon
     if horizon == 1:
         return None
+    real, outcome = happened or (view, verdict)
     released = padded(lots, horizon) * (np.arange(1, horizon + 1) == now.first[:, None])
     firm = now.firm + released
     flow = np.cumsum(np.add(*view.flows(lots + view.firm)) + view.demand, axis=1)
     stock_dust, load_dust = (padded(dust, horizon) for dust in _dust(view, lots, verdict, flow))
     receipts = now.series("items", "receipts") + stock_dust
-    stock = map(_rounded_up, verdict.stock[:, 0] + stock_dust[:, 0], flow[:, 0])
+    stock = map(_rounded_up, outcome.stock[:, 0] + stock_dust[:, 0], flow[:, 0])
     in_progress = np.flatnonzero((now.lead > 0) & (now.lead < horizon))
     arrival = now.makes[in_progress], now.lead[in_progress]
     np.add.at(receipts, arrival, (now.good * firm[:, 0])[in_progress])
@@ -107,10 +100,10 @@ def advance(now: Checker, view: Checker, lots: Table, verdict: Check) -> Problem
         attrs.evolve(resource, capacity=dust + resource.capacity) if dust.any() else resource
         for resource, dust in zip(problem.resources, load_dust, strict=True)
     ]
-    later = _between(problem, 1, horizon, window, items=items, resources=resources)
-    for rule in view.rules:
+    later = moving.between(problem, 1, horizon, window, items=items, resources=resources)
+    for rule in real.rules:
         with blaming(rule):
-            later = rule.advance(later, verdict)
+            later = rule.advance(later, outcome)
     return later
 
 
@@ -144,24 +137,3 @@ def _dust(view: Checker, lots: Table, verdict: Check, flow: Table) -> tuple[Tabl
     over = view.check(lots * ~later, decisions).load - verdict.capacity - view.overtime_limit
     over = np.where(over > 0.1 * DUST * view.capacity, over, 0.0)
     return np.diff(short, axis=1, prepend=0), over
-
-
-def _between(
-    problem: Problem, start: int, stop: int, window: int | None, **changed: Sequence[Any]
-) -> Problem:
-    """The periods `range(start, stop)`. They keep their labels, or their numbers as labels."""
-    schema = rulebook.schema_of(problem)
-    rows = {
-        name: [
-            _cut(table, row, slice(start, stop)) for row in changed.get(name, problem.rows(name))
-        ]
-        for name, table in schema.tables.items()
-    }
-    labels = problem.labels[start:stop]
-    return attrs.evolve(problem, periods=labels, window=window, **schema.arguments(rows))
-
-
-def _cut(table: Layout, row: Any, periods: slice) -> Any:
-    values = table.stated(row)
-    cut = {name: value[periods] for name, value in values.items() if isinstance(value, tuple)}
-    return table.record(table.key(row), values | cut) if cut else row

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 import attrs
 
 from lsframework.basics.text import write_text
 from lsframework.basics.wording import at_most, counted, money, percent, quantity
-from lsframework.files.cells import csv_text, names_in, require_fit_for_cells, workbook
+from lsframework.files.cells import names_in, require_fit_for_cells, workbook
 from lsframework.files.json_format import dumps
 from lsframework.model.plan import Plan
 from lsframework.replan.rolling.record import Change, Rollout
-from lsframework.report import terminal
+from lsframework.report import plan_csv, statements, terminal
 from lsframework.report.outcome import lot_rows
 from lsframework.report.purposes import listed
 from lsframework.report.sheets import Sheets
@@ -29,10 +30,11 @@ def summary(rollout: Rollout) -> str:
         gap = "" if step.gap is None else at_most(step.gap)
         costs = money(step.planned_cost), money(step.cost)
         steps.append((step.label, costs[0], gap, costs[1], _in_words(step.change)))
-    blocks = [_ending(rollout, terminal.SHORTAGES_SHOWN)]
+    blocks = [terminal.questions(rollout), _ending(rollout, terminal.SHORTAGES_SHOWN)]
     if rollout.steps:
         blocks.append(terminal.aligned(steps, right=(1, 2, 3)))
-        blocks.append(terminal.aligned(terminal.cost_facts(rollout.costs)))
+        facts = [(name, spell(value)) for name, value, spell in _measures(rollout)]
+        blocks.append(terminal.aligned([*terminal.cost_facts(rollout.costs), *facts]))
     if unmet := _unmet(rollout):
         rows = [
             (f"  {item}", *rest, quantity(units)) for item, *rest, units in unmet[:_UNMET_SHOWN]
@@ -49,30 +51,38 @@ def summary(rollout: Rollout) -> str:
 
 
 def write(rollout: Rollout, path: Path) -> None:
-    suffix, lots = path.suffix.lower(), lot_rows(rollout.problem, Plan(rollout.lots))
+    suffix = path.suffix.lower()
     if suffix == ".json":
         write_text(path, dumps(rollout.to_dict()))
     elif suffix == ".csv":
-        write_text(path, csv_text(lots))
+        write_text(path, plan_csv.text(rollout.problem, Plan(rollout.lots, rollout.decisions)))
     else:
         changes = attrs.fields_dict(Change)
         steps = [
             (
-                *(step.label, step.status, step.gap, step.planned_cost, step.cost),
+                *(step.label, step.status, step.gap, step.planned_cost, step.cost, step.churn),
                 *(attrs.astuple(step.change) if step.change else ()),
             )
             for step in rollout.steps
         ]
-        header = "period", "status", "gap", "planned_cost", "cost", *changes
+        header = "period", "status", "gap", "planned_cost", "cost", "churn", *changes
         require_fit_for_cells(names_in(rollout.problem), path)
         with workbook(path) as book:
             sheets = Sheets(book)
-            sheets.summary("Rolling horizon", [*_ending(rollout), *rollout.notes], rollout.costs)
-            sheets.table("lots", lots)
+            asked = [f"{statements.place_of(q)}: {q.message}" for q in rollout.questions]
+            facts = [(name.lower(), spell(value)) for name, value, spell in _measures(rollout)]
+            sentences = [*asked, *_ending(rollout), *rollout.notes]
+            sheets.summary("Rolling horizon", sentences, rollout.costs, facts)
+            sheets.table("lots", lot_rows(rollout.problem, Plan(rollout.lots)))
             sheets.table("committed", lot_rows(rollout.problem, Plan(rollout.committed)))
             sheets.table("steps", [header, *steps])
             if unmet := _unmet(rollout):
                 sheets.table("late and lost", [("item", "period", "demand", "quantity"), *unmet])
+
+
+def _measures(rollout: Rollout) -> list[tuple[str, float, Callable[[float], str]]]:
+    found = ("Fill rate", rollout.fill_rate, percent), ("Mean churn", rollout.churn, quantity)
+    return [(name, value, spell) for name, value, spell in found if value is not None]
 
 
 def _unmet(rollout: Rollout) -> list[tuple[str, str, str, float]]:

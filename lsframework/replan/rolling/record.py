@@ -5,9 +5,13 @@ from __future__ import annotations
 from typing import Any, Literal
 
 import attrs
+import numpy as np
 
+from lsframework.basics.question import Question
 from lsframework.diagnosis import Diagnosis
-from lsframework.model.checker import Costs
+from lsframework.files.reading import Reading
+from lsframework.model.checker import Costs, Table
+from lsframework.model.churn import differ
 from lsframework.model.plan import Decision, Lot, Plan
 from lsframework.model.problem import Problem
 from lsframework.model.verdict import Missed
@@ -29,6 +33,17 @@ class Change:
     share: float
     """`quantity` over the two plans' totals: 0 for the same lots, 1 for none in common."""
 
+    @classmethod
+    def between(cls, before: Table, after: Table) -> Change:
+        moved = np.abs(after - before) * differ(before, after)
+        return cls(
+            lots_added=int(((before == 0) & (after > 0)).sum()),
+            lots_dropped=int(((before > 0) & (after == 0)).sum()),
+            lots_resized=int(((before > 0) & (after > 0) & (moved > 0)).sum()),
+            quantity=float(moved.sum()),
+            share=float(moved.sum() / ((before + after).sum() or 1)),
+        )
+
 
 @attrs.frozen(kw_only=True)
 class Period:
@@ -45,6 +60,8 @@ class Period:
     cost: float
     """The true cost of this one period."""
     change: Change | None
+    churn: float | None = None
+    """The sum of 1/t over the lots that differ from the step before. None for the first step."""
 
 
 @attrs.frozen(kw_only=True)
@@ -69,10 +86,20 @@ class Rollout:
     """What was late, lost or carried over in the elapsed periods."""
     missed: Missed | None = attrs.field(default=None, repr=False)
     """What `allow_late` gave up in those periods."""
+    fill_rate: float | None = None
+    """The share of their demand that was shipped in its own period. None if they had none."""
+    churn: float | None = None
+    """The mean over the steps after the first."""
+    questions: tuple[Question, ...] = attrs.field(default=(), repr=False)
+    """What the input holds that was not read, and that could change the plan."""
 
     @property
     def cost(self) -> float:
         return self.costs.total
+
+    def with_reading(self, reading: Reading) -> Rollout:
+        """With what the reader had to say of the input."""
+        return attrs.evolve(self, notes=(*reading.notes, *self.notes), questions=reading.questions)
 
     def to_dict(self) -> dict[str, Any]:
         """The run as plain values, as `roll --json` prints it."""
@@ -82,11 +109,14 @@ class Rollout:
             "message": self.message,
             "cost": self.cost,
             "costs": self.costs.parts,
+            "fill_rate": self.fill_rate,
+            "churn": self.churn,
             "lots": dated(self.problem, Plan(self.lots)),
             "committed": dated(self.problem, Plan(self.committed)),
             "decisions": [attrs.asdict(decision) for decision in self.decisions],
             "missed": None if self.missed is None else attrs.asdict(self.missed),
             "steps": [attrs.asdict(step) for step in self.steps],
             "diagnosis": self.diagnosis.to_dict() if self.diagnosis else None,
+            "questions": [question.to_dict() for question in self.questions],
             "notes": list(self.notes),
         }

@@ -42,14 +42,23 @@ class _Trial:
 
 
 class Handover:
-    """From the input at `path`, which gave `reading` under the reader's `flags`."""
+    """From the input at `path`, which gave `reading` under the reader's settings among `flags`."""
 
     def __init__(self, path: Path, reading: Reading, flags: Mapping[str, Any]) -> None:
+        flags = {name: flags.get(name) for name in attrs.fields_dict(ReaderSettings)}
         self._first, self._timeline = reading.problem, reading.timeline
         self._source = Source(path, reading, flags) if reading.tables else None
         self._settings = self._source.options.reading if self._source else ReaderSettings(**flags)
 
-    def added_labels(self, count: int) -> tuple[str, ...]:
+    def require_possible(self, steps: int, *, extend: bool) -> None:
+        """Refuse before the solve what could not be written after it."""
+        if steps >= (horizon := self._first.horizon):
+            cause = f"the calendar ends with step {horizon}, so no period would be left"
+            raise InputError(f"--next: {cause}")
+        if extend:
+            self._added_labels(steps)
+
+    def _added_labels(self, count: int) -> tuple[str, ...]:
         length = self._timeline.length if self._timeline else None
         labels, weekdays = self._first.labels, self._settings.weekdays
         return extension.following_labels(labels, count, length, weekdays)
@@ -59,7 +68,7 @@ class Handover:
         source, target, elapsed = self._source, rollout.next_problem, len(rollout.steps)
         assert target
         window = target.window
-        added = self.added_labels(elapsed) if extend else ()
+        added = self._added_labels(elapsed) if extend else ()
         if added:
             usual = source.usual if source else _constants(self._first)
             target = extension.extended(self._first, target, added, usual)
