@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--folder", metavar="FOLDER", help="where the instances are, if not where the study says")
     add("--workers", metavar="N", type=int, default=1, help="runs at a time (default 1)")
     add("--cluster", metavar="ADDRESS", help="a Dask scheduler to run on")
+    add("--strict", action="store_true", help="stop at an instance's open question")
     add(
         "--redo",
         metavar="STRATEGY",
@@ -37,6 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
             cluster=arguments.cluster,
             folder=arguments.folder,
             redo=arguments.redo,
+            strict=arguments.strict,
         )
     except KeyboardInterrupt:
         return complain("interrupted; finished runs are kept for the next start", INTERRUPTED)

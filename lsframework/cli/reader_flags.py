@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import re
+from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from lsframework.basics.terminal import say
 
 if TYPE_CHECKING:
+    from lsframework.basics.question import Question
     from lsframework.files.reading import Reading
     from lsframework.model.plan import Plan
     from lsframework.model.problem import Problem
@@ -30,6 +34,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "MEANING",
         "help": "zero or empty: how to read a dash in place of a number",
     },
+    "forecast": {
+        "metavar": "RULE",
+        "help": "consumed or added: whether orders are a part of the forecast, or come on top",
+    },
+    "strict": {"action": "store_true", "help": "stop at an open question, with exit code 2"},
     "encoding": {"metavar": "NAME", "help": "of CSV files that are not Unicode, such as cp1250"},
     "ignore_columns": {
         "metavar": "HEADING",
@@ -37,6 +46,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "skip a column that the reader asks about or misreads; may be repeated",
     },
 }
+_SUMMARISING = ("solve", "check")
+"""The commands whose own summary begins with the open questions."""
 
 
 def add_reader_flags(parser: argparse.ArgumentParser) -> None:
@@ -45,15 +56,49 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
         group.add_argument("--" + name.replace("_", "-"), **details)
 
 
+def reader_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    return _settings(arguments, *_FLAGS)
+
+
 def read_input(arguments: argparse.Namespace) -> Reading:
-    """What `arguments.input` holds. Its notes also go to standard error."""
+    """What `arguments.input` holds. Its notes and questions also go to standard error."""
     from lsframework import files
 
-    return files.read(arguments.input, notify=_note, **_settings(arguments, *_FLAGS))
+    notices: list[str] = []
+    try:
+        reading = files.read(arguments.input, notify=notices.append, **reader_settings(arguments))
+        routine = {f"{arguments.input}: {note}" for note in reading.routine_notes}
+        notices = [notice for notice in notices if notice not in routine]
+        if routine:
+            notices.insert(0, f"{arguments.input}: {_routine_line(reading)}")
+    finally:
+        for notice in notices:
+            _note(notice)
+    if arguments.command not in _SUMMARISING:
+        for line in question_lines(reading.questions):
+            say(line, error=True)
+    return reading
+
+
+def _routine_line(reading: Reading) -> str:
+    fields = (re.search(r"takes effect as (\w+)", note) for note in reading.routine_notes)
+    rules = ", ".join(dict.fromkeys(field[1] for field in fields if field))
+    effect = f", and {rules} will take effect" if rules else ""
+    return (
+        f"sheets and columns were read by their usual names{effect}; lsframework inspect shows how"
+    )
 
 
 def load_input(arguments: argparse.Namespace) -> Problem:
     return read_input(arguments).problem
+
+
+def question_lines(questions: Sequence[Question]) -> list[str]:
+    if not questions:
+        return []
+    from lsframework.report import terminal
+
+    return terminal.questions(SimpleNamespace(questions=questions))
 
 
 def load_input_plan(arguments: argparse.Namespace, path: str, problem: Problem) -> Plan:

@@ -9,23 +9,18 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import attrs
-
 from lsframework.basics.errors import InputError, brief
-from lsframework.basics.text import decode, read_bytes, read_text, unicode_encoding, write_text
+from lsframework.basics.text import read_bytes, read_text, write_text
 from lsframework.files import benchmarks, folders, json_format, plan_files
-from lsframework.files.oddities import oddities
+from lsframework.files.inputs import Input, read_tables, table_files, with_answers, with_notes
 from lsframework.files.reading import Reading
 from lsframework.files.settings import Notify, ReaderSettings
-from lsframework.files.tables.problem import choosing, writer
-from lsframework.files.tables.problem.reader import read_problem, read_tables
-from lsframework.files.tables.sources import xlsx_source
+from lsframework.files.tables.problem import writer
+from lsframework.files.tables.problem.attempts import Attempt
+from lsframework.files.tables.sources import offers
 from lsframework.files.tables.sources.sheet import Log
-from lsframework.model import structure
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
-
-_SAFE_GROWTH = 1e50
 
 
 def load(path: str | os.PathLike[str], *, notify: Notify | None = None, **settings: Any) -> Problem:
@@ -34,19 +29,16 @@ def load(path: str | os.PathLike[str], *, notify: Notify | None = None, **settin
     `today` is the date that the first period holds. Where a table is unclear, the error names the
     keyword that resolves it, such as `decimal`, `date_order`, `period_length` or `ignore_columns`.
     `notify` receives a line for each thing that was ignored or decided; by default each becomes a
-    warning.
+    warning, and so does each open question. With `strict=True`, a question is an error.
     """
     with _log(path, notify) as log:
-        return _read(path, ReaderSettings(**settings), log).problem
+        return _with_questions_noted(_read(path, settings, log), log)
 
 
 def read(path: str | os.PathLike[str], *, notify: Notify | None = None, **settings: Any) -> Reading:
     """As `load`, but with the notes and the user's further columns. It issues no warnings."""
     with _log(path, notify or (lambda note: None)) as log:
-        reading = _read(path, ReaderSettings(**settings), log)
-        for note in oddities(reading.problem):
-            log.note("", note)
-    return attrs.evolve(reading, notes=log.notes)
+        return with_notes(_read(path, settings, log), log)
 
 
 def from_frames(
@@ -57,7 +49,8 @@ def from_frames(
     The tables and keywords are those of `load`. A named index counts as columns.
     """
     with _log(None, notify) as log:
-        return read_problem(choosing.of_frames(frames, log), ReaderSettings(**settings), log)
+        attempt = Attempt(offers.of_frames(frames), ReaderSettings(**settings))
+        return _with_questions_noted(read_tables(attempt, log), log)
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -108,10 +101,22 @@ def input_paths(path: str | os.PathLike[str]) -> list[Path]:
     source = Path(path)
     with contextlib.suppress(InputError):
         if os.path.isdir(source):
-            return choosing.files_of(source)
+            return table_files(source)
         if os.path.isfile(source) and benchmarks.is_derstroff(text := read_text(source)):
             return [source, *benchmarks.derstroff_companions(source, text)]
     return [source]
+
+
+def _read(path: str | os.PathLike[str], keywords: dict[str, Any], log: Log) -> Reading:
+    source = Input(Path(path), ReaderSettings(**keywords))
+    with naming(path):
+        return source.read(log)
+
+
+def _with_questions_noted(reading: Reading, log: Log) -> Problem:
+    for question in reading.questions:
+        log.note("question", with_answers(question))
+    return reading.problem
 
 
 @contextlib.contextmanager
@@ -136,59 +141,3 @@ def _log(path: str | os.PathLike[str] | None, notify: Notify | None) -> Iterator
                 notify(text)
             else:
                 warnings.warn(text, stacklevel=4)
-
-
-def _read(path: str | os.PathLike[str], settings: ReaderSettings, log: Log) -> Reading:
-    source = Path(path)
-    content = None if os.path.isdir(source) else read_bytes(source)
-    with naming(path):
-        if content is None:
-            reading = read_tables(choosing.of_folder(source, settings.encoding, log), settings, log)
-        elif _is_workbook(source, content):
-            reading = read_tables(choosing.of_workbook(content, log), settings, log)
-        else:
-            reading = Reading(_from_today(_from_text(source, content), settings, log))
-        _require_derivable(reading.problem)
-    return reading
-
-
-def _is_workbook(path: Path, content: bytes) -> bool:
-    return xlsx_source.is_workbook(content) or path.suffix.lower() in xlsx_source.SUFFIXES
-
-
-def _from_text(path: Path, content: bytes) -> Problem:
-    # The benchmarks' free text is ignored, so its encoding does not matter.
-    text = content.decode(unicode_encoding(content), "replace")
-    if benchmarks.is_derstroff(text):
-        return benchmarks.read_derstroff(text, path)
-    if benchmarks.is_trigeiro(text):
-        return benchmarks.read_trigeiro(text, path.stem)
-    if path.suffix.lower() == ".json" or text.lstrip()[:1] in ("", "{", "["):
-        return json_format.problem_from_document(json_format.parse(decode(content)))
-    if path.suffix.lower() in (".csv", ".tsv"):
-        raise InputError("one CSV file is not an instance: name the folder that holds the tables")
-    raise InputError(
-        "line 1: the format is not recognised: expected JSON, an xlsx workbook, a folder of CSV "
-        "files, a Trigeiro file or the .TMP file of a Derstroff case"
-    )
-
-
-def _from_today(problem: Problem, settings: ReaderSettings, log: Log) -> Problem:
-    """What `today` makes of a problem that did not come as tables."""
-    if settings.today is None:
-        return problem
-    only_today = ReaderSettings(
-        today=settings.today, date_order=settings.date_order, period_length=settings.period_length
-    )
-    return read_problem(writer.sheets_of(writer.tables_of(problem)), only_today, log)
-
-
-def _require_derivable(problem: Problem) -> None:
-    """Derive the data now if the bill might overflow them, so that the error names the file."""
-    order = structure.parents_first(structure.parents_of(problem))
-    rank = {problem.items[item].id: turn for turn, item in enumerate(order)}
-    growth = dict.fromkeys(rank, 1.0)
-    for line in sorted(problem.bom, key=lambda line: rank[line.parent]):
-        growth[line.component] += line.quantity * growth[line.parent]
-    if not sum(growth.values()) < _SAFE_GROWTH:
-        _ = problem.data

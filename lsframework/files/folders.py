@@ -11,7 +11,7 @@ from pathlib import Path
 from lsframework.basics.errors import InputError
 from lsframework.basics.text import read_bytes, replacing, require_closed, unicode_encoding
 from lsframework.files.tables import schema
-from lsframework.files.tables.sources import csv_source
+from lsframework.files.tables.sources import csv_source, xlsx_source
 from lsframework.files.tables.sources.sheet import some
 
 # A spreadsheet may have saved the file again, with quotes or another delimiter.
@@ -44,7 +44,7 @@ def require_free(folder: Path, names: Collection[str] = ()) -> list[Path]:
     if not os.path.isdir(folder):
         return []
     try:
-        tables = csv_source.table_files(folder)
+        tables = csv_source.table_files(folder, (*csv_source.SUFFIXES, *xlsx_source.SUFFIXES))
     except InputError as error:
         raise InputError(f"{folder}: {error}") from None
     own_names = {f"{table}.csv" for table in schema.written_names()}

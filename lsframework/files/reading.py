@@ -33,6 +33,8 @@ class Reading:
     """Each table by its proper name, with its sheet, header row, columns and periods."""
     timeline: Timeline | None = None
     questions: tuple[Question, ...] = ()
+    routine_notes: tuple[str, ...] = ()
+    """Those of `notes` that only say that something was read as its name promises."""
 
 
 __all__ = ["OrderLine", "Reading"]

@@ -19,6 +19,7 @@ CHOICES = {
     "dash": ("zero", "empty"),
     "capacity_rows": ("days", "periods"),
     "time_unit": ("hour", "minute", "second"),
+    "forecast": ("consumed", "added"),
 }
 _SYNONYMS = {
     **{".": "point", "dot": "point", ",": "comma", "0": "zero", "blank": "empty"},
@@ -74,6 +75,9 @@ class ReaderSettings:
     dash: str | None = attrs.field(default=None, converter=_choice)
     capacity_rows: str | None = attrs.field(default=None, converter=_choice)
     time_unit: str | None = attrs.field(default=None, converter=_choice)
+    forecast: str | None = attrs.field(default=None, converter=_choice)
+    strict: bool = attrs.field(default=False, converter=bool)
+    """Whether an open question is an error."""
 
     @property
     def weekdays(self) -> tuple[int, ...]:

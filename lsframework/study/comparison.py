@@ -42,13 +42,15 @@ def compare(
     redo: Iterable[str] = (),
     progress: bool = True,
     folder: str | os.PathLike[str] | None = None,
+    strict: bool = False,
 ) -> Comparison:
     """Do the runs of a study that the folder `output` lacks, and write its reports there.
 
     `study` is a TOML file or its content. In a mapping, instances may also be `Problem`s, and
     plugins may be classes or objects. `cluster` is the address of a Dask scheduler. The stored
     runs of the strategies named in `redo` are deleted first. `folder` is where the instances are,
-    in place of the folder that the study names.
+    in place of the folder that the study names. With `strict`, an instance's open question is an
+    error, and not a warning.
 
     Raises `InputError` for a bad study, before any run. A run that fails is only recorded.
     """
@@ -57,7 +59,7 @@ def compare(
     if cluster is not None and workers > 1:
         raise InputError("workers: a cluster has its own, so give either workers or a cluster")
     store, display = Store(Path(output)), Display(progress)
-    design = read_study(study, store.own_folders, folder)
+    design = read_study(study, store.own_folders, folder, strict=strict)
     again = {redo} if isinstance(redo, str) else set(redo)
     for name in again.difference(design.strategies):
         hint = suggestion(name, design.strategies)

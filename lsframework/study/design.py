@@ -65,6 +65,8 @@ def read_study(
     study: Mapping[str, Any] | str | os.PathLike[str],
     skipped: tuple[Path, ...] = (),
     folder: str | os.PathLike[str] | None = None,
+    *,
+    strict: bool = False,
 ) -> Study:
     """Paths are relative to `folder`, or else to the study's own `folder`.
 
@@ -72,15 +74,19 @@ def read_study(
     """
     moved = {} if folder is None else {"folder": Path(folder).absolute()}
     if isinstance(study, Mapping):
-        return _study({**study, **moved}, Path.cwd(), skipped, None)
+        return _study({**study, **moved}, Path.cwd(), skipped, None, strict)
     path = Path(study)
     document = read_toml(path)
     with naming(study):
-        return _study(document | moved, path.parent, skipped, path)
+        return _study(document | moved, path.parent, skipped, path, strict)
 
 
 def _study(
-    document: Mapping[str, Any], home: Path, skipped: tuple[Path, ...], path: Path | None
+    document: Mapping[str, Any],
+    home: Path,
+    skipped: tuple[Path, ...],
+    path: Path | None,
+    strict: bool,
 ) -> Study:
     stated = table(document, (*_TOP_KEYS, *_SOURCES, *_LIMITS, *_GUARDS))
     if stated.get("format", FORMAT) != FORMAT:
@@ -88,7 +94,7 @@ def _study(
     limits, seeds = _limits(stated), _seeds(stated.get("seeds", [0]))
     guards = {key: _guard(key, stated[key]) for key in _GUARDS if key in stated}
     strategies = _strategies(stated.get("strategies", {}))
-    source = Source(_folder(home, stated.get("folder", ".")), skipped)
+    source = Source(_folder(home, stated.get("folder", ".")), skipped, strict=strict)
     instances = _instances(stated, source)
     require_few(len(instances) * len(strategies) * len(seeds))
     with naming("best_known"):

@@ -59,6 +59,7 @@ class Source:
     group: str | None = None
     limits: Mapping[str, Any] = attrs.field(factory=dict)
     fields: Axes = attrs.field(factory=dict)
+    strict: bool = False
 
     def read(self, stated: Mapping[str, Any], inherited: Any = None) -> Iterator[Instance]:
         """`inherited` is the `set` of the whole study, which that of a group overrides."""
@@ -84,7 +85,7 @@ class Source:
             for path in self._matches(entry):
                 if path not in seen:
                     seen.add(path)
-                    problem = files.load(path)
+                    problem = files.load(path, strict=self.strict)
                     with naming(path):
                         yield from self._varied(problem, path.stem, path.parent.name, path=path)
 

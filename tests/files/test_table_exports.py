@@ -63,7 +63,6 @@ def test_sheets_go_by_their_usual_names(read):
     named = {"Item Master": FOUR, "Sales Orders": "item,1\nA,1\n", "Work Centers": PRESS}
     problem = read(items=None, demand=None, **named)
     assert (len(problem.items), problem.horizon, len(problem.resources)) == (4, 1, 1)
-    assert read(Forecast="item,1\nA,999\n") == read()
 
 
 def test_odoo_names_an_item_by_code_and_name(read):
@@ -244,7 +243,7 @@ def test_an_item_may_be_called_total(read, totals):
     [
         ({"items": "item,setup_cost,Kosten\nA,1,2\n"}, "Kosten.*holding_cost.*'column Kosten'"),
         ({"items": "item,setup_cost,holding_cost,Lot size\nA,1,1,50\n"}, "Lot size.*a rule"),
-        ({"items": "item,setup_cost,holding_cost,Days to make\nA,1,1,5\n"}, "missing lead_time"),
+        ({"items": "item,setup_cost,holding_cost,Days to build\nA,1,1,5\n"}, r"lead_time \(days\)"),
         ({"items": "item,setup_cost,Holding cost %\nA,1,20\n"}, "Holding cost %"),
         ({"items": "item,lost_sale_cost\nA,-\n"}, "lost_sale_cost.*--dash"),
         ({"resources": "resource,capacity,Efficiency\nR,40,80\n"}, "Efficiency"),
@@ -256,7 +255,6 @@ def test_an_item_may_be_called_total(read, totals):
         ({"demand": "item,period,qty,Phase\nA,1,5,closed\n"}, "Phase.*a status"),
         ({"demand": "item,period,qty,% delivered\nA,1,5,40\n"}, "a delivered quantity"),
         ({"demand": "item,period,qty,Delivered\nA,1,5,1\n"}, "does it mean yes"),
-        ({"demand": "item,period,forecast,orders\nA,1,5,1\n"}, "may be the quantity"),
         (
             {"demand": "order,item,period,qty,status\nS,A,1,5,closed\n,B,1,5,\n"},
             "closed order above",

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import difflib
 import functools
-import re
-import unicodedata
 from collections.abc import Collection, Iterable
 
 from lsframework.files.tables import vocabulary
+from lsframework.files.tables.vocabulary import plain as plain
 from lsframework.model import rulebook
 from lsframework.model.schema import Field, Schema
 
@@ -40,11 +39,6 @@ class Catalogue:
     def named(self, name: str) -> str | None:
         """The table whose proper name this is."""
         return self._names.get(_singular(name))
-
-
-def plain(name: object) -> str:
-    """A name without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)[:200]).casefold())
 
 
 def _singular(name: str) -> str:
@@ -83,6 +77,23 @@ def table_named(name: str) -> str | None:
 def is_among(name: str, names: str) -> bool:
     """Whether `name`, singular or plural, is in a list of the vocabulary."""
     return _singular(name) in _singulars(names)
+
+
+def is_heading_of(key: str, cells: Collection[str]) -> bool:
+    """Whether one of some plain texts could head the column of a key."""
+    return not _key_headings(key).isdisjoint(cells)
+
+
+def is_key_heading(cell: str) -> bool:
+    """Whether a cell could head the column that identifies the rows of some table."""
+    keys = "item", "resource", "parent", "component", "period", "key", "level"
+    return plain(cell) in _key_headings(*keys)
+
+
+@functools.cache
+def _key_headings(*keys: str) -> frozenset[str]:
+    lists = [*keys, *(c.get(key, "") for c in vocabulary.COLUMNS.values() for key in keys)]
+    return frozenset(map(plain, ",".join(lists).replace("|", ",").split(","))) - {""}
 
 
 @functools.cache

@@ -46,6 +46,31 @@ def collect(cells: Iterable[tuple[Table, int, int, Any]], length: str | None) ->
     ]
 
 
+def dated(table: Table, column: int, settings: ReaderSettings) -> list[Mention] | None:
+    """The dates in a column that is not of periods, unless the order of day and month is open."""
+    found = collect(((table, n, column, row[column]) for n, row in table.rows.items()), None)
+    settled = settle_dates(found, settings, Log.unheard())
+    return [mention for mention in found if mention.label.first_day] if settled else None
+
+
+def days_in(table: Table, column: int, settings: ReaderSettings) -> dict[int, int] | None:
+    """As `dated`, with the day of each row that has one."""
+    if (found := dated(table, column, settings)) is None:
+        return None
+    days = {mention.label.text: mention.label.first_day or 0 for mention in found}
+    texts = ((number, cell_text(row[column])) for number, row in table.rows.items())
+    return {number: days[text] for number, text in texts if text in days}
+
+
+def order_shown(tables: Iterable[Table]) -> str | None:
+    """The order of day and month in which the tables' periods were read, if they show one."""
+    orders = {"dmy", "mdy"}
+    for text, day in {text: day for table in tables for text, day in table.days.items()}.items():
+        if by_order := parse_label(text).by_order:
+            orders &= {order for order, meant in by_order if meant == day}
+    return orders.pop() if len(orders) == 1 else None
+
+
 def settle_dates(
     mentions: Sequence[Mention], settings: ReaderSettings, log: Log, known: Iterable[int] = ()
 ) -> bool:

@@ -31,7 +31,9 @@ _YEARLESS = {"week of no year": "week", "month of no year": "month"}
 def is_arrears(label: str) -> bool:
     """Whether a label stands for all that was due before the first period."""
     bare = re.sub(r"(?i)\b(?:qty|quantity|demand|orders|receipts|pcs|units)\b", "", label)
-    return schema.is_among(bare, vocabulary.ARREARS) or _BEFORE.fullmatch(label) is not None
+    return (
+        schema.is_among(bare, vocabulary.LISTS["arrears"]) or _BEFORE.fullmatch(label) is not None
+    )
 
 
 def day_of_today(settings: ReaderSettings, tables: Iterable[Table], from_1904: bool) -> int | None:
@@ -76,6 +78,8 @@ def find_periods(
     if not mentions.settle_dates(found, settings, log):
         return None
     used = [mention for mention in found if mention.table is not listed]
+    if not listed and settings.period_length:
+        used += _ends_of_spans(tables, settings)
     if listed:
         result = _listed(listed, [m.label for m in found if m.table is listed], settings, log)
     elif options.periods:
@@ -98,6 +102,11 @@ def _cells(table: Table) -> Iterator[tuple[Table, int, int, Any]]:
         column = table.columns["period"]
         return ((table, number, column, row[column]) for number, row in table.rows.items())
     return ((table, table.header_row, c, table.header[c]) for c in table.period_columns)
+
+
+def _ends_of_spans(tables: Iterable[Table], settings: ReaderSettings) -> list[Mention]:
+    columns = ((table, table.columns["until"]) for table in tables if "until" in table.columns)
+    return [m for table, column in columns for m in mentions.dated(table, column, settings) or ()]
 
 
 def _listed(
@@ -132,7 +141,7 @@ def _inferred(
         used = [mention for mention in used if mention not in arrears]
     else:
         # Among names, only the usual words are arrears: periods may be called Early and Late.
-        used = [m for m in used if not schema.is_among(m.label.text, vocabulary.ARREARS)]
+        used = [m for m in used if not schema.is_among(m.label.text, vocabulary.LISTS["arrears"])]
     if not used:
         log.error("", f"no table shows the periods: add a demand table, or {LIST_THEM}")
         return None
@@ -197,12 +206,24 @@ def _anchored(found: Timeline, today: int, settings: ReaderSettings) -> Timeline
     return attrs.evolve(found, bounds=bounds, length=length)
 
 
+def _span(label: Label, found: Timeline) -> tuple[int, int] | None:
+    """The first and last day of a week or month that is longer than a period."""
+    period_days = TYPICAL_DAYS.get(found.length or "")
+    if not found.bounds or not period_days or label.kind not in ("week", "month"):
+        return None
+    following = attrs.evolve(label, index=(label.index or 0) + 1)
+    span = label.first_day or 0, (following.first_day or 0) - 1
+    return span if TYPICAL_DAYS[label.kind] > period_days else None
+
+
 def _place(used: Sequence[Mention], found: Timeline) -> None:
     for mention in used:
         table, label = mention.table, mention.label
         position = found.locate(label)
         if position is None and table.name in ("demand", "receipts") and is_arrears(label.text):
             position = -1
+        if table.is_forecast and (span := _span(label, found)):
+            table.spans[label.text], position = span, found.holding(span[0])
         if position is not None:
             table.positions[label.text] = position
         if label.kind == "date" and label.index:

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import functools
 import re
-import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import attrs
 
 from lsframework.files.tables import vocabulary
-from lsframework.files.tables.cells.units import DAYS, SECONDS, TIME_UNITS
-from lsframework.files.tables.schema import plain
+from lsframework.files.tables.cells.units import DAYS, SECONDS, TIME_UNITS, stated_in
+from lsframework.files.tables.schema import AMOUNTS, plain
+from lsframework.files.tables.vocabulary import words
 
 MAPPED, PROPER, GENERAL = -1, 0, 1000
 """Ranks: a heading from the settings, a column's own name, and the least for a general word."""
-DURATIONS = ("lead_time", "frozen")
+DURATIONS = ("lead_time", "frozen", "extra_lead_time")
 WORK = ("capacity", "overtime_limit", "setup_time", "unit_time")
 """The fields that are in the unit of capacity."""
 _RATES = ("capacity", "overtime_limit", "holding_cost", "backlog_cost", "safety_stock_cost")
@@ -29,8 +29,13 @@ _TEXTS = {
     *("item", "resource", "parent", "component", "period", "family", "makes", "initial_setup"),
     *("order", "status", "unit", "description", "version", "operation", "level", "warehouse"),
     *("active", "default", "top", "key", "start", "arrival", "customer"),
+    *("kind", "phantom", "per_lot", "expiry", "until", "special_procurement"),
 }
 """Columns that take no unit: `Order qty` is not the order's number."""
+_BY_SETTINGS_ONLY = ("factor", "divisor", "rate", "total_quantity", "converted")
+"""As a heading, such a word may mean anything: a `Rate per hour` is usually money."""
+_SCALES = ("factor", "divisor")
+_PER_UNIT_FIELDS = ("unit_time", "unit_cost", "holding_cost")
 
 
 @attrs.frozen
@@ -39,15 +44,11 @@ class Match:
 
     rank: int = PROPER
     unit: str = ""
-    """A unit of time, `%`, `yield` or `yield%`."""
+    """A unit of time, `%`, `yield`, `yield%`, or `rate` for units in a time."""
     per: str = ""
     """The unit of time that the values are for, as in hours per day."""
-
-
-def words(heading: str) -> list[str]:
-    """A heading's words in lower case. A percent sign is one, and so is a slash."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading[:200]))
-    return re.findall(r"[^\W_]+|[%/]", text.casefold().replace("#", " no "))
+    base: int = 1
+    """The number of units that the values are for, as in a price per 100."""
 
 
 class Headings:
@@ -63,7 +64,7 @@ class Headings:
         series: str = "",
     ) -> None:
         """`mapped` has the user's own, by plain heading. `series` is what `quantity` holds."""
-        self._mapped, self._shares, self._series = mapped or {}, set(shares), series
+        self._mapped, self._shares, self._series = mapped or {}, {*shares, *_SCALES}, series
         self._index: dict[str, dict[str, Match]] = {}
         self.names = list(dict.fromkeys(names))
         for name in self.names:
@@ -75,10 +76,41 @@ class Headings:
 
     def meanings(self, heading: str) -> dict[str, Match]:
         """The columns that a heading may stand for."""
-        if (target := self._mapped.get(plain(heading))) and (found := self._lookup(target)):
-            name = min(found, key=lambda name: found[name].rank)
-            return {name: attrs.evolve(found[name], rank=MAPPED)}
-        return self._lookup(heading)
+        target = self._mapped.get(plain(heading))
+        if target and (found := self.as_meant(heading, target)):
+            return found
+        found = self._lookup(heading)
+        return {
+            name: match
+            for name, match in found.items()
+            if name not in _BY_SETTINGS_ONLY or not _is_own_name(name, heading)
+            if name != "rate" or match.per
+        }
+
+    def as_meant(self, heading: str, target: str) -> dict[str, Match]:
+        """The column that the settings call `target`. It keeps the unit that its heading states.
+
+        There is none if that unit cannot be the column's, as days cannot be a safety stock's.
+        """
+        if not (found := self._lookup(target)):
+            return {}
+        name = min(found, key=lambda name: found[name].rank)
+        match, (unit, per) = found[name], stated_in(heading)
+        if name == "unit_time" and per in SECONDS and not unit and not match.unit:
+            name, match = "rate", Match(per=match.per)
+        field = self._series if name == "quantity" else name
+        stated = unit + (f"per{per}" if per else "")
+        if base := re.search(r"\b(?:per|pro|je|par|por) (10+)\b", " ".join(words(heading))):
+            stated += f"per{base[1]}" * (field in _PER_UNIT_FIELDS)
+        bare = not (match.unit or match.per) and (plain(target) == plain(name) or name == "rate")
+        if bare and stated and name not in _TEXTS:
+            if qualified := self._qualified(name, match, stated):
+                match = qualified
+            elif unit and name not in _SCALES and field not in AMOUNTS:
+                return {}
+        if name == "rate" and not match.per:
+            return {}
+        return {name: attrs.evolve(match, rank=MAPPED)}
 
     def assign(
         self, row: list[Any], keys: Collection[str], skipped: set[str]
@@ -115,7 +147,7 @@ class Headings:
     def _qualified(self, name: str, match: Match, rest: str) -> Match | None:
         """The match with what follows the name, as in `(days)`, if that suits the column."""
         field = self._series if name == "quantity" else name
-        rest = rest.replace("/", "per")
+        rest = rest.replace("/", "per").replace("mmss", "min").replace("hhmm", "h")
         pattern = _qualifier(_PER_LOT if field.startswith("setup") else _PER_UNIT)
         parts = pattern.fullmatch(rest) if len(rest) < 40 and name not in _TEXTS else None
         if not parts:
@@ -130,20 +162,28 @@ class Headings:
         ) and (
             not per
             or (per in DAYS and field in _RATES)
-            or (per in SECONDS and field == "overtime_cost")
+            or (per in SECONDS and field in ("overtime_cost", "rate"))
         )
+        base = int(parts["base"] or 1)
+        suits = suits and (base == 1 or field in _PER_UNIT_FIELDS)
         unit = "yield" + unit if match.unit == "yield" else unit or match.unit
         if "period" in rest and field in DURATIONS:
             unit = ""
         rank = match.rank or 1
-        return Match(rank, unit, per or match.per) if suits else None
+        return Match(rank, unit, per or match.per, base) if suits else None
 
 
 @functools.cache
 def _qualifier(each: str) -> re.Pattern[str]:
     neutral = f"(?:{_NEUTRAL.format(each)})*"
     unit = f"(?P<unit>%|pct|percent|percentage|{_TIME})?"
-    return re.compile(f"{neutral}{unit}{neutral}(?:per(?P<per>{_TIME}))?{neutral}")
+    per = f"(?:(?:per|pro|je|par|por)(?P<per>{_TIME}))?"
+    base = "(?:per(?P<base>10+)(?:pieces)?)?"
+    return re.compile(f"{neutral}{unit}{neutral}{per}{base}{neutral}")
+
+
+def _is_own_name(name: str, heading: str) -> bool:
+    return plain(heading).startswith(plain(name))
 
 
 @functools.cache
@@ -153,23 +193,6 @@ def _parsed(spellings: str) -> list[tuple[str, Match]]:
             for rank, entry in enumerate(part.split(","), start=first):
                 name, _, measure = entry.strip().removesuffix("]").partition("[")
                 if name:
-                    yield plain(name), Match(rank, *measure.split("/"))
+                    yield plain(name), Match(rank, *measure.partition("/")[::2])
 
     return list(entries())
-
-
-_KEYS = ("item", "resource", "parent", "component", "period", "key", "level")
-_KEY_HEADINGS = {
-    *_KEYS,
-    *(
-        word
-        for columns in vocabulary.COLUMNS.values()
-        for name in _KEYS
-        for word, _ in _parsed(columns.get(name, ""))
-    ),
-}
-
-
-def is_key_heading(cell: str) -> bool:
-    """Whether a cell could head the column that identifies the rows of some table."""
-    return plain(cell) in _KEY_HEADINGS

@@ -101,7 +101,7 @@ class Numerals:
             return f"must be a number, not {brief(cell_text(cell))}"
         if isinstance(cell, str) and len(set(options.values())) > 1:
             if table not in self._marks:
-                self._marks[table] = self._decide(table, cell, options)
+                self._marks[table] = table.decimal = self._decide(table, cell, options)
             if mark := self._marks[table]:
                 return options[mark]
             values = " or ".join(f"{value:g}" for value in sorted(options.values()))

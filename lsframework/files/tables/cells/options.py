@@ -20,8 +20,42 @@ _KEYS += ("today", "working_days", "rules")
 _OTHER_KEYS = dict.fromkeys(
     ("workdays", "workingdaysperweek", "workdaysperweek", "daysperweek"), "working_days"
 )
-_MAPPING = re.compile(r"(column|sheet|file|status)[\s:=]+(.+)", re.IGNORECASE)
+_MAPPING = re.compile(r"(column|sheet|file|status)[\s:=]+(.+)", re.IGNORECASE | re.DOTALL)
+_SCOPE = re.compile(r"([a-z_]+)\.(.+)", re.DOTALL)
+_FILTER = re.compile(r"(only|without)\s+(.+)", re.IGNORECASE | re.DOTALL)
+_ADDED = re.compile(r"add to (.+?)(?: *\((first|last) row\))?", re.IGNORECASE)
+IGNORE, AS_IT_IS, EMPTY = "ignore", "as it is", "(empty)"
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+
+
+@attrs.frozen
+class ColumnRule:
+    """What a row of the settings says of the columns with one heading."""
+
+    heading: str
+    """In its plain spelling."""
+    table: str | None
+    """The one table that it is for, if any."""
+    meaning: str
+    """A column's name, `ignore`, `as it is`, `only` or `without`."""
+    values: frozenset[str] = frozenset()
+    """For the last two, in lower case."""
+
+    @property
+    def names_a_column(self) -> bool:
+        return self.meaning not in (IGNORE, AS_IT_IS) and not self.values
+
+
+@attrs.frozen
+class SheetRule:
+    """What a row of the settings says of a sheet."""
+
+    table: str
+    """A table's name, `forecast` or `ignore`."""
+    adds: bool = False
+    """Whether it comes on top of the table that has this name."""
+    pick: str | None = None
+    """Which of an item's rows counts: `first` or `last`."""
 
 
 @attrs.define
@@ -38,13 +72,27 @@ class Options:
     rules: tuple[str, ...] = ()
     ours: bool = False
     """Whether lsframework wrote the tables, so that what they leave out was left out on purpose."""
-    columns: dict[str, str] = attrs.field(factory=dict)
-    """What the user's own headings stand for, by their plain spelling."""
-    sheets: dict[str, str] = attrs.field(factory=dict)
+    columns: list[ColumnRule] = attrs.field(factory=list)
+    sheets: dict[str, SheetRule] = attrs.field(factory=dict)
     statuses: dict[str, str] = attrs.field(factory=dict)
 
+    def columns_of(self, table: str) -> list[ColumnRule]:
+        return [rule for rule in self.columns if rule.table in (None, table)]
 
-def read_options(sheet: Sheet | None, given: ReaderSettings, log: Log) -> Options:
+
+def read_options(
+    sheet: Sheet | None, given: ReaderSettings, log: Log, answer: tuple[str, str] | None = None
+) -> Options:
+    """`answer` is one more row, to be tried."""
+    options = _read_rows(sheet, given, log)
+    if answer and (mapping := _MAPPING.fullmatch(answer[0])):
+        _map(options, mapping[1], mapping[2], answer[1])
+    elif answer:
+        _set(options, *answer, given)
+    return options
+
+
+def _read_rows(sheet: Sheet | None, given: ReaderSettings, log: Log) -> Options:
     options = Options(given)
     table = sheet and find_table("settings", sheet, _COLUMNS, (), log, verbatim=True)
     if not table:
@@ -87,20 +135,40 @@ def _map(options: Options, kind: str, name: str, meaning: str) -> str | None:
     """Record what a name stands for, or say why not."""
     if not meaning:
         return f"say what the {kind} {brief(name)} stands for"
-    if kind == "column" and meaning.lower() == "ignore":
+    if kind == "column" and meaning.lower() == IGNORE:
         names = (*options.reading.ignore_columns, name)
         options.reading = attrs.evolve(options.reading, ignore_columns=names)
     elif kind == "column":
-        options.columns[schema.plain(name)] = meaning
+        options.columns.append(_column_rule(name, meaning))
     elif kind == "status":
         if meaning.lower() not in ("open", "closed"):
             return f"a status is open or closed, not {brief(meaning)}"
         options.statuses[schema.plain(name)] = meaning.lower()
-    elif table := "ignore" if meaning.lower() == "ignore" else schema.table_named(meaning):
-        options.sheets[schema.plain(name)] = table
+    elif rule := _sheet_rule(meaning):
+        options.sheets[schema.plain(name)] = rule
     else:
         return f"there is no table {brief(meaning)}{suggestion(meaning, schema.installed().keys)}"
     return None
+
+
+def _column_rule(heading: str, meaning: str) -> ColumnRule:
+    scoped, table = _SCOPE.fullmatch(meaning), None
+    if scoped and (schema.CORE.named(scoped[1]) or schema.installed().named(scoped[1])):
+        table, meaning = scoped.groups()
+    if chosen := _FILTER.fullmatch(meaning):
+        values = {value.strip().casefold() for value in (chosen[2], *chosen[2].split(";"))}
+        return ColumnRule(schema.plain(heading), table, chosen[1].lower(), frozenset(values))
+    special = meaning.lower() in (IGNORE, AS_IT_IS)
+    return ColumnRule(schema.plain(heading), table, meaning.lower() if special else meaning)
+
+
+def _sheet_rule(meaning: str) -> SheetRule | None:
+    if meaning.lower() in (IGNORE, "forecast"):
+        return SheetRule(meaning.lower())
+    added = _ADDED.fullmatch(meaning)
+    table = schema.table_named(added[1] if added else meaning)
+    pick = added[2].lower() if added and added[2] else None
+    return SheetRule(table, bool(added), pick) if table else None
 
 
 def _set(options: Options, key: str, value: str, given: ReaderSettings) -> None:

@@ -9,56 +9,16 @@ from typing import Any
 
 from lsframework.basics.errors import brief
 from lsframework.files.settings import how_to_map
-from lsframework.files.tables.cells.headings import MAPPED, words
+from lsframework.files.tables.cells.headings import MAPPED
 from lsframework.files.tables.cells.numerals import readings
 from lsframework.files.tables.cells.table import SKIP_IT, Table
 from lsframework.files.tables.schema import AMOUNTS, plain
 from lsframework.files.tables.sources.sheet import Log, cell_text, is_dash
+from lsframework.files.tables.vocabulary import STATUSES, VALUES, words
 
-
-def _listed(text: str) -> frozenset[str]:
-    return frozenset(map(plain, text.split(",")))
-
-
-_YES = _listed("yes, y, true, 1, x, ja, j, wahr, oui, sí, si, sim")
-_NO = _listed("no, n, false, 0, nein, falsch, non, não")
-_CLOSED = _listed(
-    """closed, close, clsd, cancelled, canceled, cancel, void, voided, deleted, rejected, obsolete,
-    inactive, disabled, archived, expired, superseded, retired, stopped, geschlossen, storniert,
-    gelöscht, abgesagt, inaktiv"""
-)
-_OPEN = _listed("open, active, released, rel, approved, confirmed, offen, aktiv, freigegeben")
-_ORDERS_CLOSED = _listed(
-    """complete, completed, done, finished, fulfilled, received, fully received, delivered,
-    fully delivered, dlv, teco, technically completed, completely processed, invoiced,
-    fully invoiced, billed, to bill, lost, erledigt, abgeschlossen, geliefert"""
-)
-_ORDERS_OPEN = _listed(
-    """new, created, crtd, firm, firmed, firm planned, booked, accepted, acknowledged, entered,
-    submitted, ordered, on order, pending, pending approval, pending prepayment, scheduled,
-    in progress, in process, processing, started, not started, waiting, ready, backorder,
-    backordered, overdue, late, past due, outstanding, unfulfilled, not delivered, not shipped,
-    not received, not yet processed, to deliver, to deliver and bill, to receive,
-    to receive and bill, sales order, sale, purchase order, purchase, forecast, bestätigt"""
-)
-_SHIPPED = _listed("shipped, fully shipped, dispatched, despatched, in transit")
-"""Over for demand, but still to come for receipts."""
-_PARTLY = ("partial", "partly", "part", "teil", "pdlv")
-_VERSIONS_CLOSED = _listed("draft, under development, old, blocked")
-_VERSIONS_OPEN = _listed("certified, current, valid, submitted, production, in use, default")
-_STOCK_CLOSED = _listed(
-    "blocked, quarantine, quarantined, damaged, scrap, scrapped, hold, on hold, gesperrt"
-)
-_STOCK_OPEN = _listed("available, unrestricted, unrestricted use, ok, good, free, frei")
-_WORDS = {
-    "demand": (_ORDERS_OPEN, _ORDERS_CLOSED | _SHIPPED),
-    "receipts": (_ORDERS_OPEN | _SHIPPED, _ORDERS_CLOSED),
-    "firm": (_ORDERS_OPEN, _ORDERS_CLOSED),
-    "bom": (_VERSIONS_OPEN, _VERSIONS_CLOSED),
-    "routing": (_VERSIONS_OPEN, _VERSIONS_CLOSED),
-    "stock": (_STOCK_OPEN, _STOCK_CLOSED),
-}
-"""For each table, the further words for open and for closed."""
+_YES, _NO, _OPEN = (VALUES[name] for name in ("yes", "no", "open"))
+_OVER = STATUSES["demand"]["closed"]
+_PARTLY = tuple(VALUES["partly"])
 
 
 def flag(cell: Any) -> bool | None:
@@ -77,7 +37,7 @@ def says_closed(cell: Any) -> bool:
 
 @functools.lru_cache(maxsize=1024)
 def _says_closed(text: str) -> bool:
-    return plain(text) in _CLOSED | _ORDERS_CLOSED | _SHIPPED
+    return plain(text) in _OVER
 
 
 def drop_closed(table: Table, mapped: Mapping[str, str], log: Log) -> None:
@@ -86,7 +46,7 @@ def drop_closed(table: Table, mapped: Mapping[str, str], log: Log) -> None:
     for name in ("closed", "cancelled", "delivered"):
         if name in table.columns and not _holds_quantities(table, name, log):
             closed |= rows_flagged(table, name, True, log)
-            del table.columns[name]
+            table.sorting.add(table.columns.pop(name))
             table.says_what_is_open &= name != "delivered"
     for name in ("status", "delivery_status"):
         for column in (table.columns[name], *table.rivals[name]) if name in table.columns else ():
@@ -144,10 +104,7 @@ def _inactive(table: Table, log: Log) -> set[int]:
 
 
 def _by_status(table: Table, column: int, mapped: Mapping[str, str], log: Log) -> set[int]:
-    also_open, also_closed = _WORDS[table.name]
-    states = dict.fromkeys(_OPEN | also_open, "open") | dict.fromkeys(
-        _CLOSED | also_closed, "closed"
-    )
+    states = {word: state for state, listed in STATUSES[table.name].items() for word in listed}
     states |= {"": "open", **mapped}
     texts = {row: cell_text(cells[column]) for row, cells in table.rows.items()}
     first = {text: row for row, text in reversed(texts.items())}

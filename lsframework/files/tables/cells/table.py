@@ -10,8 +10,9 @@ from typing import Any
 import attrs
 
 from lsframework.basics.errors import brief
+from lsframework.basics.question import Question
 from lsframework.files.settings import how_to_map
-from lsframework.files.tables import schema
+from lsframework.files.tables import schema, vocabulary
 from lsframework.files.tables.cells.headings import Headings, Match
 from lsframework.files.tables.sources.sheet import (
     Log,
@@ -26,7 +27,7 @@ from lsframework.files.tables.sources.sheet import (
 
 _ROWS_ABOVE_HEADER = 100
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,\s']*(?:[eE][-+]?\d+)?")
-_DERIVED = Unreadable("is not in the sheet")
+DERIVED = Unreadable("is not in the sheet")
 SKIP_IT = "(to skip the column, name it in ignore_columns)"
 
 
@@ -65,12 +66,36 @@ class Table:
     verbatim: bool = False
     says_what_is_open: bool = False
     """Whether a table of orders has a column for what is delivered, or for what is left."""
+    dropped: dict[int, str] = attrs.field(factory=dict)
+    """Why each row that does not count was left out."""
+    answered: set[int] = attrs.field(factory=set)
+    """The columns about whose values the settings have spoken."""
+    sorting: set[int] = attrs.field(factory=set)
+    """The columns whose values have said which rows count."""
+    decimal: str | None = None
+    """The decimal mark, once a number has needed it decided."""
+    common_headings: set[str] = attrs.field(factory=set)
+    """The plain headings that tables of other names have too."""
+    is_forecast: bool = False
+    forecast_rows: set[int] = attrs.field(factory=set)
+    """Those that are a forecast, among orders."""
+    spans: dict[str, tuple[int, int]] = attrs.field(factory=dict)
+    """The first and last day of each label that covers several periods."""
+    is_cumulative: bool = False
+    """Whether a bill's quantities are for one top item, and not for one parent."""
+    is_further: bool = False
+    """Whether it adds to another table of its name."""
+
+    @property
+    def title(self) -> str:
+        """The name of its sheet, or of its file without the extension."""
+        return re.sub(r"(?i)\.(?:csv|tsv|txt|xls[xm])$", "", self.sheet.source) or self.name
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         parts = [self.sheet.place] if self.sheet.place else []
         if row is not None:
             parts.append(f"row {row}" if row >= 0 else "header")
-        if column is not None and self.header[column] is not _DERIVED:
+        if column is not None and self.header[column] is not DERIVED:
             heading = cell_text(self.header[column])[:40]
             named = heading and not isinstance(self.header[column], Unreadable)
             parts.append(f"column {column_letters(column)}" + (f" ({heading})" if named else ""))
@@ -98,7 +123,7 @@ class Table:
     def add_column(self, name: str) -> None:
         """An empty known column that the sheet does not have."""
         self.columns[name] = len(self.header)
-        self.header.append(_DERIVED)
+        self.header.append(DERIVED)
         for cells in self.rows.values():
             cells.append(None)
 
@@ -108,10 +133,49 @@ class Table:
             self.others = sorted([*self.others, self.columns.pop(name)])
             self.rivals.pop(name, None)
 
+    def disown(self, name: str) -> None:
+        """As `release`, for a column that is not at all what its heading suggests."""
+        for column in self.all_of(name):
+            del self.matches[column]
+        self.release(name)
+
+    def rename(self, name: str, new_name: str) -> None:
+        self.columns[new_name] = self.columns.pop(name)
+        self.rivals[new_name] = self.rivals.pop(name, [])
+
+    def all_of(self, name: str) -> list[int]:
+        """A known column and its rivals."""
+        return [self.columns[name], *self.rivals.get(name, ())] if name in self.columns else []
+
+    def answer(self, column: int, meaning: str) -> tuple[str, str]:
+        """The row of the settings that gives a column a meaning, and spares other tables."""
+        common = schema.plain(self.heading(column)) in self.common_headings
+        return f"column {self.heading(column)}", f"{self.name}.{meaning}" if common else meaning
+
+    def ask(
+        self,
+        column: int,
+        cause: str,
+        answers: Iterable[str | tuple[str, str]],
+        log: Log,
+        *,
+        stops: bool = False,
+    ) -> None:
+        """Put a question. Each answer is a meaning for the column, or a whole row of settings."""
+        if column in self.answered:
+            return
+        rows = tuple(self.answer(column, a) if isinstance(a, str) else a for a in answers)
+        log.ask(Question(self.title, self.heading(column), cause, rows))
+        if stops:
+            meanings = " or ".join(value for _, value in rows)
+            advice = how_to_map("column", self.heading(column), meanings)
+            log.error(self.place(self.header_row, column), f"{cause}; {advice}")
+
     def drop(self, rows: Collection[int], what: str, log: Log) -> None:
         """Remove rows, and say what they are."""
         for row in rows:
             del self.rows[row]
+            self.dropped[row] = what
         if rows:
             log.note(
                 self.place(), f"ignored {'rows' if len(rows) > 1 else 'row'} {some(rows)} {what}"
@@ -190,6 +254,9 @@ def find_table(
         return None
     for row in (header, *cleaned.values()):
         row.extend([None] * (width - len(row)))
+    if not verbatim:
+        ids = {assigned[key][0][0] for key in {*keys, *required} - {"parent"} if key in assigned}
+        _clear_nulls(cleaned.values(), ids - {c for c, _ in assigned.get("quantity", ())})
     rows = {
         number: row
         for number, row in cleaned.items()
@@ -242,7 +309,7 @@ def review_other_columns(table: Table, objection: Callable[[int], str | None], l
             log.error(place, f"the heading is repeated {SKIP_IT}")
         elif cause := objection(column):
             log.error(place, f"{cause} {SKIP_IT}")
-        else:
+        elif column not in table.answered:
             ignored.append(cell_text(heading))
     if ignored:
         log.note(table.place(), f"ignored columns: {some(ignored, 30)}")
@@ -267,6 +334,16 @@ def _cleaned(row: list[Any], verbatim: bool) -> list[Any]:
     while cells and cells[-1] is None:
         cells.pop()
     return cells
+
+
+def _clear_nulls(rows: Iterable[list[Any]], ids: Collection[int]) -> None:
+    """A database writes NULL for an empty cell. An id may still be spelt so."""
+    for row in rows:
+        if not vocabulary.NULLS.isdisjoint(row):
+            row[:] = [
+                None if cell in vocabulary.NULLS and column not in ids else cell
+                for column, cell in enumerate(row)
+            ]
 
 
 def _report_unheaded(table: Table, log: Log) -> None:

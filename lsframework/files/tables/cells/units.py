@@ -9,7 +9,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from lsframework.files.tables.schema import plain
+from lsframework.files.tables.sources.sheet import Measured
+from lsframework.files.tables.vocabulary import plain, words
 
 _POUND, _INCH = Fraction("453.59237"), Fraction("0.0254")
 _SIZES: dict[str, dict[str, Fraction | int]] = {
@@ -59,18 +60,22 @@ _UNITS = {
 SECONDS = {"second": 1, "minute": 60, "hour": 3600}
 DAYS = {"day": 1, "week": 7, "month": 30, "year": 365}
 _TIME_WORDS = {
-    "second": "s sec secs second seconds sek",
-    "minute": "min mins minute minutes minuten",
-    "hour": "h hr hrs hour hours std stunden",
-    "day": "d day days calendarday calendardays t tag tage tagen",
+    "second": "s sec secs second seconds sek sekunden secondes segundos secondi",
+    "minute": "min mins minute minutes minuten minuto minutos minuti",
+    "hour": "h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur",
+    "day": "d day days calendarday calendardays t tag tage tagen "
+    "jour jours día días dia dias giorni dagen",
     "workday": "wd workday workdays workingday workingdays businessday businessdays arbeitstage",
-    "week": "w wk wks week weeks woche wochen",
-    "month": "m mo month months monat monate",
+    "week": "w wk wks week weeks woche wochen semaine semaines semana semanas settimane",
+    "month": "m mo month months monat monate mois meses",
     "year": "y yr year years annum",
 }
 TIME_UNITS = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
 _WITH_UNIT = re.compile(r"<?\+?([\d.,' ]*\d) ?([^\W\d_][\w .]*?)>?")
-_CLOCK = re.compile(r"(?:(\d{1,5}) (?:days?,? )?)?(\d{1,5}):(\d\d)(?::(\d\d))?")
+_CLOCK = re.compile(r"(?:(\d{1,5}) (?:days?,? )?)?(\d{1,5}):(\d\d)(?::(\d\d))?(?:[.,](\d{1,6}))?")
+PER = ("per", "/", "pro", "je", "par", "por")
+_SHORT_WORD = 3
+"""A unit of this few letters counts only at a heading's end: `Min stock` has no minutes."""
 
 
 @functools.lru_cache(maxsize=1024)
@@ -99,20 +104,55 @@ def scaled(value: float, factor: Fraction | float) -> float:
     return int(exact) if exact.denominator == 1 else float(exact)
 
 
-def split(cell: Any) -> tuple[Any, str]:
-    """A cell such as `250 g`, `2W` or `0:30` as its number and its unit, if it has one."""
+def split(cell: Any, heading_unit: str = "") -> tuple[Any, str]:
+    """A cell such as `250 g`, `2W` or `0:30` as its number and its unit, if it has one.
+
+    1:30 is an hour and a half, unless the heading counts minutes or seconds.
+    """
+    if isinstance(cell, Measured):
+        return (float(cell), cell.unit) if is_known(cell.unit) else (cell, "")
     if isinstance(cell, datetime.timedelta):
         return cell.total_seconds(), "second"
     if isinstance(cell, datetime.time):
-        cell = f"{cell:%H:%M:%S}"
+        cell = f"{cell:%H:%M:%S.%f}"
     if not isinstance(cell, str) or len(cell) > 40:
         return cell, ""
     if clock := _CLOCK.fullmatch(cell):
-        days, hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-        return ((24 * days + hours) * 60 + minutes) * 60 + seconds, "second"
+        days, hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:4])
+        if not clock[4] and not days and (clock[5] or heading_unit in ("minute", "second")):
+            hours, minutes, seconds = 0, hours, minutes
+        whole = ((24 * days + hours) * 60 + minutes) * 60 + seconds
+        return float(f"{whole}.{clock[5] or 0}"), "second"
     match = _WITH_UNIT.fullmatch(cell)
-    known = match and (plain(match[2]) in TIME_UNITS or _measure(match[2])[0] in _SIZES)
-    return (match[1], match[2]) if match and known else (cell, "")
+    return (match[1], match[2]) if match and is_known(match[2]) else (cell, "")
+
+
+def is_known(unit: str) -> bool:
+    return "/" not in unit and (plain(unit) in TIME_UNITS or _measure(unit)[0] in _SIZES)
+
+
+def is_clock(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return _CLOCK.fullmatch(cell) is not None
+    return isinstance(cell, datetime.time | datetime.timedelta)
+
+
+def stated_in(heading: str) -> tuple[str, str]:
+    """The unit of time or the percent that any heading speaks of, and the time that it is per."""
+    parts, unit, per = words(heading), "", ""
+    for turn, word in enumerate(parts):
+        after_per = turn > 0 and parts[turn - 1] in PER
+        at_end = turn > 0 and (turn == len(parts) - 1 or parts[turn + 1] in PER)
+        time = TIME_UNITS.get(word) if len(word) > _SHORT_WORD or after_per or at_end else None
+        if word in ("%", "pct", "percent", "percentage", "prozent"):
+            unit = "%"
+        elif time and after_per:
+            per = time
+        elif time:
+            unit = (
+                "workday" if time == "day" and {"working", "work", "business"} & {*parts} else time
+            )
+    return unit, per
 
 
 def exact_sum(values: Iterable[float]) -> float:

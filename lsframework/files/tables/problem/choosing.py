@@ -1,176 +1,197 @@
-"""Picks the sheets that hold tables out of a workbook, a folder or a set of data frames."""
+"""Decides which table each sheet holds, by its name and by the settings."""
 
 from __future__ import annotations
 
-import contextlib
-import os
-from collections.abc import Callable, Hashable, Mapping
-from pathlib import Path
-from typing import Any
+import re
+from collections.abc import Iterable, Sequence
 
-from lsframework.basics.errors import InputError, brief
-from lsframework.basics.limits import MAX_FILE_BYTES
-from lsframework.basics.text import read_bytes
+import attrs
+
+from lsframework.basics.errors import brief
 from lsframework.files.settings import ReaderSettings, how_to_map
 from lsframework.files.tables import schema, vocabulary
-from lsframework.files.tables.cells.options import read_options
-from lsframework.files.tables.problem import own_sheets
-from lsframework.files.tables.sources import csv_source
-from lsframework.files.tables.sources.sheet import Log, Sheet, is_empty, some
-from lsframework.files.tables.sources.xlsx_source import Workbook
+from lsframework.files.tables.cells.options import IGNORE, SheetRule, read_options
+from lsframework.files.tables.cells.table import Table
+from lsframework.files.tables.problem import joining, own_sheets
+from lsframework.files.tables.sources.offers import Offer, Offers, has_cells
+from lsframework.files.tables.sources.sheet import Log, Sheet, some
 
 Sheets = dict[str, Sheet | None]
 """By table. None stands for one that could not be read, whose error is in the log.
 
-Where several sheets add up to one table, the further ones have a number, as in `receipts 2`.
+Where several sheets make up one table, the further ones have a number, as in `receipts 2`.
 """
-_NO_NEAR_MISS = {"stock", "families"}
-"""Users' own sheets often have names like these."""
-_ADDING_UP = (*schema.AMOUNTS, "stock")
+ADDING_UP = (*schema.AMOUNTS, "stock")
+EXTENDABLE = (*ADDING_UP, "items", "bom", "routing")
+_NO_NEAR_MISS = {*schema.CORE.keys} - {
+    *("periods", "items", "bom", "resources", "routing"),
+    *schema.CORE.series,
+}
+"""Users' own sheets often have names like those of the other tables."""
+_RETIRED = re.compile(r"earlier copy \d+ of ")
+"""How `roll` names a table that it has replaced."""
 
 
-def of_workbook(content: bytes, log: Log) -> Sheets:
-    book = Workbook(content)
-    sheets: Sheets = {}
-    stems = {name: name for name in book.names}
-    for table, name in _choose(stems, "sheet", book.sheet, log).items():
-        sheet = book.sheet(name)
-        if table == "items" or any(not is_empty(cell) for row in sheet.rows for cell in row):
-            sheets[table] = sheet
+@attrs.frozen
+class Use:
+    """What a sheet is taken for."""
+
+    offer: Offer
+    table: str
+    rule: SheetRule | None = None
+    is_guess: bool = False
+    """A guess is given up if the sheet turns out not to be such a table."""
+
+    @property
+    def is_forecast(self) -> bool:
+        if self.rule:
+            return self.rule.table == "forecast"
+        return schema.is_among(self.offer.stem, vocabulary.LISTS["forecasts"])
+
+    @property
+    def is_certain(self) -> bool:
+        return bool(self.rule) or not _is_usual_name(self.offer.stem)
+
+
+@attrs.define
+class Choice:
+    """The sheets that are read, and those that are not."""
+
+    sheets: Sheets = attrs.field(factory=dict)
+    uses: dict[str, Use] = attrs.field(factory=dict)
+    """By the keys of `sheets`."""
+    unread: list[Offer] = attrs.field(factory=list)
+    """Those that may still matter."""
+    passed_over: dict[Offer, str] = attrs.field(factory=dict)
+    """Why each of the others does not."""
+    tables: dict[str, Table] = attrs.field(factory=dict)
+    """What the reader has found in the sheets so far."""
+    answer: tuple[str, str] | None = None
+    """A further row of the settings, on trial."""
+
+    def add(self, use: Use) -> None:
+        taken = use.table in self.uses
+        self.uses[f"{use.table} {len(self.uses):03}" if taken else use.table] = use
+
+
+def choose(
+    offers: Offers,
+    log: Log,
+    answer: tuple[str, str] | None = None,
+    misfits: Iterable[Offer] = (),
+) -> Choice:
+    """The choice, without its sheets. `misfits` are the guesses that were given up."""
+    choice = Choice(answer=answer)
+    uses = _by_name(offers.all, choice, log)
+    for use in sorted(uses, key=_precedence):
+        if use.offer in misfits:
+            choice.unread.append(use.offer)
         else:
-            log.note(sheet.place, "ignored, as it is empty")
-    return sheets
-
-
-def of_folder(folder: Path, encoding: str | None, log: Log) -> Sheets:
-    chosen = _choose_files(folder, encoding, log)
-    files = [folder / name for name in chosen.values()]
-    if sum(os.path.getsize(file) for file in files if file.exists()) > MAX_FILE_BYTES:
-        raise InputError(f"the files together are over the limit of {MAX_FILE_BYTES // 2**20} MiB")
-    sheets = csv_source.read_sheets({file.name: read_bytes(file) for file in files}, encoding, log)
-    return {table: sheets.get(name) for table, name in chosen.items()}
-
-
-def files_of(folder: Path) -> list[Path]:
-    """The files that are read as tables, by their names or by the settings."""
-    files = csv_source.table_files(folder)
-    with contextlib.suppress(InputError):
-        files += (
-            folder / name for name in _choose_files(folder, None, Log(lambda note: None)).values()
-        )
-    return list(dict.fromkeys(files))
-
-
-def _choose_files(folder: Path, encoding: str | None, log: Log) -> dict[str, str]:
-    tables = csv_source.table_files(folder)
-    held = {schema.table_named(file.stem) for file in tables}
-    names = {}
-    for file in csv_source.visible_files(folder):
-        table = schema.table_named(file.stem)
-        if file in tables or file.suffix.lower() in (".csv", ".tsv"):
-            names[file.name] = file.stem
-        elif table and table not in held and file.suffix.lower() in (".xlsx", ".xls", ".ods"):
-            log.error(file.name, "the tables in a folder must be CSV files; save it as one")
-
-    def quietly(name: str) -> Sheet | None:
-        contents = {name: read_bytes(folder / name)}
-        return csv_source.read_sheets(contents, encoding, Log(lambda note: None)).get(name)
-
-    return _choose(names, "file", quietly, log)
-
-
-def of_frames(frames: Mapping[str, Any], log: Log) -> Sheets:
-    if not isinstance(frames, Mapping):
-        raise InputError(f"expected data frames by table name, not {type(frames).__name__}")
-    stems = {name: str(name) for name in frames}
-    chosen = _choose(stems, "frame", lambda name: _frame_sheet(name, frames[name]), log)
-    return {table: _frame_sheet(name, frames[name]) for table, name in chosen.items()}
-
-
-def _frame_sheet(name: str, frame: Any) -> Sheet:
-    place = f"frame {brief(name)}"
-    if not hasattr(frame, "reset_index"):
-        raise InputError(f"{place}: must be a pandas data frame, not {type(frame).__name__}")
-    frame = frame.to_frame() if frame.ndim == 1 else frame
-    if any(level is not None and level not in frame.columns for level in frame.index.names):
-        # Headings may be dates, which leave no room for the index's name.
-        frame = frame.set_axis(frame.columns.astype(object), axis="columns").reset_index()
-
-    def cell(value: Any) -> Any:
-        if hasattr(value, "start_time"):
-            return value.start_time
-        if not isinstance(value, Hashable):
-            return str(value)
-        return value.item() if hasattr(value, "item") else value
-
-    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    rows = [[cell(value) for value in row] for row in (frame.columns, *values)]
-    # The header is row -1, so that the rows are numbered as `iloc` numbers them.
-    return Sheet(place, rows, first_row=-1, source=str(name))
-
-
-def _choose(
-    stems: Mapping[str, str], kind: str, load: Callable[[str], Sheet | None], log: Log
-) -> dict[str, str]:
-    """The name that holds each table, out of names with their stems."""
-    settings = next((name for name in stems if schema.CORE.named(stems[name]) == "settings"), None)
-    sheet = None if settings is None else load(settings)
-    # The reader reports what is wrong with the settings, when it reads them for itself.
-    mapped = read_options(sheet, ReaderSettings(), Log(lambda note: None)).sheets
-    stated = {n: mapped.get(schema.plain(stems[n])) or mapped.get(schema.plain(n)) for n in stems}
-    tables = {name: stated[name] or schema.table_named(stems[name]) for name in stems}
-    unstated = [name for name in stems if not stated[name]]
-    own = own_sheets.users_own(tables, unstated, load)
-    tables |= dict.fromkeys(own)
-    proper = {n for n in stems if schema.CORE.named(stems[n]) or not _is_usual_name(stems[n])}
-    certain = {tables[name] for name in stems if stated[name] or name in proper}
-    chosen: dict[str, str] = {}
-    others = []
-    for name in sorted(stems, key=lambda name: stated[name] is not None):
-        table, place = tables[name], f"{kind} {brief(name)}"
-        if table == "ignore":
-            continue
-        if table is None or (table in certain and not stated[name] and name not in proper):
-            others.append(name)
-        elif table not in chosen:
-            chosen[table] = name
-            if not stated[name] and name not in proper:
-                log.note(place, f"read as the {table} table")
-        elif stated[name] and table in _ADDING_UP:
-            chosen[f"{table} {len(chosen)}"] = name
-        else:
-            advice = how_to_map("sheet", stems[name], "ignore")
-            if table in _ADDING_UP:
-                advice += f"; to add them up, give each such a row with the value {table}"
-            log.error(place, f"{brief(chosen[table])} is the {table} table too; {advice}")
-    ignored = []
-    for name in others:
-        if schema.plain(stems[name]) == schema.GUIDE:
-            continue
-        if not tables[name] and name not in own and (cause := _objection(stems[name], chosen)):
-            log.error(f"{kind} {brief(name)}", cause)
-        else:
-            ignored.append(name)
-    if "items" not in chosen:
-        found = f"the {kind}s are {some(stems)}" if stems else "there are no tables"
-        advice = f"; if one is meant, {how_to_map('sheet', 'NAME', 'items')}" if others else ""
+            _admit(use, choice, log)
+    named = {use.offer for use in uses}
+    for offer in [offer for offer in choice.unread if offer not in named]:
+        if offer not in misfits and "items" in choice.uses and joining.looks_like_fields(offer):
+            choice.unread.remove(offer)
+            choice.add(Use(offer, "items", is_guess=True))
+            log.note(offer.place, "read as further fields of the items")
+        elif not schema.table_named(offer.stem) and (cause := _objection(offer, choice)):
+            log.error(offer.place, cause)
+    if "items" not in choice.uses:
+        names = [offer.name for offer in offers.all]
+        found = f"the {offers.kind}s are {some(names)}" if names else "there are no tables"
+        advice = f"; if one is meant, {how_to_map('sheet', 'NAME', 'items')}" * bool(choice.unread)
         log.error("", f"the items table is missing: {found}{advice}")
         log.raise_errors()
-    if ignored:
-        log.note("", f"ignored {kind}s: {some(ignored, 30)}")
-    return chosen
+    if choice.unread:
+        log.note("", f"ignored {offers.kind}s: {some((o.name for o in choice.unread), 30)}")
+    return choice
+
+
+def _by_name(offers: Sequence[Offer], choice: Choice, log: Log) -> list[Use]:
+    """The offers whose names, or the settings, say what they are. The rest go into `choice`."""
+    settings = [o for o in offers if schema.CORE.named(o.stem) == "settings"]
+    sheet = min(settings, key=lambda offer: offer.is_spare).peek() if settings else None
+    # The reader reports what is wrong with the settings, when it reads them for itself.
+    rules = read_options(sheet, ReaderSettings(), Log.unheard(), choice.answer).sheets
+    uses = []
+    for offer in offers:
+        rule = rules.get(schema.plain(offer.name)) or rules.get(schema.plain(offer.stem))
+        table = rule.table if rule else schema.table_named(offer.stem)
+        if table == IGNORE:
+            choice.passed_over[offer] = "the settings say so"
+        elif not rule and (schema.plain(offer.stem) == schema.GUIDE or _RETIRED.match(offer.stem)):
+            choice.passed_over[offer] = "it is no table of the instance"
+        elif table is None:
+            choice.unread.append(offer)
+        elif table != "items" and _is_blank(offer):
+            choice.passed_over[offer] = "it is empty"
+            log.note(offer.place, "ignored, as it is empty")
+        else:
+            uses.append(Use(offer, "demand" if table == "forecast" else table, rule))
+    own = own_sheets.users_own(
+        {use.offer: use.table for use in uses}, [use.offer for use in uses if not use.rule]
+    )
+    choice.unread += [use.offer for use in uses if use.offer in own]
+    return [use for use in uses if use.offer not in own]
+
+
+def _is_blank(offer: Offer) -> bool:
+    """An empty CSV file is an error, since an export may have failed."""
+    return offer.kind == "sheet" and not has_cells(offer.load())
+
+
+def _precedence(use: Use) -> tuple[bool, ...]:
+    """The first sheet of a table is the main one."""
+    spare, adds = use.offer.is_spare and not use.rule, bool(use.rule and use.rule.adds)
+    return spare, adds, use.is_forecast, not use.is_certain, bool(use.rule)
+
+
+def _admit(use: Use, choice: Choice, log: Log) -> None:
+    offer, table, main = use.offer, use.table, choice.uses.get(use.table)
+    spare = offer.is_spare and not use.rule
+    if main is None:
+        choice.add(attrs.evolve(use, is_guess=spare))
+        if not use.is_certain:
+            log.note(offer.place, f"read as the {table} table", routine=True)
+    elif spare and any(
+        schema.plain(u.offer.stem) == schema.plain(offer.stem) for u in choice.uses.values()
+    ):
+        choice.passed_over[offer] = "a CSV file has its name"
+        log.note(offer.place, "ignored, as a CSV file has its name")
+    elif use.rule and table in EXTENDABLE:
+        choice.add(use)
+    elif use.is_certain and not spare:
+        _report_second(use, main, log)
+    elif table in ADDING_UP and (use.is_forecast or not main.rule or main.is_forecast):
+        choice.add(attrs.evolve(use, is_guess=True))
+        what = "a forecast" if use.is_forecast else f"more of the {table} table"
+        log.note(offer.place, f"read as {what}")
+    elif main.is_certain or spare:
+        choice.unread.append(offer)
+    else:
+        _report_second(use, main, log)
+
+
+def _report_second(use: Use, main: Use, log: Log) -> None:
+    meanings = f"add to {use.table}, or ignore" if use.table in EXTENDABLE else IGNORE
+    advice = how_to_map("sheet", use.offer.name, meanings)
+    log.error(use.offer.place, f"{brief(main.offer.name)} is the {use.table} table too; {advice}")
 
 
 def _is_usual_name(stem: str) -> bool:
-    return any(schema.is_among(stem, names) for names in vocabulary.TABLES.values())
+    usual = any(schema.is_among(stem, names) for names in vocabulary.TABLES.values())
+    return usual and not schema.CORE.named(stem)
 
 
-def _objection(stem: str, chosen: Mapping[str, str]) -> str | None:
+def _objection(offer: Offer, choice: Choice) -> str | None:
     """Why a sheet that is not known may hold a table all the same."""
+    if offer.is_spare:
+        return None
     for table, names in vocabulary.UNCLEAR_TABLES.items():
-        if table not in chosen and schema.is_among(stem, names):
-            advice = how_to_map("sheet", stem, f"{table}, another table's name, or ignore")
+        if table not in choice.uses and schema.is_among(offer.stem, names):
+            advice = how_to_map("sheet", offer.stem, f"{table}, another table's name, or ignore")
             return f"this may be the {table} table; {advice}"
-    meant = schema.near_miss(stem, ("settings", *schema.CORE.keys.keys() - _NO_NEAR_MISS), chosen)
-    advice = how_to_map("sheet", stem, "ignore")
+    known = ("settings", *schema.CORE.keys.keys() - _NO_NEAR_MISS)
+    meant = schema.near_miss(offer.stem, known, choice.uses)
+    advice = how_to_map("sheet", offer.stem, IGNORE)
     return meant and f"there is no such table; did you mean {meant!r}? If not, {advice}"

@@ -10,16 +10,22 @@ from lsframework.files.tables import schema, vocabulary
 from lsframework.files.tables.calendar.labels import parse_label
 from lsframework.files.tables.calendar.periods import is_arrears
 from lsframework.files.tables.cells.headings import GENERAL, MAPPED, PROPER, Headings
-from lsframework.files.tables.cells.options import Options
+from lsframework.files.tables.cells.options import AS_IT_IS, IGNORE, Options
 from lsframework.files.tables.cells.table import Table, find_header, find_table, report_missing
 from lsframework.files.tables.cells.totals import mentions_total
-from lsframework.files.tables.problem.choosing import Sheets
+from lsframework.files.tables.problem import joining, roles
+from lsframework.files.tables.problem.choosing import Choice
 from lsframework.files.tables.schema import AMOUNTS, TIMES
 from lsframework.files.tables.sources.sheet import Log, Sheet, Unreadable, cell_text, some
 
 _WORDS = re.compile(r"[^\W\d]\D*")
+_NOTED = ("factor", "divisor", "per_lot", "expiry", "until", "valid_from", "valid_to")
+_WORDY_KINDS = ("id", "text", "flag", "period")
 LONG_COLUMNS = ("period", "quantity")
-_NUMBERS = ("quantity", "base_quantity", "open_quantity", "delivered", "arrears")
+_NUMBERS = (
+    *("quantity", "base_quantity", "open_quantity", "delivered", "arrears", "forecast"),
+    *("extra_lead_time", "total_quantity"),
+)
 """The numeric columns that are not fields."""
 
 
@@ -28,19 +34,21 @@ def is_long(table: Table) -> bool:
 
 
 class Layout:
-    """The tables that could be found, by the keys of `sheets`."""
+    """Fills in `choice.tables` with those that can be found, by the keys of its sheets."""
 
-    def __init__(self, sheets: Sheets, options: Options, log: Log) -> None:
-        self._sheets, self._options, self._log = sheets, options, log
+    def __init__(self, choice: Choice, options: Options, log: Log) -> None:
+        sheets = choice.sheets
+        self._choice, self._sheets, self._options, self._log = choice, sheets, options, log
         self.catalogue = schema.CORE
         if not all(self._is_plain(key, sheet) for key, sheet in sheets.items()):
             self.catalogue = schema.installed()
-        self.tables: dict[str, Table] = {}
+        self.tables = choice.tables
         order = {name: turn for turn, name in enumerate(self.catalogue.keys)}
         for key in sorted(sheets.keys() - {"settings"}, key=lambda key: (order[_name(key)], key)):
-            if (sheet := sheets[key]) and (table := self._find(_name(key), sheet)):
+            if (sheet := sheets[key]) and (table := self._find(key, sheet)):
                 self.tables[key] = table
         self._check_mappings()
+        self._mark_common_headings()
 
     def _is_plain(self, key: str, sheet: Sheet | None) -> bool:
         """Whether no plugin's rule can have a part in a sheet."""
@@ -50,12 +58,14 @@ class Layout:
         keys = schema.CORE.keys[name]
         proper = {*map(schema.plain, (*keys, *model.tables[name].fields)), "id", ""}
         proper.update(("description", "unit"))
-        _, header = find_header(sheet, self._headings(name), keys, set()) or (0, [])
+        _, header = find_header(sheet, self.headings(name), keys, set()) or (0, [])
         return all(schema.plain(cell_text(cell)) in proper for cell in header)
 
-    def _headings(self, name: str) -> Headings:
+    def headings(self, name: str, *, further: bool = False) -> Headings:
         catalogue, columns = self.catalogue, vocabulary.COLUMNS
         keys, spellings, shares = catalogue.keys[name], dict(columns.get(name, {})), []
+        if name == "items" and further:
+            spellings = joining.spellings()
         if field := catalogue.series.get(name):
             extra = (
                 columns["orders"]
@@ -64,7 +74,7 @@ class Layout:
                 if name in TIMES
                 else {}
             )
-            spellings = columns["series"] | extra | spellings
+            spellings = _merged(columns["series"] | extra, spellings, name)
             spellings = {
                 c: spellings[c] for c in spellings if c in keys or c not in ("item", "resource")
             }
@@ -76,37 +86,50 @@ class Layout:
             ]
             names = [column for column in (*main.fields, *names) if column not in idle]
             shares = [f.name for f in main.fields.values() if f.kind == "share"]
+            if main.rule and len(keys) > 1:
+                shared = columns["series"] | columns["firm"]
+                spellings = {c: shared[c] for c in names if c in shared} | spellings
         if len(keys) == 1:
             spellings.setdefault(keys[0], f"{keys[0]} id, id")
-        mapped = {
-            heading: meaning.removeprefix(f"{name}.")
-            for heading, meaning in self._options.columns.items()
-        }
+        mapped = {r.heading: r.meaning for r in self._options.columns_of(name) if r.names_a_column}
         return Headings(
             names, spellings, shares=shares, mapped=mapped, series=field.name if field else ""
         )
 
-    def _find(self, name: str, sheet: Sheet) -> Table | None:
+    def _find(self, key: str, sheet: Sheet) -> Table | None:
+        name, use = _name(key), self._choice.uses.get(key)
         options, log, keys = self._options, self._log, self.catalogue.keys[name]
+        rules = options.columns_of(name)
         table = find_table(
             name,
             sheet,
             () if name == "bom" else keys,
             (),
             log,
-            ignore=options.reading.ignore_columns,
+            ignore=(
+                *options.reading.ignore_columns,
+                *(r.heading for r in rules if r.meaning == IGNORE),
+            ),
             verbatim=options.verbatim,
-            headings=self._headings(name),
+            headings=self.headings(name, further=key != name),
             keys=keys,
         )
         if not table:
             return None
+        table.is_further, table.is_forecast = key != name, bool(use and use.is_forecast)
+        answered = {rule.heading for rule in rules if rule.values or rule.meaning == AS_IT_IS}
+        table.answered = {
+            c
+            for c, cell in enumerate(table.header)
+            if cell and schema.plain(table.heading(c)) in answered
+        }
         main = self.catalogue.model.tables.get(name)
         fields = main.fields.values() if main else ()
-        table.numeric = {*_NUMBERS, *(f.name for f in fields if f.kind not in ("id", "flag"))}
+        table.numeric = {*_NUMBERS, *(f.name for f in fields if f.kind not in _WORDY_KINDS)}
         for field in fields:
             if field.name in table.columns and self._is_users_own(table, field.name):
                 table.release(field.name)
+        roles.settle(table)
         if name == "bom" and not self._settle_bill(table):
             return None
         if name in self.catalogue.series and not self._settle_series(table):
@@ -137,7 +160,7 @@ class Layout:
                 columns["component"] = columns.pop("parent")
         elif is_general("parent") and ("level" in columns or is_general("component")):
             table.release("parent")
-        if "line_quantity" in columns:
+        if per_parent := "line_quantity" in columns:
             # Odoo and ERPNext give the recipe's own quantity beside that of each line.
             nested = "per" not in schema.plain(table.heading(columns["line_quantity"]))
             if nested and "quantity" in columns and "base_quantity" not in columns:
@@ -147,6 +170,13 @@ class Layout:
                 table.release("quantity")
             table.rivals["quantity"] = table.rivals.pop("line_quantity")
             columns["quantity"] = columns.pop("line_quantity")
+        total = "total_quantity" in columns
+        if roles.is_mapped(table, "quantity") and "level" in columns and not per_parent:
+            total = vocabulary.WORDS["cumulative"].are_in(table.heading(columns["quantity"]))
+        elif total:
+            table.release("quantity")
+            table.rename("total_quantity", "quantity")
+        table.is_cumulative = total
         if "component" not in columns:
             report_missing(table, [key for key in table.keys if key not in columns], self._log)
         return "component" in columns
@@ -206,30 +236,63 @@ class Layout:
             rule = rule_of.get((table.name, name))
             if rule and rule not in self._options.rules and table.values(column):
                 self._log.note(
-                    table.place(None, column), f"takes effect as {name}, of the rule {rule!r}"
+                    table.place(None, column),
+                    f"takes effect as {name}, of the rule {rule!r}",
+                    routine=True,
                 )
-            elif rank > PROPER and (name in table.keys or name in (*table.numeric, "period")):
+            elif rank > PROPER and (
+                name in table.keys or name in (*table.numeric, "period", *_NOTED)
+            ):
                 basic = f"{name}, {table.name}, value, {vocabulary.BASIC.get(name, 'id')}"
                 if not schema.is_among(heading, basic):
                     read.append(f"{brief(heading)} as {name}")
         if read:
-            self._log.note(table.place(), f"read {', '.join(read)}")
+            self._log.note(table.place(), f"read {', '.join(read)}", routine=True)
 
     def _check_mappings(self) -> None:
-        tables = self.tables.values()
-        for heading, meaning in self._options.columns.items():
+        for rule in (rule for rule in self._options.columns if rule.names_a_column):
             found = [
-                (t, c)
-                for t in tables
-                for c in range(len(t.header))
-                if schema.plain(t.heading(c)) == heading
+                (table, column)
+                for table in self.tables.values()
+                for column in range(len(table.header))
+                if rule.table in (None, table.name) and table.header[column] is not None
+                if schema.plain(table.heading(column)) == rule.heading
             ]
-            if found and not any(c in t.matches and t.matches[c].rank == MAPPED for t, c in found):
-                table, column = found[0]
-                names = self._headings(table.name).names
-                cause = f"the settings call this {brief(meaning)}, but there is no such column"
-                hint = suggestion(meaning, names) or f"; it has {some(names, 30)}"
-                self._log.error(table.place(table.header_row, column), cause + hint)
+            if not found or any(c in t.matches and t.matches[c].rank == MAPPED for t, c in found):
+                continue
+            table, column = found[0]
+            headings = self.headings(table.name, further=table.is_further)
+            cause = f"the settings call this {brief(rule.meaning)}, but "
+            if headings.as_meant(
+                "", f"{rule.meaning} per hour" if rule.meaning == "rate" else rule.meaning
+            ):
+                unit = "per hour" if rule.meaning == "rate" else "in units"
+                cause += "its heading does not have such a unit; correct that row, or if it is "
+                cause += f"right, state the unit, as in '{rule.meaning} ({unit})'"
+            else:
+                names = headings.names
+                cause += "there is no such column"
+                cause += suggestion(rule.meaning, names) or f"; it has {some(names, 30)}"
+            self._log.error(table.place(table.header_row, column), cause)
+
+    def _mark_common_headings(self) -> None:
+        headings = {t: {schema.plain(cell_text(h)) for h in t.header} for t in self.tables.values()}
+        for table in headings:
+            table.common_headings.update(*(headings[t] for t in headings if t.name != table.name))
+
+
+def _merged(shared: dict[str, str], own: dict[str, str], name: str) -> dict[str, str]:
+    """Demand has more headings than other orders, and the other tables have their own instead."""
+    if name != "demand":
+        return shared | own
+    merged = shared | own
+    for column in shared.keys() & own.keys():
+        (first, _, last), (more, _, loose) = (
+            shared[column].partition("|"),
+            own[column].partition("|"),
+        )
+        merged[column] = f"{first}, {more} | {loose}, {last}"
+    return merged
 
 
 def _name(key: str) -> str:

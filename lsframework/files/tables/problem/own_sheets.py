@@ -3,34 +3,37 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 from lsframework.files.tables import schema
-from lsframework.files.tables.sources.sheet import Sheet, cell_text
+from lsframework.files.tables.sources.offers import Offer
+from lsframework.files.tables.sources.sheet import cell_text
 
 _NUMBER = re.compile(r"\W*\d[\d\W]*")
 
 
-def users_own(
-    tables: Mapping[str, str | None], names: Iterable[str], load: Callable[[str], Sheet | None]
-) -> set[str]:
-    """Those of `names` that are not the table which `tables` takes them for."""
-    own: set[str] = set()
+def users_own(tables: Mapping[Offer, str], offers: Iterable[Offer]) -> set[Offer]:
+    """Those of `offers` that are not the table which `tables` takes them for."""
+    own: set[Offer] = set()
     owners = {}
-    for name in names:
-        table = tables[name] or ""
-        known = table in (*schema.CORE.keys, "settings", "")
-        catalogue = schema.CORE if known else schema.installed()
+    for offer in offers:
+        table = tables[offer]
+        catalogue = schema.CORE if table in (*schema.CORE.keys, "settings") else schema.installed()
         layouts = catalogue.model.tables
         if table in catalogue.series and layouts[catalogue.series[table].table].rule:
-            owners[name] = catalogue.series[table].table
-        elif table in layouts and layouts[table].rule and (sheet := load(name)):
+            owners[offer] = catalogue.series[table].table
+        elif table in layouts and layouts[table].rule and (sheet := offer.peek()):
             cells = [cell_text(cell) for row in sheet.rows for cell in row if cell is not None]
-            keyed = {schema.plain(layouts[table].noun), "id"} & set(map(schema.plain, cells))
+            keys, found = catalogue.keys[table], set(map(schema.plain, cells))
+            if len(keys) > 1:
+                # Users had sheets such as `pins` before there was such a table.
+                if not any(schema.is_heading_of(key, found) for key in keys[1:]):
+                    own.add(offer)
+                continue
             required = {field.name for field in layouts[table].fields.values() if field.required}
+            unfit = not {schema.plain(keys[0]), "id"} & found or not required <= {*tables.values()}
             # With no numbers, ignoring it cannot lose a cost or a limit.
-            unfit = not keyed or not required <= set(tables.values())
             if unfit and not any(map(_NUMBER.fullmatch, cells)):
-                own.add(name)
-    present = {table for name, table in tables.items() if name not in own}
-    return own | {name for name, owner in owners.items() if owner not in present}
+                own.add(offer)
+    present = {table for offer, table in tables.items() if offer not in own}
+    return own | {offer for offer, owner in owners.items() if owner not in present}

@@ -1,26 +1,38 @@
-"""Builds a problem from its sheets, and reports every error with its sheet, row and column."""
+"""Reads the chosen sheets into a problem, step by step."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from lsframework.basics.errors import Fault, InputError, brief, suggestion
+import attrs
+
+from lsframework.basics.errors import InputError, brief, suggestion
 from lsframework.basics.limits import require_size
-from lsframework.files.reading import OrderLine, Reading
+from lsframework.files.order_line import OrderLine
 from lsframework.files.settings import ReaderSettings
+from lsframework.files.tables.calendar import mentions
 from lsframework.files.tables.calendar.periods import day_of_today, find_periods
 from lsframework.files.tables.calendar.timeline import Timeline
-from lsframework.files.tables.cells import statuses
 from lsframework.files.tables.cells.options import read_options
-from lsframework.files.tables.cells.table import SKIP_IT, Table
-from lsframework.files.tables.cells.totals import drop_all_totals
-from lsframework.files.tables.problem import details, levels, recipes, stock, versions
-from lsframework.files.tables.problem.amounts import read_amounts
-from lsframework.files.tables.problem.choosing import Sheets
+from lsframework.files.tables.cells.table import Table
+from lsframework.files.tables.problem import (
+    details,
+    forecasts,
+    joining,
+    levels,
+    phantoms,
+    recipes,
+    stock,
+    versions,
+)
+from lsframework.files.tables.problem.amounts import Amounts
+from lsframework.files.tables.problem.building import Builder
+from lsframework.files.tables.problem.choosing import Choice, Sheets
 from lsframework.files.tables.problem.entries import Entries
 from lsframework.files.tables.problem.layout import Layout
-from lsframework.files.tables.problem.records import Key, Record, key_of, repeats, shorten_names
-from lsframework.files.tables.problem.refusals import Questions
+from lsframework.files.tables.problem.preparing import items_named, prepare
+from lsframework.files.tables.problem.questions import Questions
+from lsframework.files.tables.problem.records import Key, Record, key_of
 from lsframework.files.tables.problem.series import read_series
 from lsframework.files.tables.problem.values import Values
 from lsframework.files.tables.schema import AMOUNTS, plain
@@ -32,11 +44,8 @@ _SUGGESTIONS = 10
 
 
 def read_problem(sheets: Sheets, settings: ReaderSettings, log: Log) -> Problem:
-    return read_tables(sheets, settings, log).problem
-
-
-def read_tables(sheets: Sheets, settings: ReaderSettings, log: Log) -> Reading:
-    return _Reader(sheets, settings, log).reading()
+    """For sheets that have their tables' proper names."""
+    return Reader(Choice(sheets), settings, log).read()
 
 
 def _hint(id: str, known: Iterable[Key]) -> str:
@@ -45,66 +54,72 @@ def _hint(id: str, known: Iterable[Key]) -> str:
     return suggestion(twin, ids)
 
 
-class _Reader:
-    def __init__(self, sheets: Sheets, settings: ReaderSettings, log: Log) -> None:
-        self.log = log
-        self.options = read_options(sheets.get("settings"), settings, log)
+class Reader:
+    def __init__(self, choice: Choice, settings: ReaderSettings, log: Log) -> None:
+        self.choice, self.log, sheets = choice, log, choice.sheets
+        self.options = read_options(sheets.get("settings"), settings, log, choice.answer)
         self.settings = self.options.reading
-        layout = Layout(sheets, self.options, log)
-        self.catalogue, self.tables = layout.catalogue, layout.tables
+        self.layout = Layout(choice, self.options, log)
+        self.catalogue, self.tables = self.layout.catalogue, self.layout.tables
         self.model = self.catalogue.model.tables
         require_size(
             1, **{name: len(self.tables[name].rows) for name in self.model if name in self.tables}
         )
         self.today = self._today(sheets)
-        self._prepare(sheets)
+        prepare(self.layout, sheets, self.options, log)
         self.broken = set(sheets) - set(self.tables) - {"settings"}
         """Tables that could not be read. What depends on them is not reported as well."""
         self.records: dict[str, list[Record]] = {name: [] for name in self.model}
         self.index: dict[str, dict[Key, Record]] = {name: {} for name in self.model}
+        self.lines: dict[str, list[OrderLine]] = {name: [] for name in AMOUNTS}
         self.timeline = self._timeline()
         self.labels = self.timeline.labels if self.timeline else ()
+        order = self.settings.date_order or mentions.order_shown(self.tables.values())
+        self.settings = attrs.evolve(self.settings, date_order=order)
         self.values = Values(
             self.tables.values(), self.catalogue, self.timeline, self.settings, log
         )
 
-    def reading(self) -> Reading:
+    def read(self) -> Problem:
         log, values, items = self.log, self.values, self.tables.get("items")
-        units = details.texts(items, "unit") if items else {}
-        values.item_units.update(units)
-        for name in self.model:
-            if name in self.tables:
-                self._read_records(self.tables[name])
+        values.conversions.item_units.update(details.texts(items, "unit") if items else {})
+        for table in self.tables.values():
+            versions.keep_valid(table, self.timeline, self.settings, log)
+            if table.name in self.model:
+                self._read_records(table)
         require_size(len(self.labels), **{name: len(rows) for name, rows in self.records.items()})
-        stock.read_stock(
-            (t for t in self.tables.values() if t.name == "stock"), self._find, values, log
-        )
-        source = Entries(self.timeline, self._find, values, log)
-        lines: dict[str, list[OrderLine]] = {name: [] for name in AMOUNTS}
+        stock.read_stock(self._named("stock"), self._find, values, log)
+        self._read_series()
+        if items:
+            own = [record for record in self.records["items"] if record.table is items]
+            stock.owe_arrears(items, own, values, len(self.labels) or 1, log)
+        with_demand = {r.key[0] for r in self.records["items"] if "demand" in r.values}
+        if "demand" not in self.tables and not with_demand:
+            log.note("", "there is no demand table, and no demand in the items table")
+        phantoms.pass_through(self.records, log)
+        used = with_demand | items_named([*self._named("demand"), *self._named("bom")])
+        for table in self.tables.values():
+            if table.others or table.columns.keys() & {"kind", "warehouse", "operation"}:
+                headings = self.layout.headings(table.name, further=table.is_further)
+                Questions(table, headings, self.choice.sheets, log).review(used)
+        parts = self.records, self.tables, self.broken, self.labels, self.catalogue, self.options
+        return Builder(*parts, log).build()
+
+    def _named(self, name: str) -> list[Table]:
+        return [table for table in self.tables.values() if table.name == name]
+
+    def _read_series(self) -> None:
+        source = Entries(self.timeline, self._find, self.values, self.log)
+        has_orders = forecasts.has_orders(self.tables.values())
+        amounts = Amounts(source, self.today, self.settings, has_orders, "periods" in self.tables)
         for table in self.tables.values():
             field = self.catalogue.series.get(table.name)
             if field and table.name in AMOUNTS:
-                lines[table.name] += read_amounts(table, field, source, self.today)
+                self.lines[table.name] += amounts.read(table, field)
             elif field:
                 read_series(table, field, source, self._has_usual(table), self.settings)
-        if items:
-            stock.owe_arrears(items, self.records["items"], values, len(self.labels) or 1, log)
-        if "demand" not in self.tables and not any(
-            "demand" in r.values for r in self.records["items"]
-        ):
-            log.note("", "there is no demand table, and no demand in the items table")
-        problem = self._build()
-        assert items
-        return Reading(
-            problem,
-            descriptions=details.texts(items, "description"),
-            units=units,
-            columns=details.own_columns(items),
-            orders=tuple(lines["demand"]),
-            receipts=tuple(lines["receipts"]),
-            tables=self.tables,
-            timeline=self.timeline,
-        )
+        demand = self._named("demand")
+        forecasts.combine(self.records["items"], demand, self.settings.forecast, self.log)
 
     def _today(self, sheets: Sheets) -> int | None:
         sheet = sheets.get("settings")
@@ -116,27 +131,6 @@ class _Reader:
             self.log.error(self.options.places.get("today", ""), str(error))
             self.log.raise_errors()
         return None
-
-    def _prepare(self, sheets: Sheets) -> None:
-        """Leave in each table only the rows that count, and ask about the columns that may."""
-        log, tables = self.log, self.tables
-        for key, table in list(tables.items()):
-            if table.name == "stock" and not stock.find_quantities(table, log):
-                del tables[key]
-        if not self.options.verbatim:
-            shorten_names(tables)
-            drop_all_totals(
-                tables, [name for name in self.model if self.model[name].keys == ("id",)], log
-            )
-        if "bom" in tables and not levels.give_parents(tables["bom"], log):
-            del tables["bom"]
-        questions = Questions(self.catalogue, sheets, self.options.ours, log)
-        for table in tables.values():
-            questions.review(table)
-            if table.name in ("bom", "routing", "stock", *AMOUNTS):
-                statuses.drop_closed(table, self.options.statuses, log)
-            elif table.name in self.model:
-                table.drop(repeats(table), "as duplicates, pasted twice", log)
 
     def _has_usual(self, table: Table) -> bool:
         """Whether the main table has a value for the series in `table`."""
@@ -154,26 +148,36 @@ class _Reader:
         )
 
     def _read_records(self, table: Table) -> None:
-        log, records = self.log, []
-        if table.name in ("bom", "routing"):
-            versions.keep_valid(table, self.timeline, self.settings, log)
+        log, name, records = self.log, table.name, []
+        if name in ("bom", "routing"):
             versions.keep_one(table, log)
-        if table.name == "bom":
+        if table.is_cumulative:
+            recipes.divide_totals(table, self.values, log)
+        if name == "bom":
             levels.drop_repeated_assemblies(table, log)
             recipes.split_quantities(table)
-        fields = [f for f in self.model[table.name].fields.values() if f.name in table.columns]
+        fields = [f for f in self.model[name].fields.values() if f.name in table.columns]
         for row in table.rows:
             key = key_of(table, row, log)
             found = ((field.name, self.values.field(table, row, field)) for field in fields)
             values = {name: value for name, value in found if value is not None}
+            if "extra_lead_time" in table.columns and (time := self.values.lead_time(table, row)):
+                values["lead_time"] = time
             if key:
                 records.append(Record(key, table, row, values))
-        if table.name == "bom":
+        if name == "bom":
             recipes.settle_bill(table, records, self.values, log)
-        elif table.name == "routing":
+        elif name == "routing":
             records = recipes.settle_routing(table, records, self.values, log)
-        self.records[table.name] = records
-        self.index[table.name] = {record.key: record for record in records}
+        elif name == "items" and table.is_further:
+            use = next(
+                use for key, use in self.choice.uses.items() if self.tables.get(key) is table
+            )
+            records = joining.join(
+                table, records, self.index[name], use.rule.pick if use.rule else None, log
+            )
+        self.records[name] += records
+        self.index[name] |= {record.key: record for record in records}
 
     def _find(self, table: Table, row: int) -> Record | None:
         """The record that a row of a series or of stock is about."""
@@ -212,61 +216,3 @@ class _Reader:
                     table.place(row, table.columns[name]), f"{brief(id)} is not in {home}{hint}"
                 )
         return known
-
-    def _build(self) -> Problem:
-        labels = self.labels
-        for name, records in self.records.items():
-            for record in records:
-                self._complete(name, record)
-        if "items" in self.broken:
-            self.log.raise_errors()
-        if "resources" in self.broken:
-            self.records["routing"] = []
-        counted = labels == tuple(str(number + 1) for number in range(len(labels)))
-        keep_labels = not counted or (self.options.verbatim and "periods" in self.tables)
-        rows = {
-            name: [self.model[name].record(record.key, record.values) for record in records]
-            for name, records in self.records.items()
-        }
-        # With the periods unknown, one period still lets the other errors be found.
-        periods = (labels if keep_labels else len(labels)) or 1
-        window = self.options.window if labels else None
-        try:
-            tables = self.catalogue.model.arguments(rows)
-            problem = Problem(name=self.options.name, window=window, periods=periods, **tables)
-        except InputError as error:
-            for fault in error.faults or [Fault(str(error))]:
-                self._report(fault)
-        self.log.raise_errors()
-        return problem
-
-    def _complete(self, name: str, record: Record) -> None:
-        for field, amounts in record.amounts.items():
-            usual = record.values.get(field)
-            record.values[field] = [amount + usual for amount in amounts] if usual else amounts
-        for field in (f.name for f in self.model[name].fields.values() if f.required):
-            if field not in record.values:
-                record.values[field] = 0
-                if field not in self.broken and (self.labels or field not in self.tables):
-                    record.table.error(
-                        record.row, record.table.columns.get(field), f"{field} is missing", self.log
-                    )
-
-    def _report(self, fault: Fault) -> None:
-        if fault.table is None or fault.row is None:
-            place = (
-                self.tables["items"].place()
-                if fault.field == "items"
-                else self.options.places.get("window", "")
-            )
-            self.log.error(place, fault.message)
-            return
-        record, name = self.records[fault.table][fault.row], fault.field or ""
-        headings = dict(
-            zip(self.model[fault.table].keys, self.catalogue.keys[fault.table], strict=True)
-        )
-        place = record.table.place(record.row, record.table.columns.get(headings.get(name, name)))
-        rule = self.catalogue.model.rule_of.get((fault.table, name))
-        own = rule and rule not in self.options.rules and name in record.table.columns
-        place = record.cells.get((name, fault.period or 0), place)
-        self.log.error(place, f"{fault.message} {SKIP_IT}" if own else fault.message)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from lsframework.files.tables.cells import units
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.problem.records import Key, Record, note_repeats, repeats
+from lsframework.files.tables.problem.roles import says_per_lot
 from lsframework.files.tables.problem.values import Values
 from lsframework.files.tables.sources.sheet import Log, some
 
@@ -14,8 +15,8 @@ from lsframework.files.tables.sources.sheet import Log, some
 def split_quantities(table: Table) -> None:
     """Move the unit out of a quantity such as `250 g`."""
     for cells in table.rows.values() if "quantity" in table.columns else ():
-        number, unit = units.split(cells[table.columns["quantity"]])
-        if unit:
+        number, unit = units.split(cell := cells[table.columns["quantity"]])
+        if unit and isinstance(cell, str):
             if "unit" not in table.columns:
                 table.add_column("unit")
             cells[table.columns["quantity"]], cells[table.columns["unit"]] = number, unit
@@ -28,14 +29,28 @@ def settle_bill(table: Table, records: list[Record], values: Values, log: Log) -
     if blank and "quantity" in table.columns:
         lines = some((f"{record.key[1]} in {record.key[0]}" for record in blank), 20)
         log.note(table.place(), f"the quantity is empty, and was taken as 1, for {lines}")
-    if not table.columns.keys() & {"unit", "base_quantity"}:
+    if not table.columns.keys() & {"unit", "base_quantity", "factor"}:
         return
     bases = _bases(table, records, values, log)
     for record in records:
-        factor = 1 / bases[record]
-        if "unit" in table.columns:
-            factor *= values.in_item_unit(table, record.row, record.key[1], "unit")
+        factor = values.conversions.of_line(table, record.row, record.key[1]) / bases[record]
         record.values["quantity"] = units.scaled(record.values.get("quantity", 1), factor)
+
+
+def divide_totals(table: Table, values: Values, log: Log) -> None:
+    """Turn totals for the top item into quantities for each line's own parent."""
+    column = table.columns["quantity"]
+    totals: dict[object, float | None] = {}
+    starts = sorted(table.starts, reverse=True)
+    for row, cells in table.rows.items():
+        while starts and starts[-1] < row:
+            starts.pop()
+            totals.clear()
+        total = values.numerals.read(table, row, column)
+        totals[table.cell(row, "component")] = total
+        if total and (above := totals.get(table.cell(row, "parent"))):
+            cells[column] = float(units.scaled(total, 1 / Fraction(str(above))))
+    log.note(table.place(), "each total quantity was divided by that of its parent")
 
 
 def settle_routing(table: Table, records: list[Record], values: Values, log: Log) -> list[Record]:
@@ -48,6 +63,9 @@ def settle_routing(table: Table, records: list[Record], values: Values, log: Log
         note_repeats(table, log)
     merged: dict[Key, Record] = {}
     for record in (record for record in records if record.row in table.rows):
+        if says_per_lot(table.cell(record.row, "per_lot")) and "unit_time" in record.values:
+            times = [record.values.pop("unit_time"), record.values.get("setup_time", 0)]
+            record.values["setup_time"] = units.exact_sum(times)
         if "unit_time" in record.values:
             record.values["unit_time"] = units.scaled(record.values["unit_time"], 1 / bases[record])
         first = merged.setdefault(record.key, record)
@@ -74,6 +92,8 @@ def _bases(table: Table, records: list[Record], values: Values, log: Log) -> dic
         elif base:
             stated[record] = Fraction(str(base))
             if "base_unit" in table.columns:
-                stated[record] *= values.in_item_unit(table, record.row, record.key[0], "base_unit")
+                stated[record] *= values.conversions.of_unit(
+                    table, record.row, record.key[0], "base_unit"
+                )
     of_item = {record.key[0]: base for record, base in reversed(stated.items())}
     return {r: stated.get(r) or of_item.get(r.key[0], Fraction(1)) for r in records}

@@ -16,10 +16,7 @@ from lsframework.files.tables.cells.totals import mentions_total
 from lsframework.files.tables.problem.records import Record, note_repeats
 from lsframework.files.tables.problem.values import Values
 from lsframework.files.tables.sources.sheet import Log, is_dash, some
-
-_WAREHOUSE = re.compile(
-    r"\b(?:wh|whse|warehouse|store|depot|site|plant|dc|lager|werk)(?![a-z])", re.IGNORECASE
-)
+from lsframework.files.tables.vocabulary import WORDS
 
 
 def find_quantities(table: Table, log: Log) -> bool:
@@ -32,10 +29,14 @@ def find_quantities(table: Table, log: Log) -> bool:
     numeric = [column for column in table.others if table.holds_numbers(column)]
     totals = [column for column in numeric if mentions_total(table.heading(column))]
     parts = [column for column in numeric if column not in totals]
-    named = all(_WAREHOUSE.search(table.heading(column).replace("_", " ")) for column in parts)
+    named = all(
+        WORDS["warehouse"].are_in(re.sub(r"\d", " ", table.heading(column))) for column in parts
+    )
     if parts and (named or (len(totals) == 1 and _add_up(table, parts, totals[0]))):
-        table.period_columns = parts
-        log.note(table.place(), f"added up the warehouses {some(map(table.heading, parts))}")
+        table.period_columns = [c for c in parts if not WORDS["unusable"].are_in(table.heading(c))]
+        table.answered.update({*parts, *totals} - {*table.period_columns})
+        added = some(map(table.heading, table.period_columns))
+        log.note(table.place(), f"added up the warehouses {added}, and no other column")
         return True
     cause = (
         f"the header needs a column 'quantity', but has {some(map(table.heading, table.others))}"
@@ -69,10 +70,9 @@ def read_stock(
             for column in table.number_columns:
                 if cells[column] is not None and not is_dash(cells[column]):
                     amount = values.numerals.number(table, row, column, cells[column], signed=True)
-                    if "unit" in table.columns:
-                        factor = values.in_item_unit(table, row, record.key[0], "unit")
-                        amount = units.scaled(amount, factor)
-                    parts.setdefault(record, []).append(amount)
+                    factor = values.conversions.of_line(table, row, record.key[0])
+                    factor *= values.conversions.of_format(table, row, column, record.key[0])
+                    parts.setdefault(record, []).append(units.scaled(amount, factor))
     for record, amounts in parts.items():
         total, stated = units.exact_sum(amounts), record.values.get("initial_stock")
         if stated and not math.isclose(stated, total):

@@ -14,16 +14,28 @@ from lsframework.files.tables.calendar.timeline import Timeline
 from lsframework.files.tables.cells import statuses, units
 from lsframework.files.tables.cells.headings import DURATIONS, GENERAL, PROPER, WORK, Match
 from lsframework.files.tables.cells.numerals import Numerals
+from lsframework.files.tables.cells.options import AS_IT_IS
 from lsframework.files.tables.cells.table import SKIP_IT, Table
 from lsframework.files.tables.cells.units import DAYS, SECONDS, TIME_UNITS, scaled
-from lsframework.files.tables.schema import TIMES, Catalogue, plain
-from lsframework.files.tables.sources.sheet import Log, Percentage, Unreadable, cell_text, is_dash
+from lsframework.files.tables.problem.conversions import Conversions
+from lsframework.files.tables.schema import AMOUNTS, TIMES, Catalogue, plain
+from lsframework.files.tables.sources.sheet import (
+    Log,
+    Measured,
+    Percentage,
+    Unreadable,
+    cell_text,
+    is_dash,
+)
 from lsframework.model.schema import Field
 
 _ZERO_IS_NONE = ("max_lot", "multiple")
 """Planning systems write 0 for these where there is none."""
 _DAYS_IN_MONTH = Fraction(365, 12)
 _NO_MATCH = Match()
+_SCALED = {("items", "unit_cost"), ("resources", "capacity"), ("routing", "unit_time")}
+"""What a main table's `factor` and `divisor` are for."""
+_QUANTITIES = (*AMOUNTS, "initial_stock", "safety_stock", "min_lot", "max_lot", "multiple")
 
 
 class Values:
@@ -38,7 +50,7 @@ class Values:
         log: Log,
     ) -> None:
         self.numerals = Numerals(tables, settings.decimal, log)
-        self.item_units: dict[str, str] = {}
+        self.conversions = Conversions(self.numerals, log)
         self._catalogue, self._timeline, self._settings, self._log = (
             catalogue,
             timeline,
@@ -52,22 +64,46 @@ class Values:
         """A main table's value, from the best of the columns that may hold it."""
         column = table.columns[field.name]
         value = self.cell(table, row, column, field)
-        if table.matches[column].rank <= PROPER or table.name == "bom" or field.kind == "id":
+        if table.name == "bom" or field.kind == "id":
             return value
         for rival in table.rivals.get(field.name, ()):
-            other = table.matches[rival].rank < GENERAL and self.cell(table, row, rival, field)
-            if other and value and other != value:
-                cause = f"{brief(table.heading(column))} gives {field.name} too, and differs"
-                self._ask(table, row, rival, f"{cause} {SKIP_IT}")
-            value = value or other or value
+            if table.matches[rival].unit == "rate":
+                value = value or self.cell(table, row, rival, field) or value
+            elif table.matches[column].rank > PROPER and table.matches[rival].rank < GENERAL:
+                value = self._agreed(table, row, rival, field, value)
         return value
+
+    def lead_time(self, table: Table, row: int) -> Any:
+        """With what comes on top, such as the time to receive. Only their sum is rounded up."""
+        own = [c for c in table.all_of("lead_time") if table.matches[c].rank < GENERAL]
+        own = own[:1] if own and table.matches[own[0]].rank <= PROPER else own
+        times = [self._duration(table, row, column) for column in own]
+        if len({math.ceil(time) for time in times if time}) > 1:
+            cause = f"{brief(table.heading(own[0]))} gives lead_time too, and differs"
+            self._ask(table, row, own[1], f"{cause} {SKIP_IT}")
+        extras = [
+            self._duration(table, row, c, extra=True) for c in table.all_of("extra_lead_time")
+        ]
+        if any(extras):
+            self._log.note(
+                table.place(None, table.columns["extra_lead_time"]), "added to lead_time"
+            )
+        total = max(times, default=0) + sum(extras)
+        return math.ceil(total) if total else None
+
+    def _agreed(self, table: Table, row: int, rival: int, field: Field, value: Any) -> Any:
+        other = self.cell(table, row, rival, field)
+        if other and value and other != value:
+            cause = f"{brief(table.heading(table.columns[field.name]))} gives {field.name} too"
+            self._ask(table, row, rival, f"{cause}, and differs {SKIP_IT}")
+        return value or other or value
 
     def cell(self, table: Table, row: int, column: int, field: Field, usual: Any = None) -> Any:
         """None if it is empty. `usual` is what an empty cell of a series stands for."""
         cell = table.rows[row][column]
         if cell is None:
             return None
-        if field.kind in ("id", "flag"):
+        if field.kind in ("id", "text", "flag"):
             return self._word(table, row, column, field)
         match = table.matches.get(column, _NO_MATCH)
         renamed = match.rank != PROPER and field.name in _ZERO_IS_NONE and table.name == field.table
@@ -76,43 +112,41 @@ class Values:
         if field.kind == "share":
             return self._share(table, row, column, match)
         if field.name in DURATIONS:
-            return self._periods(table, row, column, match)
+            return self._periods(table, row, column)
         unit = ""
-        if field.name in WORK:
-            cell, unit = units.split(cell)
+        if field.name in WORK and column not in table.answered:
+            cell, unit = units.split(cell, match.unit)
         hint = SKIP_IT if (table.name, field.name) in self._catalogue.model.rule_of else ""
         signed = field.name == "initial_stock"
         value = self.numerals.number(table, row, column, cell, signed=signed, hint=hint)
         if renamed and not value:
             self._log.note(table.place(None, column), f"read 0 as no {field.name}")
             return None
-        if field.name in WORK:
+        if match.unit == "rate":
+            per = self._in_time_unit(table, row, column, match.per)
+            value = scaled(1, per / Fraction(str(value))) if value else 0
+        elif field.name in WORK:
             stated = table.cell(row, f"{field.name}_unit") or table.cell(row, "unit")
             if unit := unit or match.unit or cell_text(stated):
                 value = scaled(value, self._in_time_unit(table, row, column, unit))
-        return scaled(value, self._per_period(table, row, column, field)) if match.per else value
+        return scaled(value, self._factor(table, row, column, field, cell))
 
-    def in_item_unit(self, table: Table, row: int, item: str, name: str) -> Fraction:
-        """What turns a quantity in the unit of the column `name` into the item's own unit."""
-        unit, column = table.cell(row, name), table.columns[name]
-        stated = "" if is_dash(unit) else cell_text(unit)
-        if not stated:
-            return Fraction(1)
-        if item not in self.item_units:
-            self.item_units[item] = stated
-            if units.is_measure(stated):
-                assumed = "items with no unit in the items table are taken to be counted in these"
-                self._log.note(table.place(None, column), assumed)
-            return Fraction(1)
-        factor = units.ratio(stated, own := self.item_units[item])
-        if factor is None:
-            cause = (
-                f"{brief(stated)} cannot be converted to {brief(own)}, the unit of {brief(item)}"
-            )
-            table.error(row, column, f"{cause}; give the quantity in that {SKIP_IT}", self._log)
-        elif factor != 1:
-            self._log.note(table.place(), f"converted {brief(stated)} to {brief(own)}")
-        return factor or Fraction(1)
+    def _factor(self, table: Table, row: int, column: int, field: Field, cell: Any) -> Fraction:
+        """What a number's heading, its format and the row's other columns multiply it by."""
+        match = table.matches.get(column, _NO_MATCH)
+        factor = Fraction(1, match.base)
+        if match.per and match.unit != "rate":
+            factor *= self._per_period(table, row, column, field)
+        own_series = table.name in self._catalogue.series and table.name not in AMOUNTS
+        if own_series or (table.name, field.name) in _SCALED:
+            factor *= self.conversions.scale(table, row) or 1
+        if isinstance(cell, Measured) and match.unit != "rate":
+            if table.name == "bom" or field.name in _QUANTITIES:
+                item = table.cell(row, "component" if table.name == "bom" else "item")
+                factor *= self.conversions.of_format(table, row, column, item)
+            else:
+                self.conversions.doubt_format(table, column, cell)
+        return factor
 
     def _ask(self, table: Table, row: int, column: int, question: str) -> None:
         """One answer settles a whole table, so a question is put once."""
@@ -125,7 +159,7 @@ class Values:
         if isinstance(cell, Unreadable):
             table.error(row, column, cell.cause, self._log)
             return None
-        if field.kind == "id":
+        if field.kind != "flag":
             return None if is_dash(cell) and not table.verbatim else cell_text(cell)
         if (answer := statuses.flag(cell)) is None:
             cause = f"must be yes or no, not {brief(cell_text(cell))} {SKIP_IT}"
@@ -164,6 +198,11 @@ class Values:
         marked = isinstance(cell, str) and cell.endswith(("%", "\uff05"))
         number = cell[:-1].strip() if marked else cell
         value = self.numerals.number(table, row, column, number, hint=SKIP_IT)
+        marked |= isinstance(cell, Measured) and cell.unit == "%"
+        if value >= 1 and match.rank != PROPER and not (marked or match.unit):
+            cause = f"{value:g} is read as {value:.0%}, but may be a percentage or a quantity"
+            name = next(name for name in table.columns if column in table.all_of(name))
+            table.ask(column, cause, [f"{name} (%)", AS_IT_IS, "ignore"], self._log)
         by_heading = "%" in match.unit or (match.unit == "yield" and value > 1)
         if marked or (by_heading and not isinstance(cell, Percentage)):
             if not marked and 0 < value < 1:
@@ -173,11 +212,21 @@ class Values:
             return float(1 - Fraction(str(value)))
         return value
 
-    def _periods(self, table: Table, row: int, column: int, match: Match) -> float:
-        """A duration, rounded up to periods."""
-        cell, word = units.split(table.rows[row][column])
+    def _periods(self, table: Table, row: int, column: int) -> Any:
+        """A duration in whole periods. One with no unit is left for the validation to judge."""
+        duration = self._duration(table, row, column)
+        return math.ceil(duration) if isinstance(duration, Fraction) else duration
+
+    def _duration(self, table: Table, row: int, column: int, *, extra: bool = False) -> Any:
+        """In periods. It is a `Fraction` if it was converted."""
+        if (stated := table.rows[row][column]) is None or is_dash(stated):
+            return 0
+        shown = isinstance(stated, Measured)
+        cell, word = (stated, "") if shown and column in table.answered else units.split(stated)
         value = self.numerals.number(table, row, column, cell)
-        unit = TIME_UNITS.get(plain(word), word) or match.unit
+        unit = TIME_UNITS.get(plain(word), word) or table.matches.get(column, _NO_MATCH).unit
+        if shown and not word:
+            self.conversions.doubt_format(table, column, stated)
         if not unit or not value:
             return value
         length, per_week = self._length(), len(self._settings.weekdays)
@@ -189,11 +238,17 @@ class Values:
         period = days.get(length or "") or self._even_days()
         if unit not in days:
             table.error(row, column, f"{brief(unit)} is not a unit of time", self._log)
+        elif not period and (extra or (shown and word)):
+            cause = f"this is in {unit}s, but the length of a period is not known, so it is "
+            cause += "left out" if extra else "read as periods"
+            lengths = [("period_length", length) for length in ("day", "week", "month")]
+            table.ask(column, cause, [*lengths, "ignore" if extra else AS_IT_IS], self._log)
+            return 0 if extra else value
         elif not period:
             self._ask_length(table, row, column)
         else:
             self._log.note(table.place(None, column), "rounded up to whole periods")
-            return math.ceil(Fraction(str(value)) * days[unit] / period)
+            return Fraction(str(value)) * days[unit] / period
         return 0
 
     def _length(self) -> str | None:
@@ -258,7 +313,10 @@ def _unit_of_capacity(tables: Iterable[Table]) -> str | None:
             continue
         stated = [table.matches[table.columns[name]].unit] if name in table.columns else []
         for row in table.rows:
-            stated += [units.split(table.cell(row, name))[1], cell_text(table.cell(row, "unit"))]
+            cell = table.cell(row, name)
+            # A capacity of 8:00 is in hours, and so is the cost of its overtime.
+            stated += ["hour" if units.is_clock(cell) else units.split(cell)[1]]
+            stated += [cell_text(table.cell(row, "unit"))]
         for word in dict.fromkeys(stated):
             if (unit := TIME_UNITS.get(plain(word))) in SECONDS:
                 return unit

@@ -6,14 +6,14 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from lsframework.basics.errors import InputError
 from lsframework.basics.text import unicode_encoding
 from lsframework.files.cells import unguarded
 from lsframework.files.tables import schema
-from lsframework.files.tables.cells.headings import is_key_heading
+from lsframework.files.tables.schema import is_key_heading
 from lsframework.files.tables.sources.sheet import Log, Sheet
 
 SUFFIXES = (".csv", ".tsv", ".txt")
@@ -27,12 +27,12 @@ _SAMPLE = 200_000
 _END = "\x00end\x00"
 
 
-def table_files(folder: Path) -> list[Path]:
-    """The files of a folder that are read as tables."""
+def table_files(folder: Path, suffixes: Collection[str] = SUFFIXES) -> list[Path]:
+    """The files of a folder that have the names of tables."""
     return [
         file
         for file in visible_files(folder)
-        if file.suffix.lower() in SUFFIXES and schema.table_named(file.stem)
+        if file.suffix.lower() in suffixes and schema.table_named(file.stem)
     ]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 
 from lsframework.basics.errors import Fault, InputError, brief
+from lsframework.basics.question import Question
 from lsframework.files.settings import Notify
 
 # Exports leave these round a text: padding, byte-order marks and zero-width spaces.
@@ -26,6 +27,18 @@ class Unreadable:
 
 class Percentage(float):
     """A number that its workbook shows as a percentage: 0.05 is 5%, whatever the heading says."""
+
+
+class Measured(float):
+    """A number that its workbook shows with a unit, as the format `0 "days"` does."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, value: float, unit: str) -> Measured:
+        cell = cls(value)
+        cell.unit = unit
+        return cell
 
 
 @attrs.frozen(eq=False)
@@ -90,11 +103,32 @@ def some(values: Iterable[object], most: int = 8) -> str:
 
 @attrs.define
 class Log:
-    """Collects errors, so that they are reported together, and passes on each notice once."""
+    """Collects errors and questions, to be reported together, and passes on each notice once."""
 
     notify: Notify
     _faults: dict[str, Fault] = attrs.field(factory=dict)
-    _notices: dict[str, None] = attrs.field(factory=dict)
+    _notices: dict[str, bool] = attrs.field(factory=dict)
+    """For each, whether it is routine."""
+    _questions: dict[tuple[str, str | None, str], Question] = attrs.field(factory=dict)
+
+    @classmethod
+    def unheard(cls) -> Log:
+        """For a trial, or for reading again what has been remarked on."""
+        return cls(lambda notice: None)
+
+    def fork(self) -> Log:
+        """For a trial that begins with the errors so far, and that this log may `adopt`."""
+        return Log(lambda notice: None, dict(self._faults))
+
+    def adopt(self, trial: Log) -> None:
+        self._faults |= trial._faults
+        self._questions |= trial._questions
+        for text, routine in trial._notices.items():
+            self.note("", text, routine=routine)
+
+    def ask(self, question: Question, about: str = "") -> None:
+        """One question is kept for each column, or for each thing that it is `about`."""
+        self._questions.setdefault((question.table, question.column, about), question)
 
     def error(self, place: str, cause: str) -> None:
         message = f"{place}: {cause}" if place else cause
@@ -102,15 +136,24 @@ class Log:
         if len(self._faults) >= _MOST_FAULTS:
             self.raise_errors()
 
-    def note(self, place: str, text: str) -> None:
+    def note(self, place: str, text: str, *, routine: bool = False) -> None:
+        """A `routine` note only says that something was read as its name promises."""
         message = f"{place}: {text}" if place else text
         if message not in self._notices:
-            self._notices[message] = None
+            self._notices[message] = routine
             self.notify(message)
 
     @property
     def notes(self) -> tuple[str, ...]:
         return tuple(self._notices)
+
+    @property
+    def routine_notes(self) -> tuple[str, ...]:
+        return tuple(text for text, routine in self._notices.items() if routine)
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return tuple(self._questions.values())
 
     @property
     def errors(self) -> int:

@@ -7,6 +7,7 @@ cell, and it allocates a sheet's whole rectangle. So each sheet's XML is surveye
 from __future__ import annotations
 
 import contextlib
+import datetime
 import functools
 import io
 import posixpath
@@ -19,8 +20,8 @@ from xml.parsers import expat
 
 from lsframework.basics.errors import InputError, brief
 from lsframework.basics.limits import MAX_FILE_BYTES
-from lsframework.files.tables.sources.sheet import Percentage, Sheet, Unreadable
-from lsframework.files.tables.sources.xlsx_survey import PercentStyles, Survey, local_name
+from lsframework.files.tables.sources.sheet import Measured, Percentage, Sheet, Unreadable
+from lsframework.files.tables.sources.xlsx_survey import CLOCK, PERCENT, Styles, Survey, local_name
 
 SUFFIXES = (".xlsx", ".xlsm")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -69,7 +70,7 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         place = f"sheet {brief(name)}"
         with _damage_reported():
-            survey = Survey(place, self._percent_styles)
+            survey = Survey(place, self._styles)
             _parse(self._archive.open(self._parts[name]), survey.element)
             self._require_little_text(name, survey.shared_texts)
             source = self._safe_book(name).get_sheet_by_name(name)
@@ -79,9 +80,9 @@ class Workbook:
         def value(row: int, column: int) -> Any:
             return rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
 
-        for row, column in survey.percentages:
-            if type(value(row, column)) in (int, float):
-                rows[row][column] = Percentage(rows[row][column])
+        for (row, column), shown in survey.shown.items():
+            if value(row, column) != "":
+                rows[row][column] = _as_shown(rows[row][column], shown)
         marks = dict.fromkeys(survey.errors, _ERROR)
         # Libraries that write formulas store 0 for each, and ask for a recalculation on opening.
         stubs = self._recalculates and not any(value(*cell) for cell in survey.formulas)
@@ -114,8 +115,8 @@ class Workbook:
         return CalamineWorkbook.from_filelike(copy)
 
     @functools.cached_property
-    def _percent_styles(self) -> set[str]:
-        styles = PercentStyles()
+    def _styles(self) -> dict[str, str]:
+        styles = Styles()
         if "xl/styles.xml" in self._archive.namelist():
             _parse(self._archive.open("xl/styles.xml"), styles.element)
         return styles.found
@@ -163,6 +164,17 @@ class Workbook:
             if tag == "sheet" and a.get("id") in targets
         }
         return parts, {key for _, a in found for key in a if a[key] in ("1", "true")}
+
+
+def _as_shown(cell: Any, shown: str) -> Any:
+    """A cell with what its number format says of it."""
+    if shown == CLOCK:
+        # Whether 1:30 is hours or minutes depends on its heading, as it does for a text.
+        if isinstance(cell, datetime.time) and not (cell.second or cell.microsecond):
+            return f"{cell.hour}:{cell.minute:02}"
+    elif type(cell) in (int, float):
+        return Percentage(cell) if shown == PERCENT else Measured.of(cell, shown)
+    return cell
 
 
 def _spread(rows: list[list[Any]], top: int, left: int, bottom: int, right: int) -> None:

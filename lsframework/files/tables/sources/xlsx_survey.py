@@ -4,26 +4,31 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
 
 from lsframework.basics.errors import InputError
 from lsframework.basics.limits import MAX_CELLS
 
-_BUILT_IN_PERCENT = ("9", "10")
-_LITERAL = re.compile(r'"[^"]*"|\\.')
+PERCENT, CLOCK = "<percent>", "<clock>"
+"""What a style may show, other than a unit: a percentage, or hours and minutes alone."""
+_BUILT_IN = {"9": PERCENT, "10": PERCENT, "20": CLOCK}
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 """In a number format, text that is only shown."""
+_NOT_SHOWN = re.compile(r"\[[^\]]*\]|[_*].")
+_HOURS_AND_MINUTES = re.compile(r"(?:\[\$[^\]]*\])?\[?hh?\]?:mm", re.IGNORECASE)
 
 
 class Survey:
-    """Finds a sheet's errors, formulas and percentages, and refuses one that is too large."""
+    """Finds a sheet's errors, formulas and units, and refuses one that is too large."""
 
-    def __init__(self, place: str, percent_styles: Collection[str]) -> None:
+    def __init__(self, place: str, styles: Mapping[str, str]) -> None:
         self.errors: list[tuple[int, int]] = []
         self.formulas: dict[tuple[int, int], bool] = {}
         """For each, whether its stored value is a text, which may rightly be empty."""
-        self.percentages: list[tuple[int, int]] = []
+        self.shown: dict[tuple[int, int], str] = {}
+        """What the style of a cell shows beside its number."""
         self.shared_texts = 0
-        self._percent_styles = percent_styles
+        self._styles = styles
         self._place = place
         self._row = self._column = -1
         self._height = self._width = 0
@@ -39,8 +44,8 @@ class Survey:
                 self._row, self._column = int(reference[len(letters) :]) - 1, _column(letters)
             else:
                 self._column += 1
-            if self._percent_styles and attributes.get("s") in self._percent_styles:
-                self.percentages.append((self._row, self._column))
+            if self._styles and (shown := self._styles.get(attributes.get("s", ""))):
+                self.shown[self._row, self._column] = shown
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
         elif tag in ("v", "is", "f") and self._column >= 0:
@@ -64,24 +69,42 @@ class Survey:
             )
 
 
-class PercentStyles:
-    """Finds the styles of cells that show a number as a percentage."""
+class Styles:
+    """Finds the styles that say what a cell's number means."""
 
     def __init__(self) -> None:
-        self.found: set[str] = set()
-        self._formats = set(_BUILT_IN_PERCENT)
+        self.found: dict[str, str] = {}
+        self._formats = dict(_BUILT_IN)
         self._count: int | None = None
 
     def element(self, tag: str, attributes: dict[str, str]) -> None:
         tag = local_name(tag)
-        if tag == "numFmt" and "%" in _LITERAL.sub("", attributes.get("formatCode", "")):
-            self._formats.add(attributes.get("numFmtId", ""))
+        if tag == "numFmt":
+            shown = _shown(attributes.get("formatCode", "")[:255])
+            self._formats.setdefault(attributes.get("numFmtId", ""), shown)
         elif tag in ("cellXfs", "cellStyleXfs"):
             self._count = 0 if tag == "cellXfs" else None
         elif tag == "xf" and self._count is not None:
-            if attributes.get("numFmtId") in self._formats:
-                self.found.add(str(self._count))
+            if stated := self._formats.get(attributes.get("numFmtId", "")):
+                self.found[str(self._count)] = stated
             self._count += 1
+
+
+def _shown(code: str) -> str:
+    """The text that a number format puts after the number."""
+    if "%" in _LITERAL.sub("", code):
+        return PERCENT
+    # A section with a condition, as for "1 day", yields to the general one.
+    sections = code.split(";")
+    section = next((part for part in sections if not re.match(r"\[[<>=]", part)), sections[0])
+    if _HOURS_AND_MINUTES.fullmatch(section):
+        return CLOCK
+    number = re.match(r'(?:"[^"]*"|\\.|[^"\\#0?G])*(?:General|[#0?][#0?.,]*)', section)
+    # A comma at the end shows thousands, so the text is not the unit of what is stored.
+    if not number or number[0].endswith(","):
+        return ""
+    after = _NOT_SHOWN.sub("", section[number.end() :])
+    return "".join(map("".join, _LITERAL.findall(after))).strip()
 
 
 @functools.lru_cache(maxsize=256)

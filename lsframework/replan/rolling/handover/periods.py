@@ -139,7 +139,7 @@ def keep_settings(draft: Draft, *, spell_out: bool) -> None:
             settings.update({f"column {heading}": "ignore" for heading in value or ()})
         elif name == "working_days" and value is not None:
             settings[name] = ", ".join(calendar.day_abbr[day] for day in reading.weekdays)
-        elif name != "encoding" and value is not None:
+        elif name not in ("encoding", "strict") and value is not None:
             settings[name] = value
     if timeline.bounds and (reading.today is not None or spell_out):
         settings["today"] = iso(timeline.bounds[draft.elapsed])
