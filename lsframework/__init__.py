@@ -70,6 +70,9 @@ if TYPE_CHECKING:
     from lsframework.replan.promising.record import Promise as Promise
     from lsframework.replan.rolling import Rollout as Rollout
     from lsframework.replan.rolling import roll as roll
+    from lsframework.replan.scenarios import Scenario as Scenario
+    from lsframework.replan.scenarios import Scenarios as Scenarios
+    from lsframework.replan.scenarios import scenarios as scenarios
     from lsframework.report import save_plan as save_plan
     from lsframework.study.comparison import Comparison as Comparison
     from lsframework.study.comparison import compare as compare
@@ -99,6 +102,7 @@ _EXPORTS = {
     "report": "save_plan",
     "engine.result": "Progress Result",
     "replan.rolling": "Rollout roll",
+    "replan.scenarios": "Scenario Scenarios scenarios",
     "api.solver": "Solver solve",
     "api.promising": "promise",
     "replan.promising.record": "Promise",

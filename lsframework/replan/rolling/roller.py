@@ -16,6 +16,7 @@ from lsframework.diagnosis import Diagnosis, explain
 from lsframework.engine.misses import Misses
 from lsframework.engine.result import Result
 from lsframework.files.matching import Matched
+from lsframework.linear.doubts import doubts
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
@@ -162,7 +163,11 @@ class Roller:
             change=Change.between(taken.plan * both, plan * both) if elapsed else None,
             churn=result.churn if result else None,
         )
-        later = calendar.advance(now, view, lots, verdict, (real, happened))
+        later = as_planned = calendar.advance(now, view, lots, verdict)
+        if happened is not verdict:
+            later = calendar.advance(now, view, lots, verdict, (real, happened))
+        for doubt in doubts(view, lots, verdict, as_planned) if as_planned else ():
+            self._note(doubt)
         arrears = taken.arrears.after(now, lost, waiting)
         self._taken = _Taken(later, arrears, done, plan, window, verdict, (*taken.steps, step))
 

@@ -78,3 +78,34 @@ def test_safety_stock_that_a_step_leaves_alone_still_takes_room():
     )
     run = ls.roll(problem, 6, **QUICK)
     assert ls.check(problem, ls.Plan(run.lots)).feasible and run.cost == 600
+
+
+def test_pins_keep_their_dates_and_a_tick_becomes_one():
+    pins = [ls.Pin("A", 1, 7), ls.Pin("A", 3, 2)]
+    problem = attrs.evolve(on_press(Item("A", demand=5, holding_cost=1)), pins=pins)
+    ticked = ls.Lot("A", 2, 6)
+    plan = ls.Plan([ls.Lot("A", 1, 7), ticked, ls.Lot("A", 3, 2)], pins=[ticked])
+    later = ls.roll(problem, 1, plan=plan).next_problem
+    assert set(later.pins) == {ls.Pin("A", 1, 6), ls.Pin("A", 2, 2)}
+    assert [lot.quantity for lot in ls.roll(problem, 3, **QUICK).lots] == pytest.approx([7, 6, 2])
+
+
+def test_a_rule_that_links_periods_and_cannot_move_on_is_named():
+    class Rest(ls.Rule):
+        restricts = True
+
+        def used_by(self, problem):
+            return True
+
+        def formulate(self, model):
+            rows = model.rows("rest", "items", True, at_most=1)
+            model.add(rows, model.setup)
+            model.add(rows[:, 1:], model.setup[:, :-1])
+
+        def check(self, tally):
+            twice = tally.set_up[:, 1:] & tally.set_up[:, :-1]
+            tally.require("rest", "items", twice * 1.0, "has no rest after {period}")
+
+    problem = attrs.evolve(on_press(Item("A", demand=2)), rules=[Rest])
+    (note,) = ls.roll(problem, 2, **QUICK).notes
+    assert "'Rest'" in note and "advance" in note

@@ -10,7 +10,6 @@ import pytest
 import lsframework as ls
 from lsframework import Item, Problem, Resource, Route
 from lsframework.cli import main
-from lsframework.replan.scenarios import scenarios
 from lsframework.testing import optimum
 
 EXACT = {"bound": "native", "heuristic": "none", "gap": 0}
@@ -37,7 +36,7 @@ def press(hours, item="A", **fields):
 
 def test_each_scenario_has_its_figures_and_its_changed_lots():
     short, ample = press(10, backlog_cost=3), press(20, backlog_cost=3)
-    base, shift = scenarios(short, {"shift": ample}, **EXACT).scenarios
+    base, shift = ls.scenarios(short, {"shift": ample}, **EXACT).scenarios
     assert (base.name, base.cost, base.difference) == ("base", pytest.approx(46), 0)
     assert (base.on_time, base.stock) == (pytest.approx(16 / 18), 0)
     assert base.result.causes[0].subject == "Press"
@@ -51,7 +50,7 @@ def test_each_scenario_has_its_figures_and_its_changed_lots():
 
 def test_the_range_holds_the_true_difference_and_says_when_it_proves_nothing(workshop):
     variant = with_capacity(workshop, 1.05)
-    _, found = scenarios(workshop, variant, **ROUGH).scenarios
+    _, found = ls.scenarios(workshop, variant, **ROUGH).scenarios
     low, high = found.difference_range
     assert low <= optimum(variant) - optimum(workshop) <= high
     assert low < 0 < high and not found.difference_proved
@@ -72,7 +71,7 @@ def test_one_lucky_search_helps_all_so_a_looser_variant_is_never_dearer(workshop
 
     rough = {"bound": "lp", "heuristic": ["lot-for-lot", Lucky()], "node_limit": 1}
     assert ls.solve(problems[lucky - 1], **rough).cost > best.cost * 1.001
-    found = scenarios(*problems, **rough).scenarios
+    found = ls.scenarios(*problems, **rough).scenarios
     costs = [one.cost for one in found]
     assert costs[0] == pytest.approx(best.cost, rel=1e-3)
     assert all(looser <= tighter * (1 + 1e-11) for tighter, looser in itertools.pairwise(costs))
@@ -90,12 +89,12 @@ def test_a_cap_on_production_does_not_rule_out_the_base_plan():
         return Problem(periods=2, items=items, bom=[ls.BomLine("A", "B")])
 
     assert optimum(plant(10)) == 100
-    _, stocked = scenarios(plant(0), plant(10), **EXACT).scenarios
+    _, stocked = ls.scenarios(plant(0), plant(10), **EXACT).scenarios
     assert (stocked.cost, stocked.bound) == pytest.approx((20, 20))
 
 
 def test_a_variant_with_no_plan_says_why():
-    _, down = scenarios(press(20), [press(5)], **EXACT).scenarios
+    _, down = ls.scenarios(press(20), [press(5)], **EXACT).scenarios
     assert (down.result.status, down.difference, down.difference_range) == (
         "infeasible",
         None,
@@ -105,20 +104,20 @@ def test_a_variant_with_no_plan_says_why():
 
 
 def test_under_allow_late_what_is_missed_comes_before_the_cost():
-    base, shift = scenarios(press(5), press(10), allow_late=True, **EXACT).scenarios
+    base, shift = ls.scenarios(press(5), press(10), allow_late=True, **EXACT).scenarios
     assert (base.result.missed.lost, shift.result.missed.lost) == (8, 0)
     assert "miss different amounts" in shift.message
 
 
 def test_variants_may_have_other_items_and_periods():
     other = attrs.evolve(press(20, "B"), periods=["June", "July"])
-    _, found = scenarios(press(20), other, **EXACT).scenarios
+    _, found = ls.scenarios(press(20), other, **EXACT).scenarios
     assert [(lot.item, lot.start) for lot in found.changed_lots] == [("B", "June"), ("A", "May")]
 
 
 def test_a_base_alone_is_refused():
     with pytest.raises(ls.InputError, match="at least one variant"):
-        scenarios(press(20))
+        ls.scenarios(press(20))
 
 
 def test_an_interrupt_keeps_the_plans_so_far():
@@ -128,7 +127,7 @@ def test_an_interrupt_keeps_the_plans_so_far():
                 signal.raise_signal(signal.SIGINT)
 
     later = attrs.evolve(press(30), name="later")
-    compared = scenarios(press(20), later, observer=Interrupting(), **EXACT)
+    compared = ls.scenarios(press(20), later, observer=Interrupting(), **EXACT)
     assert compared.status == "interrupted"
     assert [one.cost for one in compared.scenarios] == pytest.approx([26, 26])
 
