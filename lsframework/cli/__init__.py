@@ -20,6 +20,7 @@ from lsframework.cli.console import BAD_INPUT, FAILED, INTERRUPTED, complain
 _COMMANDS = (
     "solve",
     "check",
+    "inspect",
     "promise",
     "scenarios",
     "roll",
