@@ -2,6 +2,7 @@
 
 import csv
 import json
+from pathlib import Path
 
 import attrs
 import pytest
@@ -198,3 +199,10 @@ def test_a_settled_plan_with_nothing_late_is_not_filled_in_again(tmp_path, monke
     monkeypatch.setattr(checking, "_MOST_CELLS_TO_BETTER", 0)
     monkeypatch.setattr("lsframework.linear.completion.fill_in", None)
     assert ls.check(problem, ls.load_plan(path, problem)).cost == 2
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_stored_files_with_pins_and_decisions_open_whole(suffix):
+    plan = ls.load_plan(Path(__file__).parent / "stored" / f"plan-with-pins.{suffix}", PLANT)
+    assert (set(plan.lots), set(plan.pins)) == (set(TICKED.lots), set(TICKED.pins))
+    assert plan.settled and {"backlog", "lost"} <= {decision.name for decision in plan.decisions}
