@@ -43,7 +43,7 @@ def generate(
     plan is found. An instance without capacity always has one.
 
     `rules` adds any of min-lot, max-lot, multiple, scrap, backlog, lost-sales, safety-target, ways,
-    families and carry-over to the same draw, or all of them with "all".
+    families and carry-over to the same draw, or all of them with "all". It may add pins too.
     """
     choices = items, structure, setup_cost, capacity, window, spare_periods, feasible, seed
     return draw(Recipe(*choices, rules))

@@ -18,13 +18,15 @@ SETUP_COSTS = {"low": (5, 95), "medium": (50, 250), "high": (50, 950)}
 CAPACITIES = {"none": 0.0, "loose": 1.5, "tight": 1.0}
 RULES = (
     *("min-lot", "max-lot", "multiple", "scrap", "backlog", "lost-sales"),
-    *("safety-target", "ways", "families", "carry-over"),
+    *("safety-target", "ways", "families", "carry-over", "pins"),
 )
+_ALL = RULES[:-1]
+"""Pins are a planner's choice and no rule of the plant, so "all" leaves them out."""
 _RULE_GROUPS = {
     "none": (),
     "lot-sizes": ("min-lot", "max-lot", "multiple"),
     "lateness": ("backlog", "lost-sales"),
-    "all": RULES,
+    "all": _ALL,
 }
 _LEAST = {"items": 1, "window": 1, "spare_periods": 0, "seed": 0}
 
@@ -103,7 +105,7 @@ class Recipe:
         parts.append("uncap" if capacity == "none" else capacity)
         parts += [f"window{self.window}"] * (self.window != 12)
         parts += [f"spare{self.spare_periods}"] * (self.spare_periods > 0)
-        parts += ["all" if self.rules == RULES else "+".join(self.rules)] * bool(self.rules)
+        parts += ["all" if self.rules == _ALL else "+".join(self.rules)] * bool(self.rules)
         return "-".join(parts)
 
 

@@ -18,7 +18,7 @@ from lsframework.generator.plant import Part, Plant, item_id
 from lsframework.generator.recipe import Recipe, Stream
 from lsframework.generator.refit import Refit, Sizes
 from lsframework.model.plan import Plan
-from lsframework.model.problem import Family, Item, Problem, Resource, Route
+from lsframework.model.problem import Family, Item, Pin, Problem, Resource, Route
 
 # Spans in percent: of the item's mean requirement in a period...
 _MIN_LOT, _MAX_LOT, _PACK, _SAFETY_STOCK = (100, 250), (250, 400), (10, 50), (20, 60)
@@ -34,6 +34,7 @@ _FAMILY_SIZE = 3
 _FAMILY_SETUP_TIME = 100
 """It comes out of each member's own setup time, so that no plan needs more capacity."""
 _ITEMS_FOR_EACH_WAY = 3
+_PINNED_PERIODS = 2
 
 
 def with_rules(plant: Plant, recipe: Recipe, witness: Plan | None) -> tuple[Problem, Plan]:
@@ -64,7 +65,18 @@ def with_rules(plant: Plant, recipe: Recipe, witness: Plan | None) -> tuple[Prob
     steps = {"families": draw.families, "ways": draw.ways, "carry-over": draw.carry_over}
     for name, step in steps.items():
         problem = step(problem) if name in recipe.rules else problem
-    return problem, refit.plan()
+    plan = refit.plan()
+    return _pinning(problem, plant, plan) if "pins" in recipe.rules else problem, plan
+
+
+def _pinning(problem: Problem, plant: Plant, plan: Plan) -> Problem:
+    """The opening periods of each item's window, pinned to the known plan."""
+    lots = {(lot.item, lot.period): lot.quantity for lot in plan.lots}
+    return problem.with_pins(
+        Pin(item_id(item), period + 1, lots.get((item_id(item), period + 1), 0))
+        for item, part in enumerate(plant.parts)
+        for period in range(part.first, part.stop)[:_PINNED_PERIODS]
+    )
 
 
 class _Draw:
