@@ -17,6 +17,7 @@ plugins:
         python:
           paths: [.]
           options:
+            inherited_members: true
             members_order: source
             merge_init_into_class: true
             separate_signature: true
@@ -42,5 +43,5 @@ nav:
   - Research: [tutorial.md, plugins.md, writing-a-rule.md, testing.md, studies.md, generator.md]
   - Methods: [methods.md, commodity.md, local-search.md, numerics.md]
   - Results: [benchmark.md, thesis-experiments.md]
-  - Reference: [model.md, rules.md, cli.md, formats.md, api.md]
+  - Reference: [model.md, rules.md, cli.md, formats.md, glossary.md, api.md]
   - Project: [architecture.md, contributing.md]

@@ -16,8 +16,8 @@ from lsframework.model.data import Data
 from lsframework.model.declaration import blaming, effects_of
 from lsframework.model.draft import Draft
 from lsframework.model.effects import Effect
+from lsframework.model.gathering import arcs_of, base_draft, routes_of, tables_of
 from lsframework.model.statement import Statement
-from lsframework.model.tables import Tables
 from lsframework.model.tolerances import DUST
 
 _LARGEST_TOTAL = 1e100
@@ -44,7 +44,7 @@ def derive(
     """
     parents = structure.parents_of(problem)
     order = structure.parents_first(parents)
-    tables, horizon = _tables(problem, order), problem.horizon
+    tables, horizon = tables_of(problem, order), problem.horizon
     rules = problem._in_force if rules is None else rules
     spans = np.array(structure.windows(problem, parents, order), dtype=np.int64)[order]
     lead_time = np.minimum(tables.numbers("items", "lead_time"), horizon).astype(np.int64)
@@ -59,8 +59,8 @@ def derive(
     safety_stock = tables.series("items", "safety_stock") * reachable
     holding = tables.series("items", "holding_cost") * (reachable if synchronised else checked)
 
-    routes = _routes(tables)
-    draft = _draft(tables, routes, in_window, checked, safety_stock)
+    routes = routes_of(tables)
+    draft = base_draft(tables, routes, in_window, checked, safety_stock)
     for rule in rules:
         with blaming(rule):
             rule.derive(draft)
@@ -69,7 +69,7 @@ def derive(
     rules = tuple(rule for rule in rules if effects_of(rule) != {Effect.PINS})
     checked_stop = checked_stop * (draft.makes == np.arange(len(order)))
     _forgive_a_full_brim(draft, routes["overtime_limit"])
-    arcs = _arcs(tables, draft.line_quantity)
+    arcs = arcs_of(tables, draft.line_quantity)
     parent, component = arcs["arc_parent"], arcs["arc_component"]
     per_parent = arcs["arc_quantity"][:, None]
 
@@ -144,50 +144,6 @@ def derive(
     return data if rules else attrs.evolve(data, cost_ceiling=_ceiling(data))
 
 
-def _tables(problem: Statement, order: list[int]) -> Tables:
-    schema = problem._schema
-    rows: dict[str, Any] = {name: problem.rows(name) for name in schema.tables}
-    rows["items"] = [problem.items[index] for index in order]
-    position = {item.id: index for index, item in enumerate(rows["items"])}
-    rows["routing"] = sorted(problem.routing, key=lambda row: position.get(row.item, len(order)))
-    return Tables(schema, rows, problem.horizon)
-
-
-def _draft(
-    tables: Tables, routes: dict[str, Any], in_window: Any, checked: Any, safety_stock: Floats2
-) -> Draft:
-    """The base model's, for the rules to change."""
-    firm, capacity = tables.series("items", "firm"), tables.series("resources", "capacity")
-    routed = firm[routes["route_item"]]
-    firm_load = routes["setup_time"] * (routed > 0) + routes["unit_time"] * routed
-    np.subtract.at(capacity, routes["route_resource"], firm_load)
-    count = len(firm)
-    return Draft(
-        tables=tables,
-        in_window=in_window,
-        checked=checked,
-        demand=tables.series("items", "demand"),
-        firm=firm,
-        has_pin=np.zeros(firm.shape, dtype=bool),
-        pinned=np.zeros(firm.shape),
-        pinned_cost=0.0,
-        makes=np.arange(count, dtype=np.int64),
-        good=np.ones(count),
-        line_quantity=tables.numbers("bom", "quantity"),
-        required=safety_stock.copy(),
-        stock_relief=np.zeros(firm.shape),
-        capacity=capacity,
-        capacity_relief=np.zeros(capacity.shape),
-        min_lot=np.zeros(firm.shape),
-        max_lot=np.full(firm.shape, np.inf),
-        multiple=np.zeros(count),
-        least_short=np.full(count, -np.inf),
-        round_up=np.zeros(count),
-        headroom=np.zeros(count),
-        loose_setup=np.zeros(count, dtype=bool),
-    )
-
-
 def _make_pins_firm(
     draft: Draft, routes: dict[str, Any], unit_cost: Floats2, setup_cost: Floats2
 ) -> None:
@@ -218,39 +174,6 @@ def _shifted(table: Floats2, later_by: Ints1) -> Floats2:
     source = np.arange(table.shape[1]) - later_by[:, None]
     inside = (source >= 0) & (source < table.shape[1])
     return np.where(inside, np.take_along_axis(table, source * inside, axis=1), 0.0)
-
-
-def _arcs(tables: Tables, quantity: Floats1) -> dict[str, Any]:
-    count, used = len(tables.ids("items")), quantity > 0
-    parent, component = (tables.references("bom", end, "items") for end in ("parent", "component"))
-    pairs, arc = np.unique((parent * count + component)[used], return_inverse=True)
-    parent, component = np.divmod(pairs, count)
-    use_arc = np.argsort(component, kind="stable")
-    edges = np.arange(count + 1)
-    return {
-        "arc_parent": parent,
-        "arc_component": component,
-        "arc_quantity": np.bincount(arc, quantity[used], len(pairs)).astype(float),
-        "arc_start": np.searchsorted(parent, edges),
-        "use_arc": use_arc,
-        "use_start": np.searchsorted(component[use_arc], edges),
-    }
-
-
-def _routes(tables: Tables) -> dict[str, Any]:
-    item = tables.references("routing", "item", "items")
-    of_items = item >= 0
-    overtime_cost = tables.series("resources", "overtime_cost")
-    priced = np.isfinite(overtime_cost)
-    return {
-        "route_item": item[of_items],
-        "route_resource": tables.references("routing", "resource", "resources")[of_items],
-        "route_start": np.searchsorted(item[of_items], np.arange(len(tables.ids("items")) + 1)),
-        "setup_time": tables.series("routing", "setup_time")[of_items],
-        "unit_time": tables.series("routing", "unit_time")[of_items],
-        "overtime_cost": np.where(priced, overtime_cost, 0.0),
-        "overtime_limit": np.where(priced, tables.series("resources", "overtime_limit"), 0.0),
-    }
 
 
 def _unavoidable_cost(draft: Draft, unit_cost: Floats2, lead_time: Ints1, needed: Floats2) -> float:

@@ -6,31 +6,32 @@ One object serves all the problems, as it may serve many solves.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from lsframework.api.solver import solve
 from lsframework.basics.budget import Budget
-from lsframework.basics.errors import InputError
 from lsframework.engine.context import keeper_of
 from lsframework.engine.splitting import children
 from lsframework.engine.strategies import Strategy
 from lsframework.extend.config import resolve
-from lsframework.model import caps, rulebook
+from lsframework.model import rulebook
 from lsframework.model.declaration import is_within
-from lsframework.model.node import FREE, Node, Relaxation
+from lsframework.model.node import Node
 from lsframework.model.problem import Problem
 from lsframework.testing import generators
 from lsframework.testing.drawn_rules import RuleChoice, as_rule, knowing
 from lsframework.testing.explorer import explore
+from lsframework.testing.requirements import (
+    require_optimum,
+    require_plan,
+    require_relaxation,
+    require_valid,
+)
 from lsframework.testing.rule_trial import RuleTrial
 from lsframework.testing.trial import Situation, Trial, situations
-from lsframework.testing.truth import Truth
 
 Problems = st.SearchStrategy[Problem]
 _SMALL = generators.problems()
@@ -58,9 +59,9 @@ def check_bound(
         for node in trial.walk():
             with keeper_of(context).ledger.calling(strategy):
                 answer = strategy.evaluate(context, node, Budget(context.clock, seconds))
-            _require_valid(trial, "reported", node.bound, node)
+            require_valid(trial, "reported", node.bound, node)
             if answer is not None:
-                _require_relaxation(trial, answer, node)
+                require_relaxation(trial, answer, node)
                 if answer.state is not None:
                     node.states[strategy.name] = answer.state
                 if answer.setups is not None:
@@ -88,7 +89,7 @@ def check_heuristic(
         for node in trial.walk():
             budget = Budget(context.clock, seconds)
             for plan in trial.strategy.propose(context, node, budget):
-                _require_plan(trial, plan)
+                require_plan(trial, plan)
                 context.offer(plan)
                 proposed = True
         if context.best is not None and trial.truth.exceeds(
@@ -115,7 +116,7 @@ def check_branching(
                     children(trial.context, node, choice)
                 except (TypeError, ValueError, IndexError):
                     trial.fail(f"chose {choice!r}, which is not a free setup or whole column")
-        return _require_optimum(trial.problem, bound="lp", heuristic="none", branching=rule)
+        return require_optimum(trial.problem, bound="lp", heuristic="none", branching=rule)
 
     _try_strategy(
         "branching", branching, attempt, _TINY if problems is None else problems, examples, seed
@@ -145,7 +146,7 @@ def check_node_selection(
                 pop()
         while waiting:
             pop()
-        return _require_optimum(trial.problem, bound="lp", heuristic="none", search=selection)
+        return require_optimum(trial.problem, bound="lp", heuristic="none", search=selection)
 
     _try_strategy(
         "search", search, attempt, _TINY if problems is None else problems, examples, seed
@@ -159,7 +160,7 @@ def check_solve(
     resolve(None, settings)
 
     def attempt(problem: Problem) -> bool:
-        return _require_optimum(problem, **settings)
+        return require_optimum(problem, **settings)
 
     if not explore(attempt, st.tuples(_SMALL if problems is None else problems), examples, seed):
         raise AssertionError("every problem was declined")
@@ -226,62 +227,3 @@ def _problems_for(strategy: Strategy) -> Problems:
         if name in strategy.extensions or (rule in core and is_within(rule, strategy.extensions))
     ]
     return _SMALL | generators.problems(rules=named) if named else _SMALL
-
-
-def _require_valid(trial: Trial, claim: str, value: float, node: Node) -> None:
-    if math.isnan(value):
-        trial.fail(f"{claim} a bound that is not a number")
-    if value > 0 and trial.truth.exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
-        trial.fail(f"{claim} {value:.10g}, but the optimum is {trial.optimum(node):.10g}")
-
-
-def _require_relaxation(trial: Trial, answer: Relaxation, node: Node) -> None:
-    if not isinstance(answer, Relaxation):
-        trial.fail(f"returned {answer!r}, which is not a Relaxation")
-    _require_valid(trial, "returned", answer.value, node)
-    shapes = dict.fromkeys(("setups", "quantities", "if_closed", "if_open"), node.fixings.shape)
-    for field, shape in (shapes | {"capacity_prices": trial.context.data.capacity.shape}).items():
-        table = getattr(answer, field)
-        if table is not None and (np.shape(table) != shape or np.isnan(table).any()):
-            trial.fail(f"returned {field} that are not a table of numbers of the shape {shape}")
-    if answer.setups is not None and np.abs(answer.setups - 0.5).max() > 0.5 + 1e-6:
-        trial.fail("returned setups that are not from 0 to 1")
-    for field, opened in (("if_closed", False), ("if_open", True)):
-        table = getattr(answer, field)
-        for item, period in () if table is None else np.argwhere(node.fixings == FREE).tolist():
-            value = table[item, period]
-            # What holds for the node holds for its child, and needs no solve.
-            if trial.truth.exceeds(min(value, trial.context.best_cost), trial.optimum(node)):
-                claim = f"gave {trial.setup_name(item, period)} an {field} of"
-                _require_valid(trial, claim, value, node.child(item, period, opened=opened))
-
-
-def _require_plan(trial: Trial, proposal: Any) -> None:
-    judge = keeper_of(trial.context).judge
-    candidate = judge.read(proposal)
-    if candidate is None:
-        trial.fail(f"proposed {proposal!r}, which is not a plan or a table of lots")
-    if trial.context.price(proposal) == math.inf:
-        verdict = judge.verdict(candidate)
-        # The search itself mends a plan that may break only a rule that its author need not know.
-        if judge.may_be_resized(verdict):
-            return
-        broken = [found.message for found in (*verdict.violations, *verdict.warnings)]
-        trial.fail(f"proposed a plan in which {(broken or ['a rule is just missed'])[0]}")
-
-
-def _require_optimum(problem: Problem, **settings: Any) -> bool:
-    """False if a strategy declined."""
-    keywords: dict[str, Any] = {"gap": 0, "node_limit": math.inf, **settings}
-    try:
-        result = solve(problem, **keywords)
-    except InputError:
-        return False
-    truth = Truth(problem)
-    faults = list(truth.faults(result, keywords["gap"]))
-    if faults or (result.reason != "proved" and not caps.in_doubt(problem)):
-        raise AssertionError(
-            f"the solve ended {result.status}: {'; '.join(faults) or result.reason}. "
-            f"The optimum is {truth.answer().cost:.10g}"
-        )
-    return True

@@ -11,18 +11,10 @@ from lsframework.basics.errors import InputError, brief, suggestion
 from lsframework.model import rulebook
 from lsframework.model.problem import BomLine, Family, Item, Pin, Problem, Route
 from lsframework.model.rule import Rule
-from lsframework.model.schema import Field, Schema, Table
 from lsframework.testing.chooser import Chooser
+from lsframework.testing.drawn_fields import with_fields_of
 
 RuleChoice = str | Rule | type[Rule]
-_AMOUNTS = ((40, 25, 60, 100), (150, 100, 250, 400), (10, 25, 150, 40, 0), (2, 1, 5, 10, 0.5, 0))
-"""A series may be a limit or a price, so each field draws from one of these ranges."""
-_VALUES = {
-    "number": (2, 1, 0.5, 3, 0.25, 10, 40, 0),
-    "share": (0.5, 0.25, 0.1, 0.8, 0),
-    "count": (1, 2, 3, 0),
-    "text": ("a", "b", "c"),
-}
 
 
 def as_rule(choice: RuleChoice) -> Rule:
@@ -59,7 +51,7 @@ def with_later_rules(choose: Chooser, problem: Problem, rules: Iterable[Rule]) -
             problem = _carry_over(choose, problem)
         problem = knowing(problem, [rule])
         if rule.name not in rulebook.CORE.rules:
-            problem = _by_declaration(choose, problem, rule)
+            problem = with_fields_of(choose, problem, rule)
     return problem
 
 
@@ -192,60 +184,3 @@ def _carry_over(choose: Chooser, problem: Problem) -> Problem:
         fields = {"carry_over": resource.id in chosen, "initial_setup": choose.one_of([None, *own])}
         resources.append(attrs.evolve(resource, **fields))
     return attrs.evolve(problem, resources=resources, routing=routing)
-
-
-def _by_declaration(choose: Chooser, problem: Problem, rule: Rule) -> Problem:
-    """Draw each field by its kind, and leave out the values that the rule finds fault with."""
-    schema = rulebook.schema(problem.rules)
-    keys = {name: list(map(table.key, problem.rows(name))) for name, table in schema.tables.items()}
-    for name in rule.tables:
-        keys[name] = keys[name] or _keys(choose, problem, schema.tables[name], keys)
-    drawn: dict[Any, Any] = {}
-    for field in (field for field in rule.fields if not field.key):
-        amounts, tenths = choose.one_of(_AMOUNTS), choose.one_of((3, 6, 9))
-        for row in range(len(keys[field.table])):
-            if field.required or choose.chance(tenths):
-                drawn[field.table, row, field.name] = (
-                    choose.series(amounts, problem.horizon)
-                    if field.kind == "series"
-                    else _single(choose, problem, field, keys)
-                )
-    while True:
-        try:
-            return _with_values(problem, schema, keys, drawn)
-        except InputError as error:
-            wrong = {(fault.table, fault.row, fault.field) for fault in error.faults} & drawn.keys()
-            if not wrong:
-                return problem
-            drawn = {place: value for place, value in drawn.items() if place not in wrong}
-
-
-def _keys(choose: Chooser, problem: Problem, table: Table, keys: dict[str, list[Any]]) -> list[Any]:
-    if table.keys == ("id",):
-        return [(f"{table.noun}{n + 1}",) for n in range(choose.one_of((1, 1, 2)))]
-    drawn = (
-        tuple(_single(choose, problem, field, keys) for field in table.key_fields.values())
-        for _ in range(choose.one_of((1, 2, 4)))
-    )
-    return [key for key in dict.fromkeys(drawn) if None not in key]
-
-
-def _single(choose: Chooser, problem: Problem, field: Field, keys: dict[str, list[Any]]) -> Any:
-    if field.kind == "period":
-        return choose.one_of(range(1, problem.horizon + 1))
-    if field.kind == "id":
-        return choose.one_of([key[0] for key in keys[field.refers_to or ""]] or [None])
-    return not field.default if field.kind == "flag" else choose.one_of(_VALUES[field.kind])
-
-
-def _with_values(
-    problem: Problem, schema: Schema, keys: dict[str, list[Any]], drawn: dict[Any, Any]
-) -> Problem:
-    rows = {}
-    for name, table in schema.tables.items():
-        values = [table.stated(record) for record in problem.rows(name)] or [{} for _ in keys[name]]
-        for (where, row, field), value in drawn.items():
-            if where == name:
-                values[row][field] = value
-        rows[name] = list(map(table.record, keys[name], values))
-    return attrs.evolve(problem, **schema.arguments(rows))

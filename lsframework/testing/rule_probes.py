@@ -44,7 +44,7 @@ def probe_cap(rule: Rule, problem: Problem) -> None:
 
 def probe_advance(rule: Rule, problem: Problem, rng: np.random.Generator) -> None:
     """After one period, the later problem must allow the same ways to go on, at the same cost."""
-    plain = _plain(rule, problem) if problem.horizon > 1 and not problem.pins else None
+    plain = _plain(rule, problem) if problem.horizon > 1 else None
     if plain is None:
         return
     plain = caps.wider(plain)
