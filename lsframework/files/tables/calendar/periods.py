@@ -97,6 +97,32 @@ def find_periods(
     return result
 
 
+def periods_in(
+    table: Table, name: str, found: Timeline, settings: ReaderSettings, log: Log
+) -> dict[int, int]:
+    """Each row's period, from 1, in a column of a main table. It never lengthens the horizon."""
+    column, count = table.columns[name], len(found.labels)
+    cells = ((table, number, column, row[column]) for number, row in table.rows.items())
+    used = mentions.collect(cells, found.length)
+    known = [day for kind, day in found.by_meaning if kind == "date"]
+    for mention in used if table.verbatim else ():
+        mention.label = Label(mention.label.text)
+    if not mentions.settle_dates(used, settings, log, known):
+        return {}
+    _place(used, found)
+    numbered = any(kind == "number" for kind, _ in found.by_meaning)
+    for label in (mention.label for mention in used):
+        if label.kind == "number" and label.index and not numbered:
+            table.positions.setdefault(label.text, label.index - 1)
+    periods = {}
+    for number, row in table.rows.items():
+        if 0 <= (position := table.positions.get(cell_text(row[column]), -1)) < count:
+            periods[number] = position + 1
+        elif row[column] is not None:
+            table.error(number, column, found.outside(cell_text(row[column])), log)
+    return periods
+
+
 def _cells(table: Table) -> Iterator[tuple[Table, int, int, Any]]:
     if "period" in table.columns:
         column = table.columns["period"]

@@ -16,8 +16,8 @@ from lsframework.files.tables.vocabulary import words
 
 MAPPED, PROPER, GENERAL = -1, 0, 1000
 """Ranks: a heading from the settings, a column's own name, and the least for a general word."""
-DURATIONS = ("lead_time", "frozen", "extra_lead_time")
-WORK = ("capacity", "overtime_limit", "setup_time", "unit_time")
+DURATIONS = ("lead_time", "frozen", "extra_lead_time", "shelf_life")
+WORK = ("capacity", "overtime_limit", "setup_time", "unit_time", "time")
 """The fields that are in the unit of capacity."""
 _RATES = ("capacity", "overtime_limit", "holding_cost", "backlog_cost", "safety_stock_cost")
 """The fields that grow with the length of a period."""
@@ -29,7 +29,7 @@ _TEXTS = {
     *("item", "resource", "parent", "component", "period", "family", "makes", "initial_setup"),
     *("order", "status", "unit", "description", "version", "operation", "level", "warehouse"),
     *("active", "default", "top", "key", "start", "arrival", "customer"),
-    *("kind", "phantom", "per_lot", "expiry", "until", "special_procurement"),
+    *("kind", "phantom", "per_lot", "expiry", "until", "special_procurement", "from", "to"),
 }
 """Columns that take no unit: `Order qty` is not the order's number."""
 _BY_SETTINGS_ONLY = ("factor", "divisor", "rate", "total_quantity", "converted")

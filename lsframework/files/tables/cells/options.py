@@ -7,7 +7,7 @@ import re
 import attrs
 
 from lsframework.basics.errors import InputError, brief, suggestion
-from lsframework.files.json_format import FORMAT, FORMAT_WITH_RULES, require_rules
+from lsframework.files.json_format import FORMATS, require_rules
 from lsframework.files.settings import CHOICES, ReaderSettings
 from lsframework.files.tables import schema
 from lsframework.files.tables.cells.numerals import readings
@@ -177,8 +177,8 @@ def _set(options: Options, key: str, value: str, given: ReaderSettings) -> None:
     elif not (value := tidy(value)):
         return
     elif key == "format":
-        if value not in (FORMAT, FORMAT_WITH_RULES):
-            known = f"{FORMAT!r} and {FORMAT_WITH_RULES!r}"
+        if value not in FORMATS:
+            known = ", ".join(map(repr, FORMATS))
             raise InputError(f"format: this version reads {known}, not {brief(value)}")
         options.ours = True
     elif key == "rules":

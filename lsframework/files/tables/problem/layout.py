@@ -88,7 +88,8 @@ class Layout:
             shares = [f.name for f in main.fields.values() if f.kind == "share"]
             if main.rule and len(keys) > 1:
                 shared = columns["series"] | columns["firm"]
-                spellings = {c: shared[c] for c in names if c in shared} | spellings
+                own = shared | spellings
+                spellings = {c: own[c] for c in own if c in main.columns}
         if len(keys) == 1:
             spellings.setdefault(keys[0], f"{keys[0]} id, id")
         mapped = {r.heading: r.meaning for r in self._options.columns_of(name) if r.names_a_column}

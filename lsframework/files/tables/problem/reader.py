@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import attrs
 
@@ -11,7 +12,7 @@ from lsframework.basics.limits import require_size
 from lsframework.files.order_line import OrderLine
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables.calendar import mentions
-from lsframework.files.tables.calendar.periods import day_of_today, find_periods
+from lsframework.files.tables.calendar.periods import day_of_today, find_periods, periods_in
 from lsframework.files.tables.calendar.timeline import Timeline
 from lsframework.files.tables.cells.options import read_options
 from lsframework.files.tables.cells.table import Table
@@ -32,7 +33,7 @@ from lsframework.files.tables.problem.entries import Entries
 from lsframework.files.tables.problem.layout import Layout
 from lsframework.files.tables.problem.preparing import items_named, prepare
 from lsframework.files.tables.problem.questions import Questions
-from lsframework.files.tables.problem.records import Key, Record, key_of
+from lsframework.files.tables.problem.records import Key, Record, key_of, note_repeats
 from lsframework.files.tables.problem.series import read_series
 from lsframework.files.tables.problem.values import Values
 from lsframework.files.tables.schema import AMOUNTS, plain
@@ -156,11 +157,22 @@ class Reader:
         if name == "bom":
             levels.drop_repeated_assemblies(table, log)
             recipes.split_quantities(table)
+        if self.model[name].repeats and name != "bom":
+            note_repeats(table, log)
         fields = [f for f in self.model[name].fields.values() if f.name in table.columns]
+        fields = [field for field in fields if field.kind != "period"]
+        periods = self._periods_in(table)
         for row in table.rows:
             key = key_of(table, row, log)
             found = ((field.name, self.values.field(table, row, field)) for field in fields)
             values = {name: value for name, value in found if value is not None}
+            if key and periods:
+                dated = {name: periods[name].get(row) for name in periods}
+                values |= {
+                    n: period for n, period in dated.items() if period and n not in table.keys
+                }
+                parts: list[Any] = [dated.get(n, id) for n, id in zip(table.keys, key, strict=True)]
+                key = None if None in parts else tuple(parts)
             if "extra_lead_time" in table.columns and (time := self.values.lead_time(table, row)):
                 values["lead_time"] = time
             if key:
@@ -178,6 +190,15 @@ class Reader:
             )
         self.records[name] += records
         self.index[name] |= {record.key: record for record in records}
+
+    def _periods_in(self, table: Table) -> dict[str, dict[int, int]]:
+        """For each column of a main table that holds periods, that of each row."""
+        timeline, columns = self.timeline, self.model[table.name].columns
+        return {
+            name: periods_in(table, name, timeline, self.settings, self.log) if timeline else {}
+            for name, field in columns.items()
+            if field.kind == "period" and name in table.columns
+        }
 
     def _find(self, table: Table, row: int) -> Record | None:
         """The record that a row of a series or of stock is about."""

@@ -12,6 +12,7 @@ from lsframework.basics.errors import brief
 from lsframework.files.settings import ReaderSettings, how_to_set
 from lsframework.files.tables.calendar.timeline import Timeline
 from lsframework.files.tables.cells import statuses, units
+from lsframework.files.tables.cells.contents import number_in
 from lsframework.files.tables.cells.headings import DURATIONS, GENERAL, PROPER, WORK, Match
 from lsframework.files.tables.cells.numerals import Numerals
 from lsframework.files.tables.cells.options import AS_IT_IS
@@ -86,7 +87,8 @@ class Values:
         ]
         if any(extras):
             self._log.note(
-                table.place(None, table.columns["extra_lead_time"]), "added to lead_time"
+                table.place(None, table.columns["extra_lead_time"]),
+                "added to lead_time",
             )
         total = max(times, default=0) + sum(extras)
         return math.ceil(total) if total else None
@@ -107,12 +109,15 @@ class Values:
             return self._word(table, row, column, field)
         match = table.matches.get(column, _NO_MATCH)
         renamed = match.rank != PROPER and field.name in _ZERO_IS_NONE and table.name == field.table
+        if field.name == "shelf_life" and match.rank != PROPER and number_in(cell) == 0:
+            # A planning system writes 0 for what keeps for ever.
+            return None
         if is_dash(cell):
             return None if renamed else self._dash(table, row, column, field, usual)
         if field.kind == "share":
             return self._share(table, row, column, match)
         if field.name in DURATIONS:
-            return self._periods(table, row, column)
+            return self._periods(table, row, column, field)
         unit = ""
         if field.name in WORK and column not in table.answered:
             cell, unit = units.split(cell, match.unit)
@@ -212,10 +217,15 @@ class Values:
             return float(1 - Fraction(str(value)))
         return value
 
-    def _periods(self, table: Table, row: int, column: int) -> Any:
+    def _periods(self, table: Table, row: int, column: int, field: Field) -> Any:
         """A duration in whole periods. One with no unit is left for the validation to judge."""
         duration = self._duration(table, row, column)
-        return math.ceil(duration) if isinstance(duration, Fraction) else duration
+        if not isinstance(duration, Fraction):
+            return duration
+        # Goods must be neither early nor stale.
+        way, rounded = ("down", math.floor) if field.name == "shelf_life" else ("up", math.ceil)
+        self._log.note(table.place(None, column), f"rounded {way} to whole periods")
+        return rounded(duration)
 
     def _duration(self, table: Table, row: int, column: int, *, extra: bool = False) -> Any:
         """In periods. It is a `Fraction` if it was converted."""
@@ -247,7 +257,6 @@ class Values:
         elif not period:
             self._ask_length(table, row, column)
         else:
-            self._log.note(table.place(None, column), "rounded up to whole periods")
             return Fraction(str(value)) * days[unit] / period
         return 0
 

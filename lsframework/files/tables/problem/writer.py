@@ -50,12 +50,14 @@ def _tables(problem: Problem, *, verbatim: bool) -> dict[str, Rows]:
     tables: dict[str, Rows] = {}
     for name, table in catalogue.model.tables.items():
         records = problem.rows(name)
-        keys = [list(table.key(record)) for record in records]
+        key_fields = table.key_fields.values()
+        keys = [[_labelled(f, f.read(record), labels) for f in key_fields] for record in records]
         columns, own = {}, {}
         for field in table.fields.values():
             values = [field.read(record) for record in records]
             if (name, field.name) in catalogue.model.rule_of:
                 values = [_stated(field, record) for record in records]
+            values = [_labelled(field, value, labels) for value in values]
             single = [None if isinstance(value, tuple) else value for value in values]
             if field.name == "quantity" or any(v not in (None, field.default) for v in single):
                 columns[field.name] = [_YES_NO[v] if type(v) is bool else v for v in single]
@@ -81,6 +83,10 @@ def _tables(problem: Problem, *, verbatim: bool) -> dict[str, Rows]:
     else:
         tables["periods"] = [["period"], *([label] for label in labels)]
     return tables | {"settings": settings}
+
+
+def _labelled(field: Field, value: Any, labels: list[Any]) -> Any:
+    return labels[value - 1] if field.kind == "period" and value else value
 
 
 def _stated(field: Field, record: Any) -> Any:
