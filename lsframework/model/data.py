@@ -11,15 +11,12 @@ import numpy as np
 from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1
 from lsframework.model import netting
 from lsframework.model.declaration import effects_of
+from lsframework.model.draft import filled
 from lsframework.model.effects import Effect
 from lsframework.model.plan import Decision, Plan
 from lsframework.model.schema import Schema
 from lsframework.model.tables import Tables
 from lsframework.model.tolerances import DUST
-
-
-def _filled(value: float, like: str) -> Any:
-    return attrs.Factory(lambda data: np.full(getattr(data, like).shape, value), takes_self=True)
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -113,32 +110,32 @@ class Data:
     """Each `Rule` in force, but for pins, which these arrays already hold."""
     unavoidable_cost: float = 0.0
     """The net requirements, each at its least unit cost. Every plan pays this."""
-    safety_stock: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    safety_stock: Floats2 = attrs.field(default=filled(0.0, "spare"))
     """Zero in the periods where it does not apply."""
-    required: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    required: Floats2 = attrs.field(default=filled(0.0, "spare"))
     """The level that stock may not go below: safety stock, unless that is only a target."""
-    given: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    given: Floats2 = attrs.field(default=filled(0.0, "spare"))
     """What arrives without any new lot: opening stock, receipts and firm lots."""
-    net_arrival: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    net_arrival: Floats2 = attrs.field(default=filled(0.0, "spare"))
     """The net requirements by arrival, in good units, for all of an item's ways together."""
     makes: Ints1 = attrs.Factory(lambda data: np.arange(data.n_items), takes_self=True)
     """The item in whose stock each row's lots arrive. An item comes before its further ways."""
-    good: Floats1 = attrs.field(default=_filled(1.0, "first"))
+    good: Floats1 = attrs.field(default=filled(1.0, "first"))
     """The share of a lot that arrives."""
-    min_lot: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    min_lot: Floats2 = attrs.field(default=filled(0.0, "spare"))
     """The smallest lot that is allowed, which is at least one multiple."""
-    multiple: Floats1 = attrs.field(default=_filled(0.0, "first"))
+    multiple: Floats1 = attrs.field(default=filled(0.0, "first"))
     """Lots are whole multiples of this, unless it is 0."""
-    loose_setup: Flags1 = attrs.field(default=_filled(False, "first"))
+    loose_setup: Flags1 = attrs.field(default=filled(False, "first"))
     """Items that may have a lot without a setup, or gain by a setup without a lot."""
     may_set_up: Flags2 = attrs.Factory(lambda data: data.max_lot > 0, takes_self=True)
     """Where there is a setup to decide."""
-    stock_relief: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    stock_relief: Floats2 = attrs.field(default=filled(0.0, "spare"))
     """The most that rules can have added to stock by each period, as by letting demand wait."""
-    capacity_relief: Floats2 = attrs.field(default=_filled(0.0, "capacity"))
+    capacity_relief: Floats2 = attrs.field(default=filled(0.0, "capacity"))
     """[resource, period]: the most that rules can add, as when a firm lot's setup is carried."""
-    has_pin: Flags2 = attrs.field(default=_filled(False, "spare"))
-    pinned: Floats2 = attrs.field(default=_filled(0.0, "spare"))
+    has_pin: Flags2 = attrs.field(default=filled(False, "spare"))
+    pinned: Floats2 = attrs.field(default=filled(0.0, "spare"))
     """The pinned lots. One with a loose setup pays for that, unless a rule spares it."""
     pinned_cost: float = 0.0
     """The rest of their cost."""

@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
+import numpy as np
 
 from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1
 from lsframework.model.tables import Tables
+
+
+def filled(value: float, like: str) -> Any:
+    """A field's default: `value` in the shape of an earlier field."""
+    return attrs.Factory(lambda own: np.full(getattr(own, like).shape, value), takes_self=True)
 
 
 @attrs.define(kw_only=True, eq=False, repr=False)
@@ -20,8 +28,8 @@ class Draft:
     checked: Flags2
     demand: Floats2
     firm: Floats2
-    has_pin: Flags2
-    pinned: Floats2
+    has_pin: Flags2 = attrs.field(default=filled(False, "firm"))
+    pinned: Floats2 = attrs.field(default=filled(0.0, "firm"))
     """The pinned lots. They are new lots, so they are not in `firm` or taken off `capacity`."""
 
     makes: Ints1
@@ -38,7 +46,7 @@ class Draft:
     """[resource, period], less the load of firm lots."""
     capacity_relief: Floats2
     """[resource, period]: the most that decisions other than overtime can add to capacity."""
-    pinned_cost: float
+    pinned_cost: float = 0.0
     """What pinned lots cost under a rule that gives them no columns for it."""
     min_lot: Floats2
     """The smallest lot that is allowed. The cap on production grows by it."""
@@ -50,9 +58,9 @@ class Draft:
 
     # The cap on production is (least_short, or the shortfall if more, + parents' draw) / good,
     # plus the larger of round_up and headroom. `Books` has the same three.
-    least_short: Floats1
+    least_short: Floats1 = attrs.field(default=filled(-np.inf, "good"))
     """What the item's own shortfall counts as at least."""
-    round_up: Floats1
+    round_up: Floats1 = attrs.field(default=filled(0.0, "good"))
     """How much more than its need a row may make, if there is a need."""
-    headroom: Floats1
+    headroom: Floats1 = attrs.field(default=filled(0.0, "good"))
     """The same, even if there is none."""

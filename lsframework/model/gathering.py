@@ -36,9 +36,6 @@ def base_draft(
         checked=checked,
         demand=tables.series("items", "demand"),
         firm=firm,
-        has_pin=np.zeros(firm.shape, dtype=bool),
-        pinned=np.zeros(firm.shape),
-        pinned_cost=0.0,
         makes=np.arange(count, dtype=np.int64),
         good=np.ones(count),
         line_quantity=tables.numbers("bom", "quantity"),
@@ -49,9 +46,6 @@ def base_draft(
         min_lot=np.zeros(firm.shape),
         max_lot=np.full(firm.shape, np.inf),
         multiple=np.zeros(count),
-        least_short=np.full(count, -np.inf),
-        round_up=np.zeros(count),
-        headroom=np.zeros(count),
         loose_setup=np.zeros(count, dtype=bool),
     )
 
