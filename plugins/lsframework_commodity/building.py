@@ -10,7 +10,7 @@ from lsframework import Data
 from lsframework.arrays import Flags1, Floats1
 from lsframework_commodity.kernels.paths import Workspace
 from lsframework_commodity.kernels.records import Costs, Dual, Flows, Prices, Recent, Runs, Tally
-from lsframework_commodity.layout.board import BARRED, EARLY, LOT, ROWS, SUPPLY, UNNEEDED, Board
+from lsframework_commodity.layout.board import Board
 from lsframework_commodity.layout.caps import caps
 from lsframework_commodity.layout.forest import CHEAP_PRICES, NARROWEST, Forest, lay_out
 from lsframework_commodity.layout.lanes import WIDTH
@@ -132,7 +132,7 @@ class Layout:
         return Dual(
             *(self.forest, self.supplies, self.costs, self.flows, self.units),
             *(plant.slack, plant.families, plant.carrying),
-            _empty_board(self.data),
+            Board.empty(self.data),
             Workspace.of(self.forest, carries=by_member[0] > 0),
             Recent._make(np.zeros_like(getattr(prices, name)) for name in Recent._fields),
             tally,
@@ -182,16 +182,3 @@ def _flows(plant: Plant, forest: Forest, cut: Flags1) -> Flows:
         max_total=plant.max_total * (not plant.punctual),
         waits_in_tree=plant.is_end & plant.slack.allowed,
     )
-
-
-def _empty_board(data: Data) -> Board:
-    """No lot can start anywhere, and nothing is needed after an item's last checked period."""
-    margin = WIDTH + int(data.lead_time.max())
-    width = margin + data.n_periods + WIDTH + 1
-    cells = np.zeros((ROWS, data.n_items, width))
-    ends = (data.checked_stop[data.makes] - data.lead_time)[:, None]
-    unneeded = np.arange(width) - margin >= ends
-    cells[LOT] = cells[EARLY] = BARRED
-    cells[SUPPLY] = np.where(unneeded, 0, BARRED)
-    cells[UNNEEDED] = unneeded * BARRED
-    return Board(cells.ravel(), width, margin, cells[0].size)

@@ -19,16 +19,7 @@ from lsframework_commodity.kernels.posting import post_lots, post_supplies
 from lsframework_commodity.kernels.records import Dual, Pace, Prices
 from lsframework_commodity.kernels.regrets import weigh_tree
 from lsframework_commodity.kernels.steps import collect, move_supply_prices
-from lsframework_commodity.layout.board import (
-    BARRED,
-    DRAWN,
-    MADE,
-    SCALE,
-    SHARES,
-    Board,
-    Singles,
-    origin_of,
-)
+from lsframework_commodity.layout.board import BARRED, Board, Singles, origin_of
 from lsframework_commodity.layout.forest import Forest
 
 
@@ -39,14 +30,14 @@ def add_up_shares(
     """Ready the board for these shares. If `fresh`, first give them their opening values."""
     for item, rate in enumerate(demand_rate):
         for at in range(item * board.width, (item + 1) * board.width):
-            board.cells[at + SHARES * board.row] = 0.0
+            board.cells[at + board.shares] = 0.0
             if fresh:
-                board.cells[at + SCALE * board.row] = 1 / rate if rate > 0 else 0.0
+                board.cells[at + board.scale] = 1 / rate if rate > 0 else 0.0
     for bundle in range(len(forest.paths)):
         seed_tree(forest, board, shares, bundle, fresh)
     # Outside its window an item keeps no scale, so that the shares there cannot grow.
-    for at in range(board.row):
-        board.cells[at + SCALE * board.row] = 0.0
+    for at in range(len(demand_rate) * board.width):
+        board.cells[at + board.scale] = 0.0
 
 
 @helper
@@ -100,7 +91,7 @@ def weigh(
     for item in range(len(costs.first)):
         for period in range(costs.first[item], costs.stop[item]):
             at = origin_of(board, item) + period
-            board.cells[at + MADE * board.row] = board.cells[at + DRAWN * board.row] = 0.0
+            board.cells[at + board.made] = board.cells[at + board.drawn] = 0.0
     for bundle in range(len(forest.paths)):
         value += price_tree(forest, board, dual.work, prices.shares, bundle, True, True)
         weigh_tree(forest, board, dual.work, prices.shares, bundle)
@@ -109,6 +100,6 @@ def weigh(
             at = origin_of(board, item) + period
             if_closed[item, period] = if_open[item, period] = value
             if fixings[item, period] == FREE:
-                if_closed[item, period] += board.cells[at + MADE * board.row]
-                if_open[item, period] += board.cells[at + DRAWN * board.row]
+                if_closed[item, period] += board.cells[at + board.made]
+                if_open[item, period] += board.cells[at + board.drawn]
     return value

@@ -52,10 +52,8 @@ def move_capacity_prices(dual: Dual, prices: Prices, rate: float, pace: Pace) ->
                 joint, total = joint + price[cell] * recent[cell], total + price[cell]
         if active:
             prices.swing[resource] += _SWING_WEIGHT * (swing / active - prices.swing[resource])
-        gain, worth = (
-            _USUAL_STEP / max(prices.swing[resource], _LEAST_SWING),
-            dual.units.time_worth[resource],
-        )
+        gain = _USUAL_STEP / max(prices.swing[resource], _LEAST_SWING)
+        worth = dual.units.time_worth[resource]
         joint = (
             min(max(pace.joint * gain * joint / total, -_MOST_JOINT), _MOST_JOINT) if total else 0.0
         )

@@ -11,17 +11,7 @@ from lsframework.kernels import helper
 from lsframework_commodity.kernels.posting import priced
 from lsframework_commodity.kernels.records import Dual, Pace, Prices, Runs
 from lsframework_commodity.kernels.steps import HIGHEST_PRICE, count_setup, smoothed
-from lsframework_commodity.layout.board import (
-    BARRED,
-    CARRY,
-    CARRY_USED,
-    FRESH,
-    FRESH_USED,
-    ROUNDING,
-    SERVED,
-    SETUP_CHANGE,
-    origin_of,
-)
+from lsframework_commodity.layout.board import BARRED, ROUNDING, origin_of
 from lsframework_commodity.layout.rule_tables import (
     FOR_CARRY,
     FOR_EITHER,
@@ -38,7 +28,7 @@ _NOTHING, _STAYED = -1, -2
 @helper
 def post_carrying(dual: Dual, prices: Prices, fixings: Fixings) -> float:
     costs, carrying, runs, board = dual.costs, dual.carrying, dual.runs, dual.board
-    cells, row, value = board.cells, board.row, 0.0
+    cells, value = board.cells, 0.0
     for member, item in enumerate(carrying.members):
         typical = dual.units.own_worth[item] * dual.units.demand_rate[item]
         for period in range(fixings.shape[1]):
@@ -52,10 +42,10 @@ def post_carrying(dual: Dual, prices: Prices, fixings: Fixings) -> float:
             for_either = unit * prices.carry_shares[member * PAYMENTS + FOR_EITHER, period]
             possible = fixing == FREE or fixing == OPEN or carrying.has_firm_lot[item, period]
             if costs.first[item] <= period < costs.stop[item]:
-                cells[at + SETUP_CHANGE * row] += for_either - (full if fixing == FREE else 0.0)
-                cells[at + FRESH * row] = for_setup if possible else BARRED
-                cells[at + CARRY * row] = for_carry
-                cells[at + FRESH_USED * row] = cells[at + CARRY_USED * row] = 0.0
+                cells[at + board.setup_change] += for_either - (full if fixing == FREE else 0.0)
+                cells[at + board.fresh] = for_setup if possible else BARRED
+                cells[at + board.carry] = for_carry
+                cells[at + board.fresh_used] = cells[at + board.carry_used] = 0.0
             runs.again[cell] = full - for_setup if possible else BARRED
             runs.fresh[cell] = runs.again[cell] - for_either
             runs.kept[cell], runs.forced[cell] = -for_carry - for_either, fixing == OPEN
@@ -113,36 +103,28 @@ def move_carry_shares(
 ) -> None:
     """Move each payment by what the paths use less what was chosen, and correct the setups."""
     carrying, runs, costs = dual.carrying, dual.runs, dual.costs
-    cells, row, shares, recent = (
-        dual.board.cells,
-        dual.board.row,
-        prices.carry_shares,
-        dual.recent.carry_shares,
-    )
+    board, cells = dual.board, dual.board.cells
+    shares, recent = prices.carry_shares, dual.recent.carry_shares
     for resource in range(len(carrying.initial)):
         for member in range(carrying.member_start[resource], carrying.member_start[resource + 1]):
             item, line = carrying.members[member], member * PAYMENTS
             for period in range(costs.first[item], costs.stop[item]):
                 if fixings[item, period] == OPEN:
                     continue
-                at, goes_on = (
-                    origin_of(dual.board, item) + period,
-                    runs.carried[resource, period + 1],
-                )
+                at = origin_of(board, item) + period
+                goes_on = runs.carried[resource, period + 1]
                 came_in = member == runs.carried[resource, period]
                 alone = goes_on != _NOTHING and runs.came_from[goes_on, period] == _STAYED
                 pays = (runs.again if came_in else runs.fresh)[member, period] < 0
-                set_up, used = not alone and (member == goes_on or pays), cells[at + SERVED * row]
+                set_up, used = not alone and (member == goes_on or pays), cells[at + board.served]
                 lacking = (
-                    cells[at + FRESH_USED * row] - set_up,
-                    cells[at + CARRY_USED * row] - came_in,
+                    cells[at + board.fresh_used] - set_up,
+                    cells[at + board.carry_used] - came_in,
                     used - (set_up or came_in),
                 )
                 if fixings[item, period] == FREE:
-                    direct, either = (
-                        shares[line + FOR_SETUP, period],
-                        shares[line + FOR_EITHER, period],
-                    )
+                    direct = shares[line + FOR_SETUP, period]
+                    either = shares[line + FOR_EITHER, period]
                     pulled = direct * lacking[FOR_SETUP] + either * lacking[FOR_EITHER]
                     setup = set_up + pulled / max(direct + either, 1.0)
                     count_setup(costs, dual.tally, item, period, 0.0, setup - used, pace)

@@ -5,7 +5,7 @@ from lsframework.kernels import helper
 from lsframework_commodity.kernels.posting import is_barred
 from lsframework_commodity.kernels.records import Dual, Pace, Prices
 from lsframework_commodity.kernels.steps import raised
-from lsframework_commodity.layout.board import SERVED, SETUP_CHANGE, origin_of
+from lsframework_commodity.layout.board import origin_of
 
 
 @helper
@@ -27,7 +27,7 @@ def post_families(dual: Dual, prices: Prices, fixings: Fixings) -> None:
             for item in members:
                 if shares[item, period] > 0:
                     shares[item, period] /= total
-                    at = origin_of(board, item) + period + SETUP_CHANGE * board.row
+                    at = origin_of(board, item) + period + board.setup_change
                     board.cells[at] += shares[item, period] * cost
 
 
@@ -44,7 +44,7 @@ def move_family_shares(dual: Dual, prices: Prices, rate: float, pace: Pace) -> N
             setup = 0.0
             for item in members:
                 if not dual.costs.barred[item, period]:
-                    used = board.cells[origin_of(board, item) + period + SERVED * board.row]
+                    used = board.cells[origin_of(board, item) + period + board.served]
                     setup += shares[item, period] * used
                     shares[item, period], recent[item, period] = raised(
                         shares[item, period], recent[item, period], used, rate, pace

@@ -8,24 +8,7 @@ one pass over the bill itself prices them.
 from lsframework.kernels import helper
 from lsframework_commodity.kernels.lateness import cheaper_wait, slack_cost
 from lsframework_commodity.kernels.records import Dual, Prices
-from lsframework_commodity.layout.board import (
-    ASKED,
-    BARRED,
-    DRAWN,
-    EARLY,
-    LOT,
-    MADE,
-    MADE_EARLY,
-    ROUNDING,
-    SUPPLY,
-    UNREACHABLE,
-    VALUE,
-    WAIT,
-    WAITED,
-    WHOLE,
-    origin_of,
-    span,
-)
+from lsframework_commodity.layout.board import BARRED, ROUNDING, UNREACHABLE, origin_of, span
 from lsframework_commodity.layout.rule_tables import KINDS, LOST
 
 _BY_SUPPLY, _BY_WAITING = -1, -2
@@ -33,7 +16,7 @@ _BY_SUPPLY, _BY_WAITING = -1, -2
 
 @helper
 def post_flows(dual: Dual, prices: Prices) -> float:
-    """Fill `WHOLE`, `EARLY` and `VALUE`, components first."""
+    """Fill `board.whole`, `board.early` and `board.value`, components first."""
     flows, value = dual.flows, 0.0
     for index in range(len(flows.stocks) - 1, -1, -1):
         item = flows.stocks[index]
@@ -47,30 +30,23 @@ def post_flows(dual: Dual, prices: Prices) -> float:
 
 @helper
 def _post_way(dual: Dual, way: int) -> float:
-    costs, flows, tally = dual.costs, dual.flows, dual.tally
-    board, cells = dual.board, dual.board.cells
+    costs, flows, tally, board = dual.costs, dual.flows, dual.tally, dual.board
     first, stop, periods = costs.first[way], costs.stop[way], tally.setups.shape[1]
-    lot, whole = (
-        cells[span(board, way, LOT, first, stop)],
-        cells[span(board, way, WHOLE, first, stop)],
-    )
-    early = cells[span(board, way, EARLY, first, periods)]
+    lot = board.cells[span(board, board.lot, way, first, stop)]
+    whole = board.cells[span(board, board.whole, way, first, stop)]
+    early = board.cells[span(board, board.early, way, first, periods)]
     for index in range(len(lot)):
         whole[index] = lot[index]
     for arc in range(flows.arc_start[way], flows.arc_start[way + 1]):
-        below, quantity = (
-            cells[span(board, flows.arc_component[arc], VALUE, first, stop)],
-            flows.arc_quantity[arc],
-        )
+        below = board.cells[span(board, board.value, flows.arc_component[arc], first, stop)]
+        quantity = flows.arc_quantity[arc]
         for index in range(len(lot)):
             whole[index] += quantity * below[index]
         for index in range(len(lot) if flows.arc_is_cut[arc] else 0):
             lot[index] = min(lot[index] + quantity * below[index], BARRED)
     cheapest, start = BARRED, first
-    made, starts = (
-        cells[span(board, way, MADE_EARLY, first, periods)],
-        tally.cheapest_start[way, first:],
-    )
+    made = board.cells[span(board, board.made_early, way, first, periods)]
+    starts = tally.cheapest_start[way, first:]
     for index in range(len(early)):
         if index < len(lot) and whole[index] <= min(cheapest, UNREACHABLE):
             cheapest, start = whole[index], first + index
@@ -90,8 +66,8 @@ def _post_way(dual: Dual, way: int) -> float:
 @helper
 def _post_losses(dual: Dual, prices: Prices, item: int) -> None:
     """A lost sale leaves its unit in stock, so it is one more supply."""
-    cells, row, tally = dual.board.cells, dual.board.row, dual.tally
-    origin = origin_of(dual.board, item) - dual.costs.lead_time[item]
+    board, cells, tally = dual.board, dual.board.cells, dual.tally
+    origin = origin_of(board, item) - dual.costs.lead_time[item]
     least, lost_in = BARRED, _BY_SUPPLY
     for period in range(dual.costs.checked_stop[item]):
         cost = slack_cost(dual.slack, prices.slack, item, LOST, period)
@@ -100,37 +76,31 @@ def _post_losses(dual: Dual, prices: Prices, item: int) -> None:
         supply = tally.cheapest_supply[item, period]
         supplied = prices.supply[supply] if supply >= 0 else BARRED
         tally.fallback[item, period] = lost_in if least < supplied else _BY_SUPPLY
-        cells[origin + period + SUPPLY * row] = min(least, supplied)
-        cells[origin + period + DRAWN * row] = 0.0
+        cells[origin + period + board.supply] = min(least, supplied)
+        cells[origin + period + board.drawn] = 0.0
 
 
 @helper
 def _post_stock(dual: Dual, prices: Prices, item: int) -> None:
     costs, flows, tally, board = dual.costs, dual.flows, dual.tally, dual.board
-    cells = board.cells
     end, lead, source = costs.checked_stop[item], costs.lead_time[item], tally.source[item]
-    value, asked = (
-        cells[span(board, item, VALUE, 0, end + 1)],
-        cells[span(board, item, ASKED, 0, end)],
-    )
-    supplied = cells[span(board, item, SUPPLY, -lead, end - lead)]
+    value = board.cells[span(board, board.value, item, 0, end + 1)]
+    asked = board.cells[span(board, board.asked, item, 0, end)]
+    supplied = board.cells[span(board, board.supply, item, -lead, end - lead)]
     for period in range(end):
         value[period], source[period], asked[period] = supplied[period], _BY_SUPPLY, 0.0
     for way in flows.ways[flows.way_start[item] : flows.way_start[item + 1]]:
-        made = cells[span(board, way, EARLY, -costs.lead_time[way], end - costs.lead_time[way])]
+        delay = costs.lead_time[way]
+        made = board.cells[span(board, board.early, way, -delay, end - delay)]
         for period in range(end):
             source[period] = way if made[period] < value[period] else source[period]
             value[period] = min(made[period], value[period])
     if dual.slack.allowed[item]:
-        wait, waited = (
-            cells[span(board, item, WAIT, 0, end)],
-            cells[span(board, item, WAITED, 0, end)],
-        )
+        wait = board.cells[span(board, board.wait, item, 0, end)]
+        waited = board.cells[span(board, board.waited, item, 0, end)]
         for period in range(end - 1, -1, -1):
-            wait[period], waited[period] = (
-                cheaper_wait(dual.slack, prices.slack, item, period)[0],
-                0.0,
-            )
+            wait[period] = cheaper_wait(dual.slack, prices.slack, item, period)[0]
+            waited[period] = 0.0
             later = wait[period] + value[period + 1]
             if later < supplied[period] and not flows.waits_in_tree[item]:
                 supplied[period], tally.fallback[item, period] = later, _BY_WAITING
@@ -140,7 +110,7 @@ def _post_stock(dual: Dual, prices: Prices, item: int) -> None:
 
 @helper
 def follow_flows(dual: Dual, prices: Prices) -> None:
-    """Pass the units down the bill, parents first, into `MADE`, `DRAWN` and the slack used."""
+    """Pass the units down the bill, parents first, into what is made, drawn and left short."""
     flows = dual.flows
     for item in flows.stocks:
         _follow_stock(dual, prices, item)
@@ -151,42 +121,37 @@ def follow_flows(dual: Dual, prices: Prices) -> None:
 @helper
 def _follow_stock(dual: Dual, prices: Prices, item: int) -> None:
     costs, tally, board = dual.costs, dual.tally, dual.board
-    cells, row = board.cells, board.row
+    cells = board.cells
     for period in range(costs.checked_stop[item]):
         at, source = origin_of(board, item) + period, tally.source[item, period]
-        asked, drawn = cells[at + ASKED * row], at - costs.lead_time[item] + DRAWN * row
+        asked, drawn = cells[at + board.asked], at - costs.lead_time[item] + board.drawn
         if asked == 0 and not dual.slack.allowed[item]:
             continue
         if source >= 0:
             made = origin_of(board, source) + period - costs.lead_time[source]
-            cells[made + MADE_EARLY * row] += asked
+            cells[made + board.made_early] += asked
         elif source == _BY_SUPPLY:
             cells[drawn] += asked
         if dual.slack.allowed[item]:
-            waiting, fallback = (
-                asked if source == _BY_WAITING else 0.0,
-                tally.fallback[item, period],
-            )
+            waiting = asked if source == _BY_WAITING else 0.0
+            fallback = tally.fallback[item, period]
             if fallback == _BY_WAITING:
                 waiting += cells[drawn]
             elif fallback != _BY_SUPPLY:
                 tally.slack_used[item * KINDS + LOST, fallback] += cells[drawn]
             if fallback != _BY_SUPPLY:
                 cells[drawn] = 0.0
-            cells[at + 1 + ASKED * row] += waiting
+            cells[at + 1 + board.asked] += waiting
             kind = cheaper_wait(dual.slack, prices.slack, item, period)[1]
-            tally.slack_used[item * KINDS + kind, period] += waiting + cells[at + WAITED * row]
+            tally.slack_used[item * KINDS + kind, period] += waiting + cells[at + board.waited]
 
 
 @helper
 def _follow_way(dual: Dual, way: int) -> None:
     costs, flows, tally, board = dual.costs, dual.flows, dual.tally, dual.board
     first, stop, periods = costs.first[way], costs.stop[way], tally.setups.shape[1]
-    cells = board.cells
-    made, early = (
-        cells[span(board, way, MADE, first, stop)],
-        cells[span(board, way, MADE_EARLY, first, periods)],
-    )
+    made = board.cells[span(board, board.made, way, first, stop)]
+    early = board.cells[span(board, board.made_early, way, first, periods)]
     loose, starts, total = tally.loose[first:], tally.cheapest_start[way, first:], 0.0
     for index in range(len(early)):
         loose[index] = 0.0
@@ -201,7 +166,7 @@ def _follow_way(dual: Dual, way: int) -> None:
         made[index] += loose[index]
     for arc in range(flows.arc_start[way], flows.arc_start[way + 1]):
         if total > 0 or flows.arc_is_cut[arc]:
-            asked = cells[span(board, flows.arc_component[arc], ASKED, first, stop)]
+            asked = board.cells[span(board, board.asked, flows.arc_component[arc], first, stop)]
             passed, quantity = made if flows.arc_is_cut[arc] else loose, flows.arc_quantity[arc]
             for index in range(len(made)):
                 asked[index] += quantity * passed[index]

@@ -7,39 +7,9 @@ import numpy as np
 from lsframework.arrays import Floats1
 from lsframework.kernels import helper
 from lsframework_commodity.kernels.runs import follow_run, price_run
-from lsframework_commodity.layout.board import (
-    ASKED,
-    BARRED,
-    DRAWN,
-    EARLY,
-    LOT,
-    MADE,
-    MADE_EARLY,
-    MEMORY,
-    NOT_ZERO,
-    SCALE,
-    SERVED,
-    SETUP,
-    SHARES,
-    SUPPLY,
-    UNNEEDED,
-    VALUE,
-    WAIT,
-    WAITED,
-    Board,
-    Singles,
-    origin_of,
-)
+from lsframework_commodity.layout.board import BARRED, MEMORY, NOT_ZERO, Board, Singles, origin_of
 from lsframework_commodity.layout.forest import Forest
-from lsframework_commodity.layout.lanes import (
-    WIDTH,
-    if_equal,
-    if_less,
-    lesser,
-    load,
-    spread,
-    store,
-)
+from lsframework_commodity.layout.lanes import WIDTH, if_equal, if_less, lesser, load, spread, store
 
 _LATE_FADING = 3
 """A late lot is the less likely, so its fresh share fades this many times as fast."""
@@ -89,7 +59,7 @@ def price_tree(
     `keep` leaves the costs for `weigh_tree`. `plain` promises that there is no further way and no
     carry-over; given as a constant, it takes those tests out of the compiled loop.
     """
-    cells, row, count, steps = board.cells, board.row, forest.paths[bundle], forest.steps[bundle]
+    cells, count, steps = board.cells, forest.paths[bundle], forest.steps[bundle]
     amounts = load(forest.amounts, bundle * WIDTH)
     first_path, prices = forest.first_path[bundle], forest.first_price[bundle]
     latest = forest.period[bundle]
@@ -100,7 +70,7 @@ def price_tree(
         early = spread(np.inf)
         if forest.truncated[bundle]:
             at = place(forest, board, path, latest - steps)
-            early = amounts * spread(forest.quantity[path]) * load(cells, at + EARLY * row)
+            early = amounts * spread(forest.quantity[path]) * load(cells, at + board.early)
         store(work.below, own, zero)
         store(work.least, own, early)
         if carries:
@@ -114,17 +84,17 @@ def price_tree(
             path, own = first_path + index, (index + 1) * WIDTH
             at, slot = place(forest, board, path, latest - step), (step * count + index) * WIDTH
             amount = amounts * spread(forest.quantity[path])
-            share = load(shares, prices + slot) * load(cells, at + SCALE * row)
-            price = share * load(cells, at + SETUP * row)
+            share = load(shares, prices + slot) * load(cells, at + board.scale)
+            price = share * load(cells, at + board.setup)
             if carries:
                 price = price + price_run(board, at, share, work.runs, own, work.carried, slot)
-            lot = amount * load(cells, at + LOT * row) + price + load(work.below, own)
+            lot = amount * load(cells, at + board.lot) + price + load(work.below, own)
             store(work.below, own, zero)
             earlier = load(work.least, own)
             best_step = if_less(earlier, lot, load(work.least_step, own), spread(float(step)))
             store(work.least_step, own, best_step)
-            made = store(work.least, own, lesser(earlier, lot)) + load(cells, at + UNNEEDED * row)
-            supplied = amount * load(cells, at + SUPPLY * row)
+            made = store(work.least, own, lesser(earlier, lot)) + load(cells, at + board.unneeded)
+            supplied = amount * load(cells, at + board.supply)
             if has_ways and forest.gives_way[path + 1]:
                 supplied = cost
             store(work.choices, slot, if_less(made, supplied, best_step, from_supply))
@@ -139,9 +109,9 @@ def price_tree(
             delivered = waiting + load(work.below, 0)
             entry = if_less(delivered, best, spread(float(step)), entry)
             best = lesser(delivered, best)
-            waiting = waiting + amounts * load(cells, due - step + WAIT * row)
+            waiting = waiting + amounts * load(cells, due - step + board.wait)
     if forest.deliveries[bundle]:
-        later = waiting + amounts * load(cells, due + 1 + VALUE * row)
+        later = waiting + amounts * load(cells, due + 1 + board.value)
         entry = if_less(later, best, from_supply, entry)
         store(work.below, 0, lesser(later, best))
     store(work.taken, 0, if_less(zero, amounts, entry, from_supply))
@@ -164,7 +134,7 @@ def follow_tree(
     plain: bool,
 ) -> None:
     """Trace the cheapest choices from the top, and raise the share of each lot that they use."""
-    cells, row, count, steps = board.cells, board.row, forest.paths[bundle], forest.steps[bundle]
+    cells, count, steps = board.cells, forest.paths[bundle], forest.steps[bundle]
     amounts = load(forest.amounts, bundle * WIDTH)
     first_path, prices = forest.first_path[bundle], forest.first_price[bundle]
     latest = forest.period[bundle]
@@ -189,7 +159,7 @@ def follow_tree(
             used = if_equal(taken, now, one, zero)
             drawn = if_equal(entry, now, if_less(choice, zero, amount, zero), zero)
             price_at, paying = prices + slot, used
-            share = load(shares, price_at) * load(cells, at + SCALE * row)
+            share = load(shares, price_at) * load(cells, at + board.scale)
             if carries:
                 paying = follow_run(
                     board, at, share, used, work.runs, own, load(work.carried, slot)
@@ -197,30 +167,30 @@ def follow_tree(
             recent = spread(MEMORY) * load(usage, price_at) + spread(1 - MEMORY) * paying
             store(usage, price_at, recent + spread(NOT_ZERO))
             raised = store(shares, price_at, share + share * spread(rate) * recent + floors)
-            store(cells, at + SHARES * row, load(cells, at + SHARES * row) + raised)
-            store(cells, at + MADE * row, load(cells, at + MADE * row) + amount * used)
-            store(cells, at + DRAWN * row, load(cells, at + DRAWN * row) + drawn)
-            store(cells, at + SERVED * row, load(cells, at + SERVED * row) + share * used)
+            store(cells, at + board.shares, load(cells, at + board.shares) + raised)
+            store(cells, at + board.made, load(cells, at + board.made) + amount * used)
+            store(cells, at + board.drawn, load(cells, at + board.drawn) + drawn)
+            store(cells, at + board.served, load(cells, at + board.served) + share * used)
     _follow_exits(forest, board, work, bundle)
 
 
 @helper
 def _follow_exits(forest: Forest, board: Board, work: Workspace, bundle: int) -> None:
     """Put on the board what is made before the band, what waits, and what comes after the band."""
-    cells, row, steps = board.cells, board.row, forest.steps[bundle]
+    cells, steps = board.cells, forest.steps[bundle]
     amounts, zero = load(forest.amounts, bundle * WIDTH), spread(0.0)
     for index in range(forest.paths[bundle] if forest.truncated[bundle] else 0):
         path, taken = forest.first_path[bundle] + index, load(work.taken, (index + 1) * WIDTH)
         early = if_equal(taken, spread(float(steps)), amounts * spread(forest.quantity[path]), zero)
-        at = place(forest, board, path, forest.period[bundle] - steps) + MADE_EARLY * row
+        at = place(forest, board, path, forest.period[bundle] - steps) + board.made_early
         store(cells, at, load(cells, at) + early)
     if forest.deliveries[bundle]:
         due = origin_of(board, forest.top[bundle]) + forest.period[bundle]
         entry = load(work.taken, 0)
         for step in range(forest.deliveries[bundle]):
-            at = due - step + WAITED * row
+            at = due - step + board.waited
             store(cells, at, load(cells, at) + if_less(entry, spread(float(step)), amounts, zero))
-        at = due + 1 + ASKED * row
+        at = due + 1 + board.asked
         store(cells, at, load(cells, at) + if_less(entry, zero, amounts, zero))
 
 
@@ -238,6 +208,6 @@ def seed_tree(forest: Forest, board: Board, shares: Singles, bundle: int, fresh:
             price_at = forest.first_price[bundle] + (step * count + index) * WIDTH
             if fresh:
                 weight = amounts * spread(forest.quantity[path] * faded)
-                store(shares, price_at, weight * load(cells, at + SCALE * board.row))
-            at += SHARES * board.row
+                store(shares, price_at, weight * load(cells, at + board.scale))
+            at += board.shares
             store(cells, at, load(cells, at) + load(shares, price_at))

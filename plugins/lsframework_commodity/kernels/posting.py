@@ -7,24 +7,7 @@ from lsframework import CLOSED, FREE, OPEN
 from lsframework.arrays import Fixings
 from lsframework.kernels import helper
 from lsframework_commodity.kernels.records import Costs, Dual, Prices
-from lsframework_commodity.layout.board import (
-    BARRED,
-    CARRY,
-    DRAWN,
-    FRESH,
-    LOT,
-    MADE,
-    PER_PAYMENT,
-    ROUNDING,
-    SCALE,
-    SERVED,
-    SETUP,
-    SETUP_CHANGE,
-    SHARES,
-    SUPPLY,
-    UNIT_CHANGE,
-    origin_of,
-)
+from lsframework_commodity.layout.board import BARRED, ROUNDING, origin_of
 
 
 @helper
@@ -69,7 +52,7 @@ def _cap_charge(dual: Dual, prices: Prices, item: int, period: int, shared: floa
 def post_lots(dual: Dual, prices: Prices, fixings: Fixings) -> float:
     """Put on the board what a unit of each lot costs, and what its users share."""
     costs, board, tally = dual.costs, dual.board, dual.tally
-    cells, row, value = board.cells, board.row, 0.0
+    cells, value = board.cells, 0.0
     for item in range(len(costs.first)):
         cheapest, cheapest_at = BARRED, 0
         cover = BARRED if costs.cover_stop[item] else 0.0
@@ -80,17 +63,17 @@ def post_lots(dual: Dual, prices: Prices, fixings: Fixings) -> float:
                 value += setup if fixings[item, period] == OPEN else 0.0
                 setup = 0.0
             if costs.adjusted:
-                unit += cells[at + UNIT_CHANGE * row]
+                unit += cells[at + board.unit_change]
                 if is_started(costs, fixings, item, period):
-                    value += cells[at + SETUP_CHANGE * row]
+                    value += cells[at + board.setup_change]
                 else:
-                    setup += cells[at + SETUP_CHANGE * row]
-                cells[at + UNIT_CHANGE * row] = cells[at + SETUP_CHANGE * row] = 0.0
+                    setup += cells[at + board.setup_change]
+                cells[at + board.unit_change] = cells[at + board.setup_change] = 0.0
                 if len(prices.carry_shares):
-                    fresh = cells[at + FRESH * row] if cells[at + FRESH * row] < BARRED else 0.0
-                    most = setup + max(fresh, cells[at + CARRY * row])
-                    cells[at + PER_PAYMENT * row] = 1 / most if most > 0 else 0.0
-            total = cells[at + SHARES * row] + prices.lot_shares[item, period]
+                    fresh = cells[at + board.fresh] if cells[at + board.fresh] < BARRED else 0.0
+                    most = setup + max(fresh, cells[at + board.carry])
+                    cells[at + board.per_payment] = 1 / most if most > 0 else 0.0
+            total = cells[at + board.shares] + prices.lot_shares[item, period]
             total += prices.cover_shares[item, period]
             scale = 1 / total if total > 0 else 0.0
             if period < costs.cover_stop[item] and not barred:
@@ -103,13 +86,13 @@ def post_lots(dual: Dual, prices: Prices, fixings: Fixings) -> float:
             unit = BARRED if barred else unit
             if unit <= cheapest:
                 cheapest, cheapest_at = unit, at
-            cells[at + LOT * row], cells[at + SCALE * row] = unit, scale
-            cells[at + SETUP * row] = setup
-            cells[at + SHARES * row] = cells[at + SERVED * row] = cells[at + MADE * row] = 0.0
+            cells[at + board.lot], cells[at + board.scale] = unit, scale
+            cells[at + board.setup] = setup
+            cells[at + board.shares] = cells[at + board.served] = cells[at + board.made] = 0.0
         value += cover
         if cheapest < 0:
             value += cheapest * costs.surplus[item]
-            cells[cheapest_at + MADE * row] = costs.surplus[item]
+            cells[cheapest_at + board.made] = costs.surplus[item]
     return value
 
 
@@ -132,6 +115,6 @@ def post_supplies(dual: Dual, prices: Prices) -> float:
                 if serves and prices.supply[supply] < price:
                     price, best = prices.supply[supply], supply
             at = origin_of(board, item) + period - costs.lead_time[item]
-            board.cells[at + SUPPLY * board.row], board.cells[at + DRAWN * board.row] = price, 0.0
+            board.cells[at + board.supply], board.cells[at + board.drawn] = price, 0.0
             tally.cheapest_supply[item, period] = best
     return value

@@ -16,7 +16,7 @@ class Costs(NamedTuple):
 
     constant: float
     adjusted: bool
-    """Whether any rule writes `UNIT_CHANGE` or `SETUP_CHANGE`."""
+    """Whether any rule writes `board.unit_change` or `board.setup_change`."""
     surplus: Floats1
     """The most that an item can make for no commodity, where `Flows` does not account for it."""
     cap: Floats2
@@ -117,13 +117,13 @@ class Tally(NamedTuple):
     cheapest_supply: Ints2
     """The supply that serves a requirement, or -1."""
     cheapest_start: Ints2
-    """The lot behind `EARLY`."""
+    """The lot behind `board.early`."""
     surplus_start: Ints1
     """Where it pays to make more than the commodities need, or -1."""
     fallback: Ints2
-    """What is behind `SUPPLY`: the period of a lost sale, or a code of `flows`."""
+    """What is behind `board.supply`: the period of a lost sale, or a code of `flows`."""
     source: Ints2
-    """What is behind `VALUE`: a way, or a code of `flows`."""
+    """What is behind `board.value`: a way, or a code of `flows`."""
     slack_used: Floats2
     loose: Floats1
     """By period, for one way at a time: the units made outside the trees."""

@@ -8,15 +8,7 @@ from typing import Any
 
 from lsframework.arrays import Floats1
 from lsframework.kernels import helper
-from lsframework_commodity.layout.board import (
-    CARRY,
-    CARRY_USED,
-    FRESH,
-    FRESH_USED,
-    PER_PAYMENT,
-    SETUP,
-    Board,
-)
+from lsframework_commodity.layout.board import Board
 from lsframework_commodity.layout.lanes import greater, if_less, lesser, load, spread, store
 
 
@@ -25,8 +17,8 @@ def price_run(
     board: Board, at: int, share: Any, runs: Floats1, own: int, carried: Floats1, slot: int
 ) -> Any:
     """The cheapest run up to this period, given in `runs` the one up to the period before."""
-    fresh = share * load(board.cells, at + FRESH * board.row)
-    kept = load(runs, own) + share * load(board.cells, at + CARRY * board.row)
+    fresh = share * load(board.cells, at + board.fresh)
+    kept = load(runs, own) + share * load(board.cells, at + board.carry)
     store(carried, slot, if_less(kept, fresh, spread(1.0), spread(0.0)))
     return store(runs, own, lesser(kept, fresh))
 
@@ -39,12 +31,12 @@ def follow_run(
 
     `runs` says which lanes carry the setup on to the next period.
     """
-    cells, row = board.cells, board.row
+    cells = board.cells
     active = greater(used, load(runs, own))
     kept = store(runs, own, active * carried)
     fresh = active - kept
-    store(cells, at + FRESH_USED * row, load(cells, at + FRESH_USED * row) + share * fresh)
-    store(cells, at + CARRY_USED * row, load(cells, at + CARRY_USED * row) + share * kept)
-    paid = fresh * load(cells, at + FRESH * row) + kept * load(cells, at + CARRY * row)
-    paid = paid + used * load(cells, at + SETUP * row)
-    return lesser(paid * load(cells, at + PER_PAYMENT * row), spread(1.0))
+    store(cells, at + board.fresh_used, load(cells, at + board.fresh_used) + share * fresh)
+    store(cells, at + board.carry_used, load(cells, at + board.carry_used) + share * kept)
+    paid = fresh * load(cells, at + board.fresh) + kept * load(cells, at + board.carry)
+    paid = paid + used * load(cells, at + board.setup)
+    return lesser(paid * load(cells, at + board.per_payment), spread(1.0))

@@ -5,17 +5,7 @@ from lsframework.arrays import Fixings
 from lsframework.kernels import helper
 from lsframework_commodity.kernels.posting import is_started
 from lsframework_commodity.kernels.records import Costs, Dual, Pace, Prices, Tally
-from lsframework_commodity.layout.board import (
-    DRAWN,
-    MADE,
-    MEMORY,
-    NOT_ZERO,
-    PER_PAYMENT,
-    SCALE,
-    SERVED,
-    SETUP,
-    origin_of,
-)
+from lsframework_commodity.layout.board import MEMORY, NOT_ZERO, origin_of
 
 _SUPPLY_RATE = 0.5
 """The supply prices' rate, relative to that of the shares."""
@@ -59,33 +49,33 @@ def count_setup(
 def collect(dual: Dual, prices: Prices, fixings: Fixings, rate: float, pace: Pace) -> None:
     """Read lots, setups and loads off the board, and move the shares of caps and covers.
 
-    It leaves in `SERVED` how far each lot is started.
+    It leaves in `board.served` how far each lot is started.
     """
     costs, board, tally, recent = dual.costs, dual.board, dual.tally, dual.recent
-    cells, row = board.cells, board.row
+    cells = board.cells
     for item in range(len(costs.first)):
         for period in range(costs.first[item], costs.stop[item]):
             at, cell = origin_of(board, item) + period, (item, period)
-            lot, setup = cells[at + MADE * row], cells[at + SERVED * row]
+            lot, setup = cells[at + board.made], cells[at + board.served]
             # These two rows have no part in the payments for a setup or a carry-over alone.
             part = 1.0
             if costs.may_be_carried[item]:
-                part = cells[at + SETUP * row] * cells[at + PER_PAYMENT * row]
+                part = cells[at + board.setup] * cells[at + board.per_payment]
             if costs.cap[cell] > 0:
                 used = min(lot / costs.cap[cell], _FULLEST) if tally.cap_binds[cell] else 0.0
-                share = prices.lot_shares[cell] * cells[at + SCALE * row]
+                share = prices.lot_shares[cell] * cells[at + board.scale]
                 setup += share * used
                 prices.lot_shares[cell], recent.lot_shares[cell] = raised(
                     share, recent.lot_shares[cell], part * used, rate, pace
                 )
             if period < costs.cover_stop[item]:
                 used = 1.0 if period == tally.cover_start[item] else 0.0
-                share = prices.cover_shares[cell] * cells[at + SCALE * row]
+                share = prices.cover_shares[cell] * cells[at + board.scale]
                 setup += share * used
                 prices.cover_shares[cell], recent.cover_shares[cell] = raised(
                     share, recent.cover_shares[cell], part * used, rate, pace
                 )
-            cells[at + SERVED * row] = 1.0 if is_started(costs, fixings, item, period) else setup
+            cells[at + board.served] = 1.0 if is_started(costs, fixings, item, period) else setup
             if fixings[cell] != FREE:
                 setup = float(fixings[cell])
             tally.setups[cell] += NOT_ZERO - pace.averaging * tally.setups[cell]
@@ -97,7 +87,7 @@ def move_supply_prices(dual: Dual, prices: Prices, rate: float) -> None:
     costs, board, supplies, tally = dual.costs, dual.board, dual.supplies, dual.tally
     for supply in range(len(supplies.item)):
         item = supplies.item[supply]
-        drawn = origin_of(board, item) - costs.lead_time[item] + DRAWN * board.row
+        drawn = origin_of(board, item) - costs.lead_time[item] + board.drawn
         for period in range(supplies.arrives[supply], supplies.expires[supply]):
             if tally.cheapest_supply[item, period] == supply:
                 tally.draw[supply] += board.cells[drawn + period]

@@ -5,8 +5,10 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lsframework import Data
 from lsframework.arrays import Floats1
 from lsframework.kernels import helper
+from lsframework_commodity.layout.lanes import WIDTH
 
 Singles = Annotated[NDArray[np.float32], "float32", 1]
 BARRED = 1e200
@@ -20,33 +22,61 @@ NOT_ZERO = 1e-20
 MEMORY = 0.5
 """The part of a link's earlier usage that its next step keeps."""
 
-# By start period, what the trees read: the cost of a unit from a lot and from a supply, `BARRED`
-# where nothing is needed, the factor that makes the shares add up to 1, and the cost that they
-# divide.
-LOT, SUPPLY, UNNEEDED, SCALE, SETUP = range(5)
-# What they add to: the shares, the units from lots and from supplies, and the shares in use.
-SHARES, MADE, DRAWN, SERVED = range(5, 9)
-# Without setups, the cost of a unit with its components from this lot, and from this or an
-# earlier one; and the units that go that second way.
-WHOLE, EARLY, MADE_EARLY = range(9, 12)
-# By the period of need: the least cost of a unit without setups, and of waiting for a period;
-# and the units that go each way.
-VALUE, WAIT, ASKED, WAITED = range(12, 16)
-# By start period, what rules add to the cost of a unit and to the cost that the shares divide.
-UNIT_CHANGE, SETUP_CHANGE = range(16, 18)
-# Where setups can be carried: the payments for a setup and for a carry-over, the shares of each
-# that are in use, and one over the most that a share can pay in all.
-FRESH, CARRY, FRESH_USED, CARRY_USED, PER_PAYMENT = range(18, 23)
-ROWS = 23
-
 
 class Board(NamedTuple):
+    """From `lot` on, each field is where the row of that name begins in `cells`."""
+
     cells: Floats1
     """[row][item][margin + period], flat."""
     width: int
     margin: int
-    row: int
-    """The distance from one row of an item to its next."""
+    # By start period, what the trees read: the cost of a unit from a lot and from a supply,
+    # `BARRED` where nothing is needed, the factor that makes the shares add up to 1, and the cost
+    # that they divide.
+    lot: int
+    supply: int
+    unneeded: int
+    scale: int
+    setup: int
+    # What they add to: the shares, the units from lots and from supplies, and the shares in use.
+    shares: int
+    made: int
+    drawn: int
+    served: int
+    # Without setups, the cost of a unit with its components from this lot, and from this or an
+    # earlier one; and the units that go that second way.
+    whole: int
+    early: int
+    made_early: int
+    # By the period of need: the least cost of a unit without setups, and of waiting for a period;
+    # and the units that go each way.
+    value: int
+    wait: int
+    asked: int
+    waited: int
+    # By start period, what rules add to the cost of a unit and to the cost that the shares divide.
+    unit_change: int
+    setup_change: int
+    # Where setups can be carried: the payments for a setup and for a carry-over, the shares of each
+    # that are in use, and one over the most that a share can pay in all.
+    fresh: int
+    carry: int
+    fresh_used: int
+    carry_used: int
+    per_payment: int
+
+    @classmethod
+    def empty(cls, data: Data) -> "Board":
+        """No lot can start anywhere, and nothing is needed after an item's last checked period."""
+        margin = WIDTH + int(data.lead_time.max())
+        width, rows = margin + data.n_periods + WIDTH + 1, cls._fields[cls._fields.index("lot") :]
+        cells = np.zeros((len(rows), data.n_items, width))
+        row = dict(zip(rows, cells, strict=True))
+        ends = (data.checked_stop[data.makes] - data.lead_time)[:, None]
+        unneeded = np.arange(width) - margin >= ends
+        row["lot"][:] = row["early"][:] = BARRED
+        row["supply"][~unneeded] = row["unneeded"][unneeded] = BARRED
+        return cls(cells.ravel(), width, margin, *range(0, cells.size, cells[0].size))
 
 
 @helper
@@ -55,7 +85,7 @@ def origin_of(board: Board, item: int) -> int:
 
 
 @helper
-def span(board: Board, item: int, row: int, begin: int, end: int) -> slice:
+def span(board: Board, row: int, item: int, begin: int, end: int) -> slice:
     """One row of an item over `range(begin, end)`. Loops over such views are vectorised."""
-    origin = origin_of(board, item) + row * board.row
+    origin = origin_of(board, item) + row
     return slice(origin + begin, origin + end)
