@@ -9,8 +9,19 @@ from typing import ClassVar
 
 import numpy as np
 
-from lsframework import ANY_RULE, Budget, Context, Heuristic, Node, Scheduling
+from lsframework import (
+    ANY_RULE,
+    STANDARD_EFFECTS,
+    Budget,
+    Context,
+    Effect,
+    Heuristic,
+    Node,
+    Problem,
+    Scheduling,
+)
 from lsframework.arrays import Floats2
+from lsframework_heuristics.plant import Draft, Plant
 
 _MOVES_PER_CALL = 200
 
@@ -36,48 +47,49 @@ class SequentialWagnerWhitin(Heuristic):
 
     name = "sequential-ww"
     scheduling = Scheduling("construct")
+    extensions = ANY_RULE
     passes: ClassVar[tuple[int, ...]] = ()
     """The direction in time of each shifting pass."""
 
+    def decline(self, problem: Problem) -> str | None:
+        unknown = sorted(problem.data.effects & STANDARD_EFFECTS)
+        return f"it was not written for a rule that {unknown[0]}" if unknown else None
+
     def prepare(self) -> None:
-        importlib.import_module("lsframework_heuristics.sequential")
-        if self.passes:
-            importlib.import_module("lsframework_heuristics.shifting")
+        importlib.import_module("lsframework_heuristics.shifting")
 
     def start(self, context: Context) -> None:
-        from lsframework_heuristics.plant import Plant
-
-        self._plant = Plant.of(context.data)
+        self._data = context.problem.data_for([Effect.PINS])
+        self._plant = Plant.of(self._data)
 
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2]:
-        from lsframework_heuristics.plant import Draft
         from lsframework_heuristics.sequential import size_lots
+        from lsframework_heuristics.shifting import relieve
 
-        plant, draft = self._plant, Draft.empty(context.data, node.fixings)
-        if not size_lots(plant, draft, *np.zeros((3, context.data.n_periods + 1))):
+        data, plant = self._data, self._plant
+        if data is not context.data and context.nodes & (context.nodes - 1):
+            return  # each plan may cost an LP, so only nodes 1, 2, 4, 8 and so on get one
+        draft, size = Draft.empty(data, node.fixings), data.n_periods + 1
+        if not size_lots(plant, draft, *np.zeros((2, size)), np.zeros(size, dtype=np.int64)):
             return
         # Where overtime is allowed, the plan before a pass may be the cheaper one.
-        yield from self._if_it_fits(context, draft.lots, draft.load_dust)
+        yield from self._if_it_fits(draft)
         for direction in self.passes:
-            from lsframework_heuristics.shifting import relieve
-
             if not (draft.load > plant.capacity + draft.load_dust).any():
                 return
-            for period in range(context.data.n_periods)[::direction]:
+            for period in range(data.n_periods)[::direction]:
                 while budget.hard_limit > 0:
                     if relieve(plant, draft, period, direction, _MOVES_PER_CALL):
                         break
-            yield from self._if_it_fits(context, draft.lots, draft.load_dust)
+            yield from self._if_it_fits(draft)
 
-    @staticmethod
-    def _if_it_fits(context: Context, lots: Floats2, dust: Floats2) -> Iterator[Floats2]:
-        data = context.data
-        routed = lots[data.route_item]
-        room = data.capacity + data.overtime_limit + dust
+    def _if_it_fits(self, draft: Draft) -> Iterator[Floats2]:
+        data, routed = self._data, draft.lots[self._data.route_item]
+        room = data.capacity + data.overtime_limit + draft.load_dust
         load = data.setup_time * (routed > 0) + data.unit_time * routed
         np.subtract.at(room, data.route_resource, load)
         if (room >= 0).all():
-            yield lots.copy()
+            yield draft.lots.copy()
 
 
 class BackwardShift(SequentialWagnerWhitin):

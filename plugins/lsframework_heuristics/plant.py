@@ -15,15 +15,15 @@ _DUST = DUST / 100
 
 
 class Plant(NamedTuple):
-    """Copies of the fields of `Data` with the same names."""
+    """After the first, these are copies of the fields of `Data` with the same names."""
 
+    own_cost: Floats2
+    """Of making a unit and holding it to the end, without its components."""
     lead_time: Ints1
     first: Ints1
     stop: Ints1
     checked_stop: Ints1
     setup_cost: Floats2
-    unit_cost: Floats2
-    holding_cost: Floats2
     folded_cost: Floats2
     arc_start: Ints1
     arc_component: Ints1
@@ -36,7 +36,11 @@ class Plant(NamedTuple):
 
     @classmethod
     def of(cls, data: Data) -> Plant:
-        return cls(*(np.array(getattr(data, field), order="C") for field in cls._fields))
+        held_to_end = np.cumsum(data.holding_cost[:, ::-1], axis=1)[:, ::-1]
+        arrival = (np.arange(data.n_periods) + data.lead_time[:, None]).clip(max=data.n_periods - 1)
+        own_cost = data.unit_cost + np.take_along_axis(held_to_end, arrival, axis=1)
+        copies = (getattr(data, field) for field in cls._fields[1:])
+        return cls._make(np.array(table, order="C") for table in (own_cost, *copies))
 
 
 class Draft(NamedTuple):

@@ -3,8 +3,9 @@
 import math
 
 from lsframework import CLOSED, FREE
-from lsframework.arrays import Floats1
+from lsframework.arrays import Floats1, Ints1
 from lsframework.kernels import helper, kernel
+from lsframework.single_item import compile_wagner_whitin
 from lsframework_heuristics.plant import Draft, Plant
 
 
@@ -27,41 +28,41 @@ def change_lot(plant: Plant, draft: Draft, item: int, period: int, amount: float
         draft.load[plant.route_resource[route], period] += time
 
 
+@helper
+def _lot_cost(costs: tuple[Plant, Draft, int], start: int, stop: int, amount: float) -> float:
+    plant, draft, item = costs
+    if draft.fixings[item, start] == CLOSED:
+        return math.inf
+    setup = plant.setup_cost[item, start] if draft.fixings[item, start] == FREE else 0.0
+    return setup + plant.own_cost[item, start] * amount
+
+
+_wagner_whitin = compile_wagner_whitin(_lot_cost)
+
+
 @kernel
-def size_lots(plant: Plant, draft: Draft, needed: Floats1, best: Floats1, source: Floats1) -> bool:
+def size_lots(plant: Plant, draft: Draft, so_far: Floats1, lots: Floats1, scratch: Ints1) -> bool:
     """Give each item, parents first, the lots that are cheapest for it alone.
 
-    Its own setups, units and holding count. False means that a requirement cannot be met in
-    time. The last three arguments are scratch, one longer than the horizon.
+    False means that a requirement cannot be met in time. The last three arguments are scratch,
+    one longer than the horizon.
     """
     for item in range(len(plant.first)):
         first, stop, lead = plant.first[item], plant.stop[item], plant.lead_time[item]
         for period in range(min(first + lead, plant.checked_stop[item])):
             if draft.stock[item, period] < -draft.dust[item]:
                 return False
-        # Entry t + 1 of `needed` and `best` is for the lots that start up to period t.
-        needed[first], best[first] = 0.0, 0.0
-        for end in range(first, stop):
-            lacking = -draft.stock[item, end + lead]
-            grows = lacking > needed[end] + draft.dust[item]
-            needed[end + 1] = lacking if grows else needed[end]
-            best[end + 1], source[end + 1] = math.inf if grows else best[end], end
-            holding = 0.0
-            for start in range(end, first - 1 if grows else end, -1):
-                holding += plant.holding_cost[item, start + lead] * (
-                    needed[end + 1] - needed[start + 1]
-                )
-                if draft.fixings[item, start] != CLOSED:
-                    cost = plant.unit_cost[item, start] * (needed[end + 1] - needed[start])
-                    if draft.fixings[item, start] == FREE:
-                        cost += plant.setup_cost[item, start]
-                    if best[start] + cost + holding < best[end + 1]:
-                        best[end + 1], source[end + 1] = best[start] + cost + holding, start
-        if best[stop] == math.inf:
+        so_far[first] = 0.0
+        for period in range(first, stop):
+            lacking = -draft.stock[item, period + lead]
+            grows = lacking > so_far[period] + draft.dust[item]
+            so_far[period + 1] = lacking if grows else so_far[period]
+        if (
+            _wagner_whitin((plant, draft, item), so_far, first, stop, 0.0, lots, scratch)
+            == math.inf
+        ):
             return False
-        while stop > first:
-            start = int(source[stop])
-            if needed[stop] > needed[start]:
-                change_lot(plant, draft, item, start, needed[stop] - needed[start])
-            stop = start
+        for period in range(first, stop):
+            if lots[period] > 0:
+                change_lot(plant, draft, item, period, lots[period])
     return True

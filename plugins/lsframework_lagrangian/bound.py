@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 
-from lsframework import Bound, Budget, Context, Node, Relaxation, Scheduling
+from lsframework import Bound, Budget, Context, Effect, Node, Relaxation, Scheduling
 
 _SECONDS_PER_CELL_AND_PERIOD = 3e-9
 _SECONDS_PER_CALL = 0.05
@@ -17,6 +17,7 @@ class Lagrangian(Bound):
 
     name = "lagrangian"
     scheduling = Scheduling("tree")
+    extensions = frozenset({Effect.PINS})
 
     def __init__(
         self,

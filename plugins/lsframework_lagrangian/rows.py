@@ -24,7 +24,8 @@ class Rows(NamedTuple):
     constant: float
     needed: Floats2
     """Cumulative net requirements, with a leading column of zeros."""
-    surplus: Floats1
+    most: Floats2
+    """The same, with the surplus that an item may make added to its last period."""
     price_limit: Floats2
     ceiling: float
     """No plan costs more, leaving out what a rule may charge."""
@@ -55,6 +56,7 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, data: Data) -> Rows:
         needed = np.cumsum(np.pad(data.net_requirement, ((0, 0), (1, 0))), axis=1)
+        at_end = np.arange(data.n_periods + 1) >= data.stop[:, None]
         is_component = np.diff(data.use_start) > 0
         priced = is_component[:, None] & (np.arange(data.n_periods) < data.checked_stop[:, None])
         limit = np.vstack(
@@ -80,7 +82,7 @@ class Rows(NamedTuple):
             # The constant and the folded costs cancel, and each has been rounded.
             data.constant_cost - _ROUNDING * float(holding.sum()) * data.n_periods,
             needed,
-            data.max_total - needed[:, -1],
+            np.where(at_end, np.maximum(data.max_total[:, None], needed), needed),
             limit,
             ceiling,
             _LEAST_AIM * typical,

@@ -10,6 +10,7 @@ import numpy as np
 from lsframework import CLOSED, FREE, OPEN, Data
 from lsframework.arrays import Fixings, Floats1, Floats2, Ints1
 from lsframework.kernels import helper, kernel
+from lsframework.single_item import compile_wagner_whitin
 from lsframework_lagrangian.rows import Rows
 
 BEST, STEP_SIZE, STALLED, STEPS = range(4)
@@ -39,8 +40,9 @@ class Ascent(NamedTuple):
     lots: Floats2
     setups: Floats2
     mean_setups: Floats2
-    least: Floats1
-    source: Ints1
+    sizes: Floats2
+    """One item's lots, without its surplus and with it."""
+    scratch: Ints1
 
     @classmethod
     def begin(cls, data: Data, fixings: Fixings, prices: Floats2 | None) -> Ascent:
@@ -55,52 +57,45 @@ class Ascent(NamedTuple):
                 status,
                 *(table.copy() for table in by_row),
                 *np.zeros((5, *fixings.shape)),
-                np.zeros(data.n_periods + 1),
+                np.zeros((2, data.n_periods + 1)),
                 np.zeros(data.n_periods + 1, dtype=np.int64),
             ]
         )
 
 
 @helper
-def _last_lot(rows: Rows, ascent: Ascent, item: int, end: int, total: float) -> tuple[float, int]:
-    """The least cost of having made `total` before period `end`, and the start of the last lot."""
-    best, source = math.inf, end - 1
-    if total <= rows.needed[item, end - 1]:
-        best = ascent.least[end - 1]
-    for start in range(rows.first[item], end):
-        if ascent.fixings[item, start] != CLOSED and total > rows.needed[item, start]:
-            cost = ascent.unit_price[item, start] * (total - rows.needed[item, start])
-            if ascent.fixings[item, start] == FREE:
-                cost += ascent.setup_price[item, start]
-            if ascent.least[start] + cost < best:
-                best, source = ascent.least[start] + cost, start
-    return best, source
+def _lot_cost(costs: tuple[Ascent, int], start: int, stop: int, amount: float) -> float:
+    ascent, item = costs
+    if ascent.fixings[item, start] == CLOSED:
+        return math.inf
+    setup = ascent.setup_price[item, start] if ascent.fixings[item, start] == FREE else 0.0
+    return setup + ascent.unit_price[item, start] * amount
+
+
+_wagner_whitin = compile_wagner_whitin(_lot_cost)
 
 
 @helper
-def _wagner_whitin(rows: Rows, ascent: Ascent, item: int) -> float:
+def _size_lots(rows: Rows, ascent: Ascent, item: int) -> float:
     """One item's cheapest lots at the priced costs, making its least total or its largest."""
-    first, end = rows.first[item], rows.stop[item]
-    ascent.least[first] = 0.0
-    for period in range(first + 1, end + 1):
-        ascent.least[period], ascent.source[period] = _last_lot(
-            rows, ascent, item, period, rows.needed[item, period]
-        )
-    value, total = ascent.least[end], rows.needed[item, end]
-    if rows.surplus[item] > 0:
-        # Priced costs can be negative, and then it pays to end with stock.
-        cost, source = _last_lot(rows, ascent, item, end, total + rows.surplus[item])
+    first, end, lots, costs = rows.first[item], rows.stop[item], ascent.sizes[0], (ascent, item)
+    value = _wagner_whitin(costs, rows.needed[item], first, end, 0.0, lots, ascent.scratch)
+    # Priced costs can be negative, and then it may pay to end with stock.
+    may_pay = False
+    for period in range(first, end):
+        may_pay |= ascent.unit_price[item, period] < 0
+    if may_pay and rows.most[item, end] > rows.needed[item, end]:
+        more = ascent.sizes[1]
+        cost = _wagner_whitin(costs, rows.most[item], first, end, 0.0, more, ascent.scratch)
         if cost < value:
-            value, total, ascent.source[end] = cost, total + rows.surplus[item], source
+            value, lots = cost, more
     for period in range(ascent.lots.shape[1]):
-        paid = ascent.fixings[item, period] == OPEN
-        ascent.lots[item, period], ascent.setups[item, period] = 0.0, 1.0 if paid else 0.0
+        paid, lot = (
+            ascent.fixings[item, period] == OPEN,
+            lots[period] if first <= period < end else 0.0,
+        )
+        ascent.lots[item, period], ascent.setups[item, period] = lot, 1.0 * (paid or lot > 0)
         value += ascent.setup_price[item, period] if paid else 0.0
-    while end > first:
-        end = ascent.source[end]
-        if total > rows.needed[item, end]:
-            ascent.lots[item, end], ascent.setups[item, end] = total - rows.needed[item, end], 1.0
-        total = rows.needed[item, end]
     return value
 
 
@@ -205,7 +200,7 @@ def climb(
     for _ in range(steps):
         value = _price_costs(rows, ascent)
         for item in range(len(rows.first)):
-            value += _wagner_whitin(rows, ascent, item)
+            value += _size_lots(rows, ascent, item)
         status[STEPS] += 1
         weight = max(1 / status[STEPS], _LEAST_WEIGHT)
         for item in range(len(rows.first)):
