@@ -11,8 +11,8 @@ import lsframework as ls
 from lsframework_commodity.bound import Commodity
 from lsframework_lagrangian.bound import Lagrangian
 from lsframework_localsearch.base.walker import BaseWalker
-from lsframework_localsearch.books import MOVES, Climate
 from lsframework_localsearch.rules.walker import RulesWalker
+from lsframework_localsearch.shared.books import Climate
 from lsframework_localsearch.tuning import TUNING
 
 STEPS = 500
@@ -71,11 +71,11 @@ def annealing_moves(problem):
     context = ls.Context(problem)
     context.clock.limit = math.inf
     kind = RulesWalker if problem.extensions else BaseWalker
-    walker = kind.maker(context, TUNING, polish=False)(ls.Budget(context.clock))
+    walker = kind(context, problem.data, TUNING, polish=False).fresh(ls.Budget(context.clock))
     walker.set_out(None)
     began = time.perf_counter()
     walker.move(Climate(0.05, 1.0, False), 5e7)
-    return (time.perf_counter() - began) / walker.walk.counts[MOVES]
+    return (time.perf_counter() - began) / walker.walk.totals.moves
 
 
 def report(label, method, problem):

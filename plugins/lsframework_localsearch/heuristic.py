@@ -3,9 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from lsframework import Budget, Context, Heuristic, Node, Plan, Problem, Scheduling
+from lsframework import (
+    ANY_RULE,
+    STANDARD_EFFECTS,
+    Budget,
+    Context,
+    Heuristic,
+    Node,
+    Plan,
+    Problem,
+    Scheduling,
+)
 from lsframework.arrays import Floats2
 from lsframework_localsearch.cooling import Pace, cool
 from lsframework_localsearch.portfolio import Portfolio, divide
@@ -13,17 +23,13 @@ from lsframework_localsearch.shortfall import LeastOverload
 from lsframework_localsearch.tuning import TUNING
 from lsframework_localsearch.walker import Walker
 
-_RULES = frozenset(
-    {"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"}
-)
-
 
 class LocalSearch(Heuristic):
     """Anneals setups and quantities, starting from the bound's fractional setups and prices."""
 
     name = "local-search"
     scheduling = Scheduling("search", parallel=True)
-    extensions = _RULES
+    extensions = ANY_RULE
 
     def __init__(
         self,
@@ -35,19 +41,20 @@ class LocalSearch(Heuristic):
         if not (0 < temperature < math.inf and (seconds is None or 0 < seconds < math.inf)):
             raise ValueError("seconds and temperature must be positive")
         self.seconds, self.temperature, self.polish, self.tiny = seconds, temperature, polish, tiny
-        self.tuning = TUNING
+        self.tuning, self._prepared_for_rules = TUNING, False
 
     def decline(self, problem: Problem) -> str | None:
-        if problem.extensions & _RULES and len(problem.items) * problem.horizon <= self.tiny:
+        if _has_rules(problem) and len(problem.items) * problem.horizon <= self.tiny:
             return "it is small enough to do without that search (see its option tiny)"
         return None
 
     def prepare_for(self, problem: Problem) -> None:
         if self.decline(problem) is None:
-            _walkers_for(problem)
+            self._prepared_for_rules = _has_rules(problem)
+            _walker_type(with_rules=self._prepared_for_rules)
 
     def start(self, context: Context) -> None:
-        self._new_walker: Callable[[Budget], Walker] | None = None
+        self._template: Walker | None = None
         self._unfinished: list[Walker] = []
         self._least_overload = LeastOverload(context)
         self._portfolio: Portfolio | None = None
@@ -60,13 +67,20 @@ class LocalSearch(Heuristic):
                 return
             own = min(tuning.own_seconds_per_cell * cells, tuning.own_seconds_at_most)
             planned = self.seconds or own
-        no_time = context.clock.remaining < tuning.start_seconds_per_cell * cells
-        if no_time or context.data.shortage.any():
+        if context.clock.remaining < tuning.start_seconds_per_cell * cells:
             return
+        # With a rule's own decisions the LP would be a MIP, which the search runs only if it must.
+        foreign = [rule for rule in context.data.rules if STANDARD_EFFECTS.isdisjoint(rule.does)]
         polish = self.polish and cells <= tuning.small_cells
-        if self._new_walker is None:
-            self._new_walker = _walkers_for(context.problem).maker(context, tuning, polish=polish)
-        walker = self._new_walker(budget)
+        polish = polish and not any(rule.decisions for rule in foreign)
+        if self._template is None:
+            # One plant of a split problem may have no rules. It must not wait for other kernels.
+            kind = _walker_type(with_rules=self._prepared_for_rules or _has_rules(context.problem))
+            data = context.problem.data_for(STANDARD_EFFECTS)
+            self._template = kind(context, data, tuning, polish=polish)
+        if self._template.data.shortage.any():
+            return
+        walker = self._template.fresh(budget)
         if context.best is None:
             yield from walker.first_plans()
         portfolio = self._portfolio = self._portfolio or Portfolio(context.data, walker.tuning)
@@ -77,12 +91,14 @@ class LocalSearch(Heuristic):
         for begin, end, resumes in divide(effort, tuning):
             if context.clock.remaining <= 0:
                 return
+            if begin and pace.done >= end:
+                continue  # judging the plans so far took its time
             if unfinished := self._take_unfinished():
                 walker = unfinished
                 walker.carry_on(budget)
                 temperature, weight = self.temperature * tuning.cool_start, tuning.hurried_weight
             else:
-                walker = self._new_walker(budget) if walker.work else walker
+                walker = self._template.fresh(budget) if walker.work else walker
                 resumed = resumes and context.best is not None
                 walker.retune(portfolio.next_tuning(resumed=resumed))
                 temperature, weight = self._set_out(walker, node, hurried=hurried, resumed=resumed)
@@ -132,9 +148,14 @@ class LocalSearch(Heuristic):
             self._least_overload.report(walker.least_overload)
 
 
-def _walkers_for(problem: Problem) -> type[Walker]:
+def _has_rules(problem: Problem) -> bool:
+    """Whether the kernels have rules to model. Any other rule is left to the LP and the checker."""
+    return not STANDARD_EFFECTS.isdisjoint(problem.data.effects)
+
+
+def _walker_type(*, with_rules: bool) -> type[Walker]:
     """Importing a kind of walker compiles its kernels, so only the one that is needed is."""
-    if problem.extensions & _RULES:
+    if with_rules:
         from lsframework_localsearch.rules.walker import RulesWalker
 
         return RulesWalker

@@ -9,7 +9,7 @@ import numpy as np
 
 from lsframework import Context
 from lsframework.arrays import Floats2
-from lsframework_localsearch.books import Shop
+from lsframework_localsearch.shared.books import Shop
 
 _PLACES_NAMED = 3
 

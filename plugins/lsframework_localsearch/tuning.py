@@ -106,13 +106,6 @@ class Tuning(NamedTuple):
     focus_sweep: float = 5.0
     """The moves for each overloaded period after which the weights are adapted."""
 
-    # Which item a move begins at.
-    draws_per_item: float = 20.0
-    draw_power: float = 0.4
-    """Items are drawn by this power of the setup costs that they influence, over a move's work."""
-    spread_share: float = 0.7
-    """The share of an item's components that a move is expected to reach."""
-
     # Which move it is.
     replan_move_chance: float = 0.1
     """The item chooses its setups afresh, within `replan_reach` periods."""
@@ -130,8 +123,6 @@ class Tuning(NamedTuple):
     """The same, where they have no other component, as in a chain of warehouses."""
     many_siblings: float = 50.0
     """Past this many other components of the parents, the chance falls in proportion."""
-    sequel_chance: float = 0.1
-    """A move that is too dear is given a shift of the next lot too."""
 
     # How it spreads to the components.
     all_follow_chance: float = 0.4
@@ -142,8 +133,6 @@ class Tuning(NamedTuple):
     """Those that do not copy it choose their nearby setups afresh."""
     unpulled_chance: float = 0.5
     """That choice ignores what their own components cost. It always does when all follow."""
-    influence_per_share: float = 5.0
-    """A component reconsiders its setups by this times the parent's share of its use."""
     many_components: int = 12
     """From this many on, a move is first priced as if their setups stayed."""
     possible_saving: float = 0.1
@@ -154,18 +143,15 @@ class Tuning(NamedTuple):
     whole_lot_chance: float = 0.15
     push_chance: float = 0.3
 
-    # Repairs, in which another item gives way to a move or uses the time that it frees.
+    # Repairs under the rules, in which another item gives way to a move or uses its free time.
     attempts: int = 5
     repair_chance: float = 0.7
     hope: float = 1.0
     """A move that frees time is followed up if it is too dear by less than this times its heat."""
     repair_draws: int = 6
     """How many of the resource's items are tried, to find one with a lot in the period."""
-    give_resize_chance: float = 0.4
-    give_next_chance: float = 0.15
-    give_previous_chance: float = 0.1
-    give_close_chance: float = 0.1
-    """Its lot is resized, split with the next or the previous period, closed, or else shifted."""
+    repair_shift_chance: float = 0.5
+    """That lot is shifted by a period, and not only resized."""
 
     moves_per_cell_saved: float = 0.02
     """The best plan is copied at most once in this many moves for each item and period."""
@@ -182,8 +168,6 @@ class Tuning(NamedTuple):
     """A member moves its next lot into a period in which its family is newly set up."""
     costless_open_chance: float = 0.9
     """Items whose setups cost nothing make lots in every period that they can."""
-    costless_draws: float = 0.3
-    """How often such an item is drawn, against others, if it has no lateness or family either."""
     switch_way_chance: float = 0.7
     """A new lot replaces those of the item's other ways that arrive with it."""
     quantity_move_chance: float = 0.3
@@ -224,7 +208,6 @@ class Tuning(NamedTuple):
             strictness_fall=1.07,
             replan_move_chance=0.28,
             climb_chance=0.14,
-            sequel_chance=0.05,
             follower_chance=0.8,
             replan_chance=0.78,
             whole_lot_chance=0.25,
@@ -252,7 +235,6 @@ class Tuning(NamedTuple):
             hope=10.0,
             repair_chance=0.95,
             whole_lot_chance=0.4,
-            costless_draws=0.05,
             defer_chance=0.2,
             add_lots_chance=0.05,
         )

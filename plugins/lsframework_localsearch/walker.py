@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Self
 
-from lsframework import Budget, Context, Plan, tolerances
+from lsframework import Budget, Context, Data, Plan, tolerances
 from lsframework.arrays import Flags2, Floats2, Ints1
-from lsframework_localsearch.books import BEST, UNMET, WORK, Climate, EitherPlant, EitherWalk
+from lsframework_localsearch.shared.books import Climate, EitherPlant, EitherWalk, Shop
+from lsframework_localsearch.shared.scales import pinned_setups
 from lsframework_localsearch.shortfall import Overload
 from lsframework_localsearch.tuning import Tuning
 
@@ -16,33 +19,41 @@ from lsframework_localsearch.tuning import Tuning
 class Walker(ABC):
     """One walk. Each has tables of its own, so that several can run side by side."""
 
-    plant: EitherPlant
+    walk_type: EitherWalk
     walk: EitherWalk
+    budget: Budget
+    least_overload: Overload | None = None
+    """Kept only while the solve has no plan."""
+    earlier_work = 0.0
+    """What earlier budgets paid for."""
+    _refreshed_at = 0.0
+    slowness = 1.0
+    """How much longer its work takes than the base model's."""
 
-    def __init__(self, context: Context, tuning: Tuning, budget: Budget) -> None:
-        self.context, self.tuning, self.budget = context, tuning, budget
-        self.seed = int(context.rng.integers(2**62))
-        self.least_overload: Overload | None = None
-        """Kept only while the solve has no plan."""
-        self.slowness = 1.0
-        """How much longer its work takes than the base model's."""
-        self.earlier_work = 0.0
-        """What earlier budgets paid for."""
-        self._refreshed_at = 0.0
+    def __init__(self, context: Context, data: Data, tuning: Tuning, *, polish: bool) -> None:
+        """Build the arrays that the walks of a solve share. Each walk then comes from `fresh`."""
+        self.context, self.data = context, data
+        self.plant, self._shop = self.describe(tuning, polish=polish)
+        self._constant = data.constant_cost + float(data.setup_cost[pinned_setups(data)].sum())
 
-    @classmethod
-    @abstractmethod
-    def maker(cls, context: Context, tuning: Tuning, *, polish: bool) -> Callable[[Budget], Walker]:
-        """Build the arrays that the walks of a solve share, and return what makes one."""
+    def fresh(self, budget: Budget) -> Self:
+        walker = copy.copy(self)
+        walker.walk = self.walk_type.empty(self.plant, self._shop, self.context.rng.integers(2**62))
+        walker.budget = budget
+        return walker
+
+    @property
+    def tuning(self) -> Tuning:
+        return self.plant.tuning
 
     @property
     def work(self) -> float:
-        return float(self.walk.totals[WORK]) * self.slowness
+        return float(self.walk.totals.work) * self.slowness
 
     @property
     def best_cost(self) -> float:
         """`inf` until the walk has met a plan that breaks no rule."""
-        return float(self.walk.totals[BEST]) + self.context.data.constant_cost
+        return float(self.walk.totals.best) + self._constant
 
     @property
     def has_plan(self) -> bool:
@@ -51,7 +62,7 @@ class Walker(ABC):
     @property
     def lacks_stock(self) -> bool:
         """Whether some item is short of what it must have, as the plan stands."""
-        return bool(self.walk.totals[UNMET] > tolerances.COST)
+        return bool(self.walk.totals.unmet > tolerances.COST)
 
     def anneal(self, climate: Climate, work: float) -> None:
         if self.work - self._refreshed_at > self.tuning.refresh_after * len(self.walk.best):
@@ -64,7 +75,7 @@ class Walker(ABC):
                 self.least_overload = overload
 
     def retune(self, tuning: Tuning) -> None:
-        self.tuning, self.plant = tuning, self.plant._replace(tuning=tuning)
+        self.plant = self.plant._replace(tuning=tuning)
 
     def carry_on(self, budget: Budget) -> None:
         self.budget, self.earlier_work = budget, self.work
@@ -83,6 +94,10 @@ class Walker(ABC):
     def warmth(self) -> float:
         """How much hotter than usual the plan as it stands should be searched."""
         return 1.0
+
+    @abstractmethod
+    def describe(self, tuning: Tuning, *, polish: bool) -> tuple[EitherPlant, Shop]:
+        """The problem as its kernels read it, with the tuning that suits it."""
 
     @abstractmethod
     def set_out(self, setups: Flags2 | None) -> None:

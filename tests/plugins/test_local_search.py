@@ -12,8 +12,8 @@ from lsframework import Item, Problem, Resource, Route, testing
 from lsframework_heuristics.heuristics import BackwardForward
 from lsframework_localsearch.base.anneal import adopt, anneal
 from lsframework_localsearch.base.state import Walk, describe
-from lsframework_localsearch.books import BEST, BROKEN, COST, OVERTIME, Climate
 from lsframework_localsearch.heuristic import LocalSearch
+from lsframework_localsearch.shared.books import Climate
 
 
 @settings(max_examples=150)
@@ -29,13 +29,13 @@ def test_a_hot_walk_keeps_the_stock_rules_and_knows_its_cost(problem):
         verdict = ls.check(problem, data.plan(walk.lots(walk.cells)))
         assert {violation.rule for violation in verdict.violations} <= {"capacity"}
         assert not verdict.warnings
-        assert len(verdict.violations) == round(walk.totals[BROKEN])
-        books = data.constant_cost + walk.totals[COST] + walk.totals[OVERTIME]
+        assert len(verdict.violations) == round(walk.totals.broken)
+        books = data.constant_cost + walk.totals.cost + walk.totals.overtime
         assert books == pytest.approx(verdict.cost, abs=1e-5)
-    if walk.totals[BEST] < math.inf:
+    if walk.totals.best < math.inf:
         best = ls.check(problem, data.plan(walk.lots(walk.best)))
         assert best.feasible
-        assert data.constant_cost + walk.totals[BEST] == pytest.approx(best.cost, abs=1e-5)
+        assert data.constant_cost + walk.totals.best == pytest.approx(best.cost, abs=1e-5)
 
 
 def test_it_splits_a_requirement_that_fits_in_no_one_period():

@@ -11,17 +11,17 @@ from scipy.optimize import linprog
 import lsframework as ls
 from lsframework import BomLine, Budget, Context, Family, Item, Problem, Resource, Route, testing
 from lsframework.model.checker import Checker
-from lsframework_localsearch.books import BROKEN, COST, OVERTIME, Climate
 from lsframework_localsearch.heuristic import LocalSearch
 from lsframework_localsearch.rules.walker import RulesWalker
+from lsframework_localsearch.shared.books import Climate
 from lsframework_localsearch.tuning import TUNING
 
-RULES = sorted(LocalSearch.extensions)
+RULES = ["carry-over", "families", "lateness", "lot-sizes", "safety-target", "scrap", "ways"]
 
 
 def walker_for(problem):
     context = Context(problem)
-    return RulesWalker.maker(context, TUNING, polish=False)(Budget(context.clock))
+    return RulesWalker(context, problem.data, TUNING, polish=False).fresh(Budget(context.clock))
 
 
 def searched(problem, seconds=0.02):
@@ -38,15 +38,16 @@ def searched(problem, seconds=0.02):
 @given(testing.problems(max_items=5, max_periods=7, rules=RULES))
 def test_a_hot_walk_keeps_the_rules_and_knows_its_cost(problem):
     walker, data, checker = walker_for(problem), problem.data, Checker(problem)
-    assume(len(walker.plant.draws))
+    assume(len(walker.plant.movable))
     walker.set_out(None)
     totals = walker.walk.totals
     for focused in (False, True, False):
         walker.move(Climate(2.0, 0.1, focused), 3e4)
-        books, broken = data.constant_cost + totals[COST] + totals[OVERTIME], totals[BROKEN]
+        books, broken = data.constant_cost + totals.cost + totals.overtime, totals.broken
         if walker.lacks_stock:
             continue
-        plan = walker.last_plan()
+        lots, decisions, _ = walker._tables(walker._current())
+        plan = data.plan(lots, **decisions)
         verdict = checker.check(checker.table(plan), checker.decisions(plan))
         assert {violation.rule for violation in verdict.violations} <= {"capacity"}
         assert not verdict.warnings

@@ -4,7 +4,7 @@ import math
 
 from lsframework.kernels import helper
 from lsframework_localsearch.base.state import Plant, Style, Walk
-from lsframework_localsearch.books import PASSES_ANYWAY
+from lsframework_localsearch.shared.books import PASSES_ANYWAY
 
 
 @helper

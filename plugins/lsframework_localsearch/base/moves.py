@@ -3,19 +3,9 @@
 from lsframework.kernels import helper
 from lsframework_localsearch.base.loads import has_lot
 from lsframework_localsearch.base.state import Plant, Walk
-from lsframework_localsearch.bookkeeping import between, either_way, enqueue, uniform
-from lsframework_localsearch.books import (
-    CLOSE,
-    FREED,
-    HIGH,
-    NONE,
-    OPEN_AT,
-    ORDERED,
-    RECONSIDER,
-    SQUEEZED,
-)
-from lsframework_localsearch.overload import any_user
-from lsframework_localsearch.style import draw_change, draw_climb, draw_giving_way
+from lsframework_localsearch.shared.bookkeeping import between, enqueue, enqueue_replan, uniform
+from lsframework_localsearch.shared.books import NONE
+from lsframework_localsearch.shared.style import draw_change, draw_climb
 
 
 @helper
@@ -24,11 +14,9 @@ def order(plant: Plant, walk: Walk, item: int, close: int, open_at: int) -> None
     open_at = open_at if plant.first[item] <= open_at < plant.stop[item] else NONE
     high = max(close, open_at)
     if high != NONE:
-        enqueue(
-            walk.queue, item, high if min(close, open_at) == NONE else min(close, open_at), high
-        )
-        walk.queue.pending[item, CLOSE], walk.queue.pending[item, OPEN_AT] = close, open_at
-        walk.queue.pending[item, ORDERED] = 1
+        low, pending = min(close, open_at), walk.queue.pending[item]
+        enqueue(walk.queue, item, high if low == NONE else low, high)
+        pending.close, pending.open_at, pending.ordered = close, open_at, True
 
 
 @helper
@@ -39,7 +27,7 @@ def _order_parents(plant: Plant, walk: Walk, item: int, close: int, open_at: int
     open_at = open_at + lead if open_at != NONE else NONE
     for use in range(plant.use_start[item], plant.use_start[item + 1]):
         parent = plant.arc_parent[plant.use_arc[use]]
-        if walk.queue.pending[parent, HIGH] == NONE and (
+        if walk.queue.pending[parent].high == NONE and (
             close == NONE or has_lot(walk, parent, close)
         ):
             order(plant, walk, parent, close, open_at)
@@ -53,10 +41,7 @@ def propose(plant: Plant, walk: Walk, item: int, period: int) -> None:
     """
     tuning = plant.tuning
     if uniform(walk.dice) < tuning.replan_move_chance:
-        enqueue(
-            walk.queue, item, max(period - tuning.replan_reach, 0), period + tuning.replan_reach
-        )
-        walk.queue.pending[item, RECONSIDER] = 1
+        enqueue_replan(walk.queue, item, period, tuning.replan_reach)
         return
     close, open_at = NONE, period
     if uniform(walk.dice) < tuning.covering_lot_chance or has_lot(walk, item, period):
@@ -65,41 +50,9 @@ def propose(plant: Plant, walk: Walk, item: int, period: int) -> None:
         close, open_at = draw_change(tuning, walk.dice, period)
     order(plant, walk, item, close, open_at)
     while draw_climb(plant, walk.dice, item):
-        close, open_at = walk.queue.pending[item, CLOSE], walk.queue.pending[item, OPEN_AT]
+        close, open_at = walk.queue.pending[item].close, walk.queue.pending[item].open_at
         if max(close, open_at) == NONE:
             break
         _order_parents(plant, walk, item, close, open_at)
         use = between(walk.dice, plant.use_start[item], plant.use_start[item + 1])
         item = plant.arc_parent[plant.use_arc[use]]
-
-
-@helper
-def propose_sequel(plant: Plant, walk: Walk, item: int, period: int) -> None:
-    """Shift the item's next lot too, which evens out the lots on either side of a change."""
-    for later in range(period + 1, plant.stop[item]):
-        if has_lot(walk, item, later):
-            order(plant, walk, item, later, later + either_way(walk.dice))
-            return
-
-
-@helper
-def propose_repair(plant: Plant, walk: Walk, squeezed: bool) -> None:
-    """Have another item give way in the period that was overloaded, or use the one set free."""
-    resource, period = divmod(walk.counts[SQUEEZED if squeezed else FREED], walk.width)
-    walk.counts[SQUEEZED if squeezed else FREED] = NONE
-    for _ in range(plant.tuning.repair_draws):
-        item = any_user(walk.shop, walk.dice, resource)
-        if not plant.first[item] <= period < plant.stop[item] or not has_lot(walk, item, period):
-            continue
-        if squeezed:
-            close, open_at = draw_giving_way(plant.tuning, walk.dice, period)
-            order(plant, walk, item, close, open_at)
-            if open_at < period:
-                enqueue(walk.queue, item, period, period)
-            return
-        # Freed time is of use only to an item that has built ahead of this lot.
-        row = item * walk.width
-        lack = walk.cells[walk.lack_at + row + max(period + plant.lead_time[item] - 1, 0)]
-        if walk.cells[row + period] > max(lack, 0) + plant.dust[item]:
-            order(plant, walk, item, NONE, period)
-            return

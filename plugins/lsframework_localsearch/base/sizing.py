@@ -7,56 +7,31 @@ pass the rest to earlier lots. Only the periods that change are touched.
 import math
 
 from lsframework.kernels import helper
+from lsframework.single_item import compile_wagner_whitin
 from lsframework_localsearch.base.commit import commit
 from lsframework_localsearch.base.loads import free_time, has_lot, spill
 from lsframework_localsearch.base.state import Plant, Style, Walk
-from lsframework_localsearch.bookkeeping import forget, is_full, uniform
-from lsframework_localsearch.books import (
-    CLOSE,
-    HIGH,
-    LOW,
-    NONE,
-    OPEN_AT,
-    ORDERED,
-    RECONSIDER,
-    STAYS,
-    WORK,
-)
-from lsframework_localsearch.overload import penalty
+from lsframework_localsearch.shared.bookkeeping import forget, is_full, uniform
+from lsframework_localsearch.shared.books import NONE, STAYS
+from lsframework_localsearch.shared.overload import penalty
 
 
 @helper
-def _replan(plant: Plant, walk: Walk, item: int, begin: int, end: int, pulled: bool) -> None:
-    """Choose the setups of `range(begin, end)` by Wagner-Whitin."""
-    need, least, source = walk.need, walk.least, walk.source
-    least[begin] = 0.0
-    for stop in range(begin + 1, end + 1):
-        least[stop], source[stop] = least[stop - 1], NONE
-        if need[stop] <= need[stop - 1] + plant.dust[item]:
-            continue
-        least[stop] = math.inf
-        for start in range(stop - 1, begin - 1, -1):
-            if need[start + 1] <= need[start] + plant.dust[item] and not walk.wanted[start]:
-                continue
-            amount = need[stop] - need[start]
-            cost = least[start] + plant.setup_cost[item, start]
-            cost += (plant.folded_cost[item, start] + pulled * walk.pull[item, start]) * amount
-            for route in range(plant.route_start[item], plant.route_start[item + 1]):
-                free = free_time(plant, walk, item, route, start)
-                excess = plant.unit_time[route, start] * amount - free
-                cost += penalty(walk.shop, plant.route_resource[route], start, excess)
-            if cost < least[stop]:
-                least[stop], source[stop] = cost, start
-            walk.totals[WORK] += 1
-    stop = end
-    for period in range(begin, end):
-        walk.wanted[period] = 0
-    while stop > begin:
-        if source[stop] == NONE:
-            stop -= 1
-        else:
-            stop = source[stop]
-            walk.wanted[stop] = 1
+def _lot_cost(costs: tuple[Plant, Walk, int, bool], start: int, stop: int, amount: float) -> float:
+    """A new lot is tried only in a period with a requirement. Overload is charged for."""
+    plant, walk, item, pulled = costs
+    if walk.need[start + 1] <= walk.need[start] + plant.dust[item] and not walk.wanted[start]:
+        return math.inf
+    unit_cost = plant.folded_cost[item, start] + pulled * walk.pull[item, start]
+    cost = plant.setup_cost[item, start] + unit_cost * amount
+    for route in range(plant.route_start[item], plant.route_start[item + 1]):
+        excess = plant.unit_time[route, start] * amount - free_time(plant, walk, item, route, start)
+        cost += penalty(walk.shop, plant.route_resource[route], start, excess)
+    walk.totals.work += 1
+    return cost
+
+
+_wagner_whitin = compile_wagner_whitin(_lot_cost)
 
 
 @helper
@@ -75,7 +50,7 @@ def _read_needs(plant: Plant, walk: Walk, item: int, high: int) -> int:
     for period in range(first, end):
         running = walk.need[period + 1] = max(running, walk.cells[lack + period])
         walk.wanted[period] = has_lot(walk, item, period)
-    walk.totals[WORK] += plant.tuning.work_per_item + plant.tuning.work_per_period_read * (
+    walk.totals.work += plant.tuning.work_per_item + plant.tuning.work_per_period_read * (
         end - first
     )
     return end
@@ -84,21 +59,23 @@ def _read_needs(plant: Plant, walk: Walk, item: int, high: int) -> int:
 @helper
 def _choose_setups(plant: Plant, walk: Walk, item: int, end: int, style: Style) -> int:
     """Change `wanted` as the move asks, and return the first period whose lot may change."""
-    first, stop, wanted = plant.first[item], plant.stop[item], walk.wanted
-    low = min(max(walk.queue.pending[item, LOW], first), stop - 1)
-    close, open_at = walk.queue.pending[item, CLOSE], walk.queue.pending[item, OPEN_AT]
-    ordered = walk.queue.pending[item, ORDERED] != NONE
+    first, stop, pending = plant.first[item], plant.stop[item], walk.queue.pending[item]
+    low, wanted = min(max(pending.low, first), stop - 1), walk.wanted
+    close, open_at, ordered = pending.close, pending.open_at, pending.ordered
     if ordered or (max(close, open_at) != NONE and uniform(walk.dice) < style.follow):
         can_close = first <= close < end and wanted[close]
         if first <= open_at < end and (ordered or can_close or close == NONE):
             wanted[open_at], low = 1, min(low, open_at)
         if can_close:
             wanted[close], low = 0, min(low, close)
-    elif style.replan and walk.queue.pending[item, RECONSIDER] != NONE:
+    elif style.replan and pending.may_replan:
         low = max(low - 1, first)
         while low > first and not wanted[low]:
             low -= 1
-        _replan(plant, walk, item, low, end - 1 if end < stop else end, style.pulled)
+        costs, last = (plant, walk, item, style.pulled), end - 1 if end < stop else end
+        _wagner_whitin(costs, walk.need, low, last, plant.dust[item], walk.line, walk.source)
+        for period in range(low, last):
+            wanted[period] = walk.line[period] > 0
     # Whatever was asked, the first requirement needs a lot.
     for period in range(first, end):
         if wanted[period]:
@@ -130,7 +107,7 @@ def _size_lots(plant: Plant, walk: Walk, item: int, low: int, end: int, style: S
                 earlier = cells[row + period]
             level = level if level <= earlier + dust else earlier if earlier > dust else 0.0
         made[period] = level
-    walk.totals[WORK] += plant.tuning.work_per_period_sized * (end - period)
+    walk.totals.work += plant.tuning.work_per_period_sized * (end - period)
     return (period > first or level == 0) and commit(plant, walk, item, period, end)
 
 
@@ -138,11 +115,11 @@ def _size_lots(plant: Plant, walk: Walk, item: int, low: int, end: int, style: S
 def redo(plant: Plant, walk: Walk, item: int, style: Style) -> bool:
     """Size a queued item's lots again. False means that the move must be taken back."""
     first, valid = plant.first[item], True
-    if walk.queue.pending[item, LOW] <= first:
+    if walk.queue.pending[item].low <= first:
         for period in range(min(first + plant.lead_time[item], plant.checked_stop[item])):
             valid &= walk.cells[walk.lack_at + item * walk.width + period] <= plant.dust[item]
     if valid and first < plant.stop[item]:
-        end = _read_needs(plant, walk, item, walk.queue.pending[item, HIGH])
+        end = _read_needs(plant, walk, item, walk.queue.pending[item].high)
         low = _choose_setups(plant, walk, item, end, style)
         valid = _size_lots(plant, walk, item, low, end, style)
     forget(walk.queue, item)

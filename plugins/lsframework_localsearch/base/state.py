@@ -8,8 +8,8 @@ import numpy as np
 
 from lsframework import Data
 from lsframework.arrays import Flags1, Floats1, Floats2, Ints1
-from lsframework_localsearch import scales
-from lsframework_localsearch.books import Log, Queue, Shop, new_counts, new_totals
+from lsframework_localsearch.shared import scales
+from lsframework_localsearch.shared.books import Log, Queue, Shop, Totals, new_totals
 from lsframework_localsearch.tuning import TUNING, Tuning
 
 
@@ -23,10 +23,7 @@ class Plant(NamedTuple):
     heat: Floats1
     """The cost against which a move of each item is judged."""
     movable: Ints1
-    draws: Ints1
-    influence: Floats1
     possible_saving: Floats1
-    """These two are those of `scales.Reach`."""
     lead_time: Ints1
     first: Ints1
     stop: Ints1
@@ -57,7 +54,6 @@ def describe(data: Data, tuning: Tuning = TUNING) -> tuple[Plant, Shop]:
     holding = tuning.costless_heat * data.holding_cost.max(axis=1) * rate
     heat = scales.first_positive(scales.window_mean(data, data.setup_cost), holding)
     movable = np.flatnonzero((data.max_total > 0) & (data.stop - data.first > 1))
-    reach = scales.Reach.of(data, heat, data.max_total, tuning)
     copied = Plant._fields[Plant._fields.index("lead_time") :]
     plant = Plant(
         tuning,
@@ -65,9 +61,7 @@ def describe(data: Data, tuning: Tuning = TUNING) -> tuple[Plant, Shop]:
         dust,
         heat,
         movable,
-        scales.draws_of(movable, reach.appeal, tuning),
-        reach.influence,
-        reach.possible_saving,
+        scales.possible_savings(data, heat, tuning),
         *(np.array(getattr(data, field), order="C") for field in copied),
     )
     return plant, scales.shop_of(data, data, heat, rate)
@@ -87,15 +81,14 @@ class Walk(NamedTuple):
     log: Log
     queue: Queue
     dice: Ints1
-    totals: Floats1
-    counts: Ints1
+    totals: Totals
     best: Floats1
     pull: Floats2
     """What the components of a unit cost in each period, if their setups stay. It may be stale."""
     need: Floats1
     wanted: Ints1
     made: Floats1
-    least: Floats1
+    line: Floats1
     source: Ints1
 
     @classmethod
@@ -112,13 +105,12 @@ class Walk(NamedTuple):
             Queue.empty(items),
             np.array([seed], dtype=np.int64),
             new_totals(),
-            new_counts(),
             best=np.zeros(items * width),
             pull=np.zeros((items, periods)),
             need=np.zeros(width),
             wanted=np.zeros(width, dtype=np.int64),
             made=np.zeros(width),
-            least=np.zeros(width),
+            line=np.zeros(width),
             source=np.zeros(width, dtype=np.int64),
         )
 

@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from lsframework import Budget, Context
 from lsframework.arrays import Flags2, Floats2
 from lsframework_localsearch.base.anneal import adopt, anneal, impose
 from lsframework_localsearch.base.state import Plant, Walk, describe
-from lsframework_localsearch.books import Climate, Shop
+from lsframework_localsearch.shared.books import Climate, Shop
 from lsframework_localsearch.tuning import Tuning
 from lsframework_localsearch.walker import Walker
 
 
 class BaseWalker(Walker):
-    plant: Plant
-    walk: Walk
+    walk_type = Walk
 
-    def __init__(self, context: Context, plant: Plant, shop: Shop, budget: Budget) -> None:
-        super().__init__(context, plant.tuning, budget)
-        self.plant, self.walk = plant, Walk.empty(plant, shop, self.seed)
-
-    @classmethod
-    def maker(cls, context: Context, tuning: Tuning, *, polish: bool) -> Callable[[Budget], Walker]:
-        return functools.partial(cls, context, *describe(context.data, tuning))
+    def describe(self, tuning: Tuning, *, polish: bool) -> tuple[Plant, Shop]:
+        return describe(self.data, tuning)
 
     def set_out(self, setups: Flags2 | None) -> None:
-        adopt(self.plant, self.walk, np.array(self.context.data.net_requirement))
+        adopt(self.plant, self.walk, np.array(self.data.net_requirement))
         if setups is None and self.context.best is not None:
             setups = self.context.best > 0
         if setups is not None:

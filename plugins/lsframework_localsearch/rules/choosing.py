@@ -1,23 +1,18 @@
 """Chooses the periods and ways in which a queued item may have lots."""
 
 import math
+from typing import Any
 
+from lsframework.arrays import Floats1
 from lsframework.kernels import helper
-from lsframework_localsearch.books import HIGH, LOW, NONE, ORDERED, RECONSIDER, WORK
-from lsframework_localsearch.rules.state import (
-    FITS,
-    FIXED,
-    GOAL,
-    HAD,
-    MUST,
-    PER_EXCESS,
-    PER_UNIT,
-    TO_OPEN,
-    Plant,
-    Style,
-    Walk,
-)
-from lsframework_localsearch.rules.tables import put, round_down, spliced
+from lsframework.single_item import compile_wagner_whitin
+from lsframework_localsearch.rules.state import TO_OPEN, Plant, Style, Walk
+from lsframework_localsearch.rules.tables import put, round_down
+from lsframework_localsearch.shared.annealing import spliced
+from lsframework_localsearch.shared.books import NONE
+
+_Costs = tuple[Any, int, Floats1]
+"""`Scratch.prices`, the number of the item's ways, and its holding costs."""
 
 
 @helper
@@ -52,17 +47,17 @@ def _read_levels(plant: Plant, walk: Walk, item: int, style: Style) -> None:
     """Fill `levels` and `lots`, and want the lots that there are, as the move's orders amend."""
     cells, levels, end = walk.cells, walk.scratch.levels, plant.checked_stop[item]
     wanted, lots = walk.scratch.wanted, walk.scratch.lots
-    low, high = walk.queue.pending[item, LOW], walk.queue.pending[item, HIGH]
+    low, high = walk.queue.pending[item].low, walk.queue.pending[item].high
     ways = plant.way_start[item + 1] - plant.way_start[item]
     for period in range(end + 1):
-        levels[HAD, period] = 0.0
+        levels[period].had = 0.0
     for way in range(ways):
         row = plant.way_row[plant.way_start[item] + way]
         lead, family = plant.lead_time[row], plant.family[row]
         for period in range(end):
             lot = lots[way, period] = cells[row, period - lead] if period >= lead else 0.0
             wanted[way, period] = lot > 0
-            levels[HAD, period + 1] += plant.good[row] * lot
+            levels[period + 1].had += plant.good[row] * lot
         for period in range(max(low, lead), min(high + 1, end)):
             start, order = period - lead, cells[walk.orders + row, period - lead]
             if order:
@@ -76,95 +71,90 @@ def _read_levels(plant: Plant, walk: Walk, item: int, style: Style) -> None:
     had = goal = must = 0.0
     soft = plant.service.soft[item]
     for period in range(end):
-        had += levels[HAD, period + 1]
+        had += levels[period + 1].had
         full = had - cells[walk.stock + item, period]
         must = max(must, full - plant.service.leeway[item, period] if soft else full)
         goal = max(goal, full - cells[walk.short + item, period], must) if soft else must
-        levels[HAD, period + 1], levels[GOAL, period + 1] = had, goal
-        levels[MUST, period + 1] = must
+        levels[period + 1].had, levels[period + 1].goal = had, goal
+        levels[period + 1].must = must
 
 
 @helper
 def _price_lots(plant: Plant, walk: Walk, item: int, begin: int, end: int, pulled: bool) -> None:
     """Fill `prices`, in good units, for lots that arrive in `range(begin, end)`."""
-    cells, prices, width = walk.cells, walk.scratch.prices, walk.cells.shape[1]
+    cells = walk.cells
     for way in range(plant.way_start[item + 1] - plant.way_start[item]):
         row = plant.way_row[plant.way_start[item] + way]
         family, carrier, good = plant.family[row], plant.carrier[row], plant.good[row]
         for period in range(begin, end):
-            start, at = period - plant.lead_time[row], way * width + period
-            prices[FIXED, at] = math.inf
+            start, price = period - plant.lead_time[row], walk.scratch.prices[way, period]
+            walk.scratch.wanted[way, period], price.fixed = False, math.inf
             if start < 0 or plant.largest[row, start] <= 0:
                 continue
             carried = carrier != NONE and cells[walk.carried + carrier, start] == row
-            prices[FIXED, at] = 0.0 if carried else plant.setup_cost[row, start]
+            price.fixed = 0.0 if carried else plant.setup_cost[row, start]
             if family != NONE and cells[family, start] == (cells[row, start] > 0):
-                prices[FIXED, at] += plant.setup_cost[family, start]
-            unit = plant.folded_cost[row, start] + pulled * walk.pull[row, start]
-            prices[PER_UNIT, at] = unit / good
-            prices[FITS, at] = good * room(plant, walk, row, start, False)
-            rate = 0.0
+                price.fixed += plant.setup_cost[family, start]
+            price.per_unit = (plant.folded_cost[row, start] + pulled * walk.pull[row, start]) / good
+            price.fits, price.per_excess = good * room(plant, walk, row, start, False), 0.0
+            price.least = good * plant.smallest[row, start]
+            price.most = good * plant.largest[row, start]
             for route in range(plant.route_start[row], plant.route_start[row + 1]):
                 weight = walk.shop.weights[plant.route_resource[route], start]
-                rate = max(rate, weight * plant.unit_time[route, start])
-            prices[PER_EXCESS, at] = rate / good
+                rate = weight * plant.unit_time[route, start] / good
+                price.per_excess = max(price.per_excess, rate)
+
+
+@helper
+def _cheapest_way(costs: _Costs, start: int, stop: int, amount: float) -> tuple[float, int]:
+    """A lot below its minimum is charged for holding the surplus over its own span."""
+    prices, ways, holding = costs
+    least, best = math.inf, 0
+    for way in range(ways):
+        price = prices[way, start]
+        surplus = max(price.least - amount, 0.0)
+        cost = price.fixed + price.per_unit * amount + surplus * holding[start] * (stop - start)
+        cost += price.per_excess * max(amount + surplus - price.fits, 0.0)
+        if cost < least and (amount <= price.most or stop == start + 1):
+            least, best = cost, way
+    return least, best
+
+
+@helper
+def _lot_cost(costs: _Costs, start: int, stop: int, amount: float) -> float:
+    return _cheapest_way(costs, start, stop, amount)[0]
+
+
+_wagner_whitin = compile_wagner_whitin(_lot_cost)
 
 
 @helper
 def _replan(plant: Plant, walk: Walk, item: int, begin: int, end: int) -> None:
-    """Choose the lots that arrive in `range(begin, end)` by Wagner-Whitin, over all the ways.
-
-    A lot below its minimum is charged for holding the surplus over its own span.
-    """
-    scratch, width = walk.scratch, walk.cells.shape[1]
-    goal, prices, least, source = scratch.levels[GOAL], scratch.prices, scratch.line, scratch.source
-    ways, had = plant.way_start[item + 1] - plant.way_start[item], scratch.levels[HAD, begin]
-    least[begin] = 0.0
-    for stop in range(begin + 1, end + 1):
-        least[stop], source[stop], best = least[stop - 1], NONE, math.inf
-        grows = (
-            goal[stop] > (max(goal[stop - 1], had) if stop - 1 > begin else had) + plant.dust[item]
-        )
-        for way in range(ways if grows else 0):
-            row = plant.way_row[plant.way_start[item] + way]
-            lead, good = plant.lead_time[row], plant.good[row]
-            for period in range(stop - 1, max(begin, lead) - 1, -1):
-                at = way * width + period
-                amount = goal[stop] - (max(goal[period], had) if period > begin else had)
-                if prices[FIXED, at] == math.inf:
-                    continue
-                if amount > good * plant.largest[row, period - lead] and best < math.inf:
-                    break
-                surplus = max(good * plant.smallest[row, period - lead] - amount, 0.0)
-                cost = least[period] + prices[FIXED, at] + prices[PER_UNIT, at] * amount
-                cost += surplus * plant.service.holding_cost[item, period] * (stop - period)
-                cost += prices[PER_EXCESS, at] * max(amount + surplus - prices[FITS, at], 0.0)
-                if cost < best:
-                    best = least[stop] = cost
-                    source[stop] = at
-            walk.totals[WORK] += (stop - begin) * plant.tuning.work_per_period_read
-        for way in range(ways):
-            scratch.wanted[way, stop - 1] = False
-    while end > begin:
-        if source[end] == NONE:
-            end -= 1
-        else:
-            way, end = divmod(source[end], width)
-            scratch.wanted[way, end] = True
+    """Choose the lots that arrive in `range(begin, end)` by Wagner-Whitin, over all the ways."""
+    scratch, ways = walk.scratch, plant.way_start[item + 1] - plant.way_start[item]
+    costs, lots = (scratch.prices, ways, plant.service.holding_cost[item]), scratch.line
+    had = scratch.so_far[begin] = scratch.levels[begin].had
+    for period in range(begin + 1, end + 1):
+        scratch.so_far[period] = max(scratch.levels[period].goal, had)
+    _wagner_whitin(costs, scratch.so_far, begin, end, plant.dust[item], lots, scratch.source)
+    walk.totals.work += ways * (end - begin) ** 2 / 2 * plant.tuning.work_per_period_read
+    for start in range(end - 1, begin - 1, -1):
+        if lots[start] > 0:
+            scratch.wanted[_cheapest_way(costs, start, end, lots[start])[1], start] = True
+            end = start
 
 
 @spliced
 def choose_lots(plant: Plant, walk: Walk, item: int, style: Style) -> tuple[int, int]:
     """Fill `levels` and `wanted`, and return the first and last period that the move is about."""
     _read_levels(plant, walk, item, style)
-    pending, had, end = walk.queue.pending, walk.scratch.levels[HAD], plant.checked_stop[item]
-    low, high = min(pending[item, LOW], end - 1), min(pending[item, HIGH], end - 1)
-    reconsiders = pending[item, RECONSIDER] != NONE and pending[item, ORDERED] == NONE
-    if style.replan and reconsiders and not plant.costless[item]:
+    pending, levels, end = walk.queue.pending[item], walk.scratch.levels, plant.checked_stop[item]
+    low, high = min(pending.low, end - 1), min(pending.high, end - 1)
+    if style.replan and pending.may_replan and not (pending.ordered or plant.costless[item]):
         low = max(low - 1, 0)
-        while low > 0 and had[low + 1] == had[low]:
+        while low > 0 and levels[low + 1].had == levels[low].had:
             low -= 1
-        while high + 1 < end and had[high + 2] == had[high + 1]:
+        while high + 1 < end and levels[high + 2].had == levels[high + 1].had:
             high += 1
         _price_lots(plant, walk, item, low, high + 1, style.pulled)
         _replan(plant, walk, item, low, high + 1)

@@ -1,24 +1,15 @@
 """Redoes the queued items, carrying each one's new lots over to the books and its components."""
 
 from lsframework.kernels import helper, kernel
-from lsframework_localsearch.bookkeeping import dequeue, enqueue, forget, is_full, uniform
-from lsframework_localsearch.books import (
-    ALLOWED,
-    COST,
-    NONE,
-    ORDERED,
-    PENALTY,
-    RECONSIDER,
-    STRANDED,
-    TOUCHED,
-    WORK,
-)
 from lsframework_localsearch.rules.choosing import choose_lots
 from lsframework_localsearch.rules.service import review_service
 from lsframework_localsearch.rules.setups import best_to_carry, book_lot, carry
 from lsframework_localsearch.rules.sizing import size_lots
 from lsframework_localsearch.rules.state import TO_CLOSE, TO_OPEN, Plant, Style, Walk
-from lsframework_localsearch.rules.tables import put, spliced
+from lsframework_localsearch.rules.tables import put
+from lsframework_localsearch.shared.annealing import spliced
+from lsframework_localsearch.shared.bookkeeping import dequeue, enqueue, forget, is_full, uniform
+from lsframework_localsearch.shared.books import NONE
 
 _ROUNDING = 0.01
 """A running sum of changes that comes back to within this share of a dust has cancelled out."""
@@ -72,6 +63,8 @@ def _is_snug(plant: Plant, walk: Walk, item: int, low: int, high: int) -> bool:
 def _follow(plant: Plant, walk: Walk, item: int, closed: int, opened: int) -> None:
     """Have a component close and open the lots that arrive when its parent's did."""
     cells, last = walk.cells, plant.way_start[item + 1] - 1
+    closed = closed if closed < plant.checked_stop[item] else NONE
+    opened = opened if opened < plant.checked_stop[item] else NONE
     follower = plant.way_row[last] if closed == NONE else NONE
     for place in range(plant.way_start[item], last + 1):
         row = plant.way_row[place]
@@ -83,7 +76,7 @@ def _follow(plant: Plant, walk: Walk, item: int, closed: int, opened: int) -> No
     for period in (closed, opened):
         if period != NONE:
             enqueue(walk.queue, item, period, period)
-    walk.queue.pending[item, ORDERED] = 1
+    walk.queue.pending[item].ordered = True
 
 
 @helper
@@ -110,22 +103,16 @@ def _draw_components(plant: Plant, walk: Walk, item: int, way: int, style: Style
             drawn = quantity * running[min(period, high) + lead]
             if drawn:
                 put(walk.log, cells, stock, period, cells[stock, period] - drawn)
-        walk.totals[WORK] += plant.tuning.work_per_arc + plant.tuning.work_per_period_read * (
+        walk.totals.work += plant.tuning.work_per_arc + plant.tuning.work_per_period_read * (
             last - low
         )
-        minds = max(closed, opened) != NONE and uniform(walk.dice) < plant.influence[arc]
+        minds = max(closed, opened) != NONE
         if minds or style.lot_for_lot or not _is_snug(plant, walk, component, low, last):
             enqueue(walk.queue, component, low, last if style.lot_for_lot else min(high, last))
         if minds and uniform(walk.dice) < style.follow:
-            _follow(
-                plant,
-                walk,
-                component,
-                closed if closed < end else NONE,
-                opened if opened < end else NONE,
-            )
+            _follow(plant, walk, component, closed, opened)
         elif minds:
-            walk.queue.pending[component, RECONSIDER] = 1
+            walk.queue.pending[component].may_replan = True
 
 
 @spliced
@@ -139,12 +126,12 @@ def _redo(plant: Plant, walk: Walk, item: int, style: Style) -> bool:
     pulled = 0.0
     for way in range(ways):
         pulled += _book_way(plant, walk, item, way, style)
-    totals[WORK] += (
+    totals.work += (
         tuning.work_per_item + tuning.work_per_period_sized * ways * plant.checked_stop[item]
     )
     if not review_service(plant, walk, item) and not style.lenient:
         return False
-    if totals[COST] + totals[PENALTY] + pulled > totals[ALLOWED] + plant.possible_saving[item]:
+    if totals.cost + totals.penalty + pulled > totals.allowed + plant.possible_saving[item]:
         return False
     for way in range(ways):
         _draw_components(plant, walk, item, way, style)
@@ -159,8 +146,8 @@ def settle(plant: Plant, walk: Walk, style: Style) -> bool:
         if style.final:
             walk.log.place[0] = 0
         valid = _redo(plant, walk, dequeue(walk.queue), style)
-    for place in range(walk.counts[TOUCHED] if valid and style.relink else 0):
+    for place in range(walk.totals.touched if valid and style.relink else 0):
         resource, period = divmod(walk.touched[place], walk.cells.shape[1])
         carry(plant, walk, resource, period, best_to_carry(plant, walk, resource, period))
-    walk.counts[TOUCHED] = 0
-    return valid and walk.totals[STRANDED] == 0 and not is_full(walk.log)
+    walk.totals.touched = 0
+    return valid and walk.totals.stranded == 0 and not is_full(walk.log)

@@ -3,10 +3,10 @@
 import math
 
 from lsframework.kernels import helper
-from lsframework_localsearch.bookkeeping import between, enqueue, uniform
-from lsframework_localsearch.books import NONE, SPAN_END, WORK
 from lsframework_localsearch.rules.state import Plant, Walk
 from lsframework_localsearch.rules.tables import covering_lot, next_lot, put, round_down, round_up
+from lsframework_localsearch.shared.bookkeeping import between, enqueue, uniform
+from lsframework_localsearch.shared.books import NONE
 
 
 @helper
@@ -54,7 +54,7 @@ def resize(plant: Plant, walk: Walk, row: int, period: int, end: int, change: fl
         size = round_up(lot + change, smallest, multiple, dust)
     arrival = period + plant.lead_time[row]
     hold_back(plant, walk, item, arrival, end, plant.good[row] * (lot - size))
-    walk.counts[SPAN_END] = end
+    walk.totals.span_end = end
 
 
 @helper
@@ -100,7 +100,7 @@ def _time_taken(plant: Plant, walk: Walk, row: int, resource: int, period: int) 
                 rows[size] = plant.way_row[plant.way_start[plant.arc_component[arc] + 1] - 1]
                 amounts[size] = amount * plant.arc_quantity[arc] / plant.good[rows[size]]
                 size += 1
-    walk.totals[WORK] += size
+    walk.totals.work += size
     return time
 
 
@@ -125,7 +125,7 @@ def draw_trade(
     time = _time_taken(plant, walk, row, resource, period) if plant.service.soft[item] else 0.0
     if time <= 0:
         return NONE, NONE, NONE, 0.0
-    end = walk.counts[SPAN_END]
+    end = walk.totals.span_end
     if end <= start + plant.lead_time[row] or between(walk.dice, 0, 2):
         end = draw_span_end(plant, walk, row, start)
     end = min(end, plant.checked_stop[item])

@@ -1,8 +1,6 @@
 """The changes that the search tries. Each is written as orders, which `settle` carries out."""
 
 from lsframework.kernels import helper, kernel
-from lsframework_localsearch.bookkeeping import between, enqueue, uniform
-from lsframework_localsearch.books import HIGH, NONE, ORDERED, RECONSIDER
 from lsframework_localsearch.rules.lateness import (
     draw_quantity,
     draw_share,
@@ -13,8 +11,11 @@ from lsframework_localsearch.rules.lateness import (
 )
 from lsframework_localsearch.rules.setups import carry
 from lsframework_localsearch.rules.state import TO_CLOSE, TO_OPEN, Plant, Walk
-from lsframework_localsearch.rules.tables import covering_lot, next_lot, put, spliced
-from lsframework_localsearch.style import draw_change, draw_climb
+from lsframework_localsearch.rules.tables import covering_lot, next_lot, put
+from lsframework_localsearch.shared.annealing import spliced
+from lsframework_localsearch.shared.bookkeeping import between, enqueue, enqueue_replan, uniform
+from lsframework_localsearch.shared.books import NONE
+from lsframework_localsearch.shared.style import draw_change, draw_climb
 
 
 @helper
@@ -48,7 +49,7 @@ def order(plant: Plant, walk: Walk, row: int, close: int, open_at: int) -> None:
         if period != NONE:
             put(walk.log, cells, walk.orders + row, period, change)
             enqueue(walk.queue, item, period + lead, period + lead)
-            walk.queue.pending[item, ORDERED] = 1
+            walk.queue.pending[item].ordered = True
     for place in range(plant.way_start[item], plant.way_start[item + 1] if open_at != NONE else 0):
         other = plant.way_row[place]
         start = open_at + lead - plant.lead_time[other]
@@ -121,7 +122,7 @@ def _climb(plant: Plant, walk: Walk, row: int, close: int, open_at: int) -> None
         open_at = open_at + plant.lead_time[row] if open_at != NONE else NONE
         for use in range(plant.use_start[item], plant.use_start[item + 1]):
             parent = plant.arc_parent[plant.use_arc[use]]
-            idle = walk.queue.pending[plant.product[parent], HIGH] == NONE
+            idle = walk.queue.pending[plant.product[parent]].high == NONE
             if (
                 idle
                 and close < plant.stop[parent]
@@ -147,11 +148,7 @@ def propose(plant: Plant, walk: Walk, row: int, period: int) -> float:
         _propose_carry(plant, walk, row, period)
         return heat
     if not plant.costless[row] and uniform(dice) < tuning.replan_move_chance:
-        arrival = period + plant.lead_time[row]
-        enqueue(
-            walk.queue, item, max(arrival - tuning.replan_reach, 0), arrival + tuning.replan_reach
-        )
-        walk.queue.pending[item, RECONSIDER] = 1
+        enqueue_replan(walk.queue, item, period + plant.lead_time[row], tuning.replan_reach)
         return heat
     together = (
         tuning.costless_family_move_chance if plant.costless[row] else tuning.family_move_chance

@@ -5,27 +5,16 @@ import math
 from lsframework.arrays import Flags2, Floats1, Ints1
 from lsframework.kernels import helper, kernel
 from lsframework.tolerances import COST as SAME
-from lsframework_localsearch.bookkeeping import begin_move, enqueue, keep_if_best, take_back
-from lsframework_localsearch.books import (
-    ALLOWED,
-    BEFORE,
-    BROKEN,
-    NONE,
-    ORDERED,
-    RECONSIDER,
-    RESTORED,
-    STAYS,
-    STRANDED,
-    TOUCHED,
-    UNMET,
-)
-from lsframework_localsearch.overload import charge_all
 from lsframework_localsearch.rules.commit import settle
 from lsframework_localsearch.rules.lateness import hold_back
 from lsframework_localsearch.rules.service import review_service
 from lsframework_localsearch.rules.setups import book_lot, review_setup, touch
 from lsframework_localsearch.rules.state import TO_CLOSE, TO_OPEN, Plant, Style, Walk
-from lsframework_localsearch.rules.tables import put, spliced
+from lsframework_localsearch.rules.tables import put
+from lsframework_localsearch.shared.annealing import spliced
+from lsframework_localsearch.shared.bookkeeping import begin_move, enqueue, keep_if_best, take_back
+from lsframework_localsearch.shared.books import NONE, STAYS
+from lsframework_localsearch.shared.overload import charge_all
 
 # The steps of `build`.
 LOT_FOR_LOT, LEAST_PLAN, SERVE_ITEMS, SERVE_PERIOD, IMPOSE, LINK = range(6)
@@ -39,8 +28,7 @@ def adopt(plant: Plant, walk: Walk, plan: Floats1, keep: bool) -> None:
     cells, ways, width = walk.cells, len(plant.product), walk.cells.shape[1]
     for place in range(cells.size):
         walk.log.cells[place] = 0.0
-    for entry in range(RESTORED):
-        walk.totals[entry] = 0.0
+    walk.totals.cost = walk.totals.unmet = walk.totals.broken = walk.totals.stranded = 0
     charge_all(walk.shop, walk.totals)
     for row in range(ways):
         for period in range(width - 1):
@@ -70,9 +58,9 @@ def adopt(plant: Plant, walk: Walk, plan: Floats1, keep: bool) -> None:
             review_setup(plant, walk, row, period)
         if plant.product[row] == row:
             review_service(plant, walk, row)
-    walk.counts[TOUCHED] = 0
-    if keep and walk.totals[STRANDED] == 0:
-        keep_if_best(walk.log.cells, walk.best, walk.totals, walk.counts)
+    walk.totals.touched = 0
+    if keep and walk.totals.stranded == 0:
+        keep_if_best(walk.log.cells, walk.best, walk.totals)
 
 
 @helper
@@ -98,7 +86,7 @@ def _style(spill: int, lot_for_lot: bool, lenient: bool, final: bool) -> Style:
 @spliced
 def _sweep_down(plant: Plant, walk: Walk, items: Ints1, served: bool, spill: int) -> None:
     """Give these items, which come parents first, lot-for-lot: for all demand, or the least."""
-    walk.totals[ALLOWED] = math.inf
+    walk.totals.allowed = math.inf
     for item in items:
         for period in range(plant.checked_stop[item]):
             leeway = 0.0 if served else plant.service.leeway[item, period]
@@ -119,12 +107,12 @@ def _link_setups(plant: Plant, walk: Walk) -> None:
 
 
 @spliced
-def _keep_unless_worse(plant: Plant, walk: Walk, style: Style) -> bool:
+def _keep_unless_worse(plant: Plant, walk: Walk, spill: int, lot_for_lot: bool) -> bool:
     """Settle a move, and keep it unless stock runs short or, if lots must fit, one does not."""
-    totals = walk.totals
-    totals[ALLOWED] = math.inf
-    kept = settle(plant, walk, style) and totals[UNMET] <= totals[BEFORE + UNMET] + SAME
-    if not kept or (style.spill != STAYS and totals[BROKEN] > totals[BEFORE + BROKEN]):
+    totals, style = walk.totals, _style(spill, lot_for_lot, walk.totals.unmet > SAME, False)
+    totals.allowed = math.inf
+    kept = settle(plant, walk, style) and totals.unmet <= walk.log.before.unmet + SAME
+    if not kept or (style.spill != STAYS and totals.broken > walk.log.before.broken):
         take_back(walk.log, walk.queue, totals)
         return False
     return True
@@ -138,9 +126,7 @@ def _serve_items(plant: Plant, walk: Walk, items: Ints1, spill: int) -> None:
         while begin < end:
             begin_move(walk.log, walk.totals)
             hold_back(plant, walk, item, begin, end, -math.inf)
-            if _keep_unless_worse(
-                plant, walk, _style(spill, True, walk.totals[UNMET] > SAME, False)
-            ):
+            if _keep_unless_worse(plant, walk, spill, True):
                 break
             begin += 1 + begin // 2
 
@@ -154,9 +140,7 @@ def _serve_period(plant: Plant, walk: Walk, items: Ints1, period: int, spill: in
         for _ in range(_HALVINGS + 1 if amount > 0 else 0):
             begin_move(walk.log, walk.totals)
             hold_back(plant, walk, item, period, end, -amount)
-            if _keep_unless_worse(
-                plant, walk, _style(spill, True, walk.totals[UNMET] > SAME, False)
-            ):
+            if _keep_unless_worse(plant, walk, spill, True):
                 break
             amount /= 2
 
@@ -172,23 +156,15 @@ def _impose(plant: Plant, walk: Walk, items: Ints1, setups: Flags2) -> None:
         while begin < end:
             begin_move(walk.log, walk.totals)
             enqueue(walk.queue, item, begin, end - 1)
-            walk.queue.pending[item, ORDERED if len(setups) else RECONSIDER] = 1
-            for place in range(plant.way_start[item], plant.way_start[item + 1]):
-                row = plant.way_row[place]
-                for start in range(
-                    max(begin - plant.lead_time[row], 0), plant.stop[row] * (len(setups) > 0)
-                ):
-                    kept = setups[row, start] or (begin and start + plant.lead_time[row] == begin)
-                    put(
-                        walk.log,
-                        walk.cells,
-                        walk.orders + row,
-                        start,
-                        TO_OPEN if kept else TO_CLOSE,
-                    )
-            if _keep_unless_worse(
-                plant, walk, _style(STAYS, False, walk.totals[UNMET] > SAME, False)
-            ):
+            pending = walk.queue.pending[item]
+            pending.ordered, pending.may_replan = len(setups) > 0, True
+            for row in plant.way_row[plant.way_start[item] : plant.way_start[item + 1]]:
+                lead = plant.lead_time[row]
+                for start in range(max(begin - lead, 0), plant.stop[row] if len(setups) else 0):
+                    kept = setups[row, start] or (begin and start + lead == begin)
+                    change = TO_OPEN if kept else TO_CLOSE
+                    put(walk.log, walk.cells, walk.orders + row, start, change)
+            if _keep_unless_worse(plant, walk, STAYS, False):
                 break
             begin += 1 + begin // 2
 

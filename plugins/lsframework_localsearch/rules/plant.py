@@ -6,9 +6,9 @@ import numpy as np
 
 from lsframework import Data
 from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1
-from lsframework_localsearch import scales
-from lsframework_localsearch.books import NONE, Shop
 from lsframework_localsearch.rules.state import Plant, Service
+from lsframework_localsearch.shared import scales
+from lsframework_localsearch.shared.books import NONE, Shop
 from lsframework_localsearch.tuning import TUNING, Tuning
 
 _COPIED = (
@@ -29,7 +29,9 @@ def describe(data: Data, tuning: Tuning = TUNING) -> tuple[Plant, Shop]:
     firm = np.zeros(setup_cost.shape, dtype=np.bool_)
     firm[:ways] = data.firm > 0
     np.logical_or.at(firm, family[members], firm[members])
-    setup_cost[firm] = 0
+    prepaid = firm.copy()
+    prepaid[:ways] &= ~scales.pinned_setups(data)
+    setup_cost[prepaid] = 0
     routes, service, carrier = _routes(data, firm), _service(data), _carriers(data, rows)
     spare = data.spare - service.target
     scale = np.abs(spare).max(axis=1) + service.leeway.max(axis=1)
@@ -37,8 +39,8 @@ def describe(data: Data, tuning: Tuning = TUNING) -> tuple[Plant, Shop]:
     rate = scales.rates(data)
     heat = _heat(data, service, setup_cost, family, rate, tuning)
     costless, usable = _costless(data, carrier), data.max_lot.any(axis=1)
-    reach = scales.Reach.of(data, heat, data.max_total, tuning)
-    plain = costless & (family == NONE) & ~service.soft
+    # Such an item has no choice of its own to make.
+    follows = costless & (family == NONE) & ~service.soft
     unit_cost = np.where(usable, scales.window_mean(data, data.unit_cost) / data.good, np.inf)
     way_row = np.lexsort((-np.arange(ways), -unit_cost, data.makes))
     plant = Plant(
@@ -60,11 +62,8 @@ def describe(data: Data, tuning: Tuning = TUNING) -> tuple[Plant, Shop]:
         dust=scales.FINE_DUST * scale,
         scale=scale,
         heat=heat,
-        draws=scales.draws_of(
-            np.flatnonzero(usable), reach.appeal * np.where(plain, tuning.costless_draws, 1), tuning
-        ),
-        influence=reach.influence,
-        possible_saving=reach.possible_saving,
+        movable=np.flatnonzero(usable & ~follows if (usable & ~follows).any() else usable),
+        possible_saving=scales.possible_savings(data, heat, tuning),
         setup_cost=setup_cost,
         spare=spare,
         route_start=np.searchsorted(routes.route_item, np.arange(rows + 1)),

@@ -1,14 +1,13 @@
 """Follows up a move that overloads a period, or frees time in a full one."""
 
 from lsframework.kernels import helper
-from lsframework_localsearch.bookkeeping import between, enqueue, uniform
-from lsframework_localsearch.books import NONE
-from lsframework_localsearch.overload import any_user, penalty
 from lsframework_localsearch.rules.lateness import draw_trade, resize
 from lsframework_localsearch.rules.moves import order, order_family
 from lsframework_localsearch.rules.state import Plant, Walk
-from lsframework_localsearch.rules.tables import spliced
-from lsframework_localsearch.style import draw_giving_way
+from lsframework_localsearch.shared.annealing import spliced
+from lsframework_localsearch.shared.bookkeeping import between, either_way, enqueue, uniform
+from lsframework_localsearch.shared.books import NONE
+from lsframework_localsearch.shared.overload import any_user, penalty
 
 
 @helper
@@ -45,7 +44,9 @@ def propose_repair(plant: Plant, walk: Walk, place: int) -> None:
         row = any_user(shop, dice, resource)
         if row == NONE or walk.cells[row, period] <= 0:
             continue
-        close, open_at = draw_giving_way(tuning, dice, period) if free < 0 else (NONE, period)
+        close, open_at = NONE, period
+        if free < 0 and uniform(dice) < tuning.repair_shift_chance:
+            close, open_at = period, period + either_way(dice)
         if row >= len(plant.product):
             if close == NONE:
                 continue

@@ -7,7 +7,6 @@ is lost at the earliest moment, since waiting would only add to its cost.
 import math
 
 from lsframework.kernels import helper
-from lsframework_localsearch.books import BROKEN, COST, UNMET, WORK
 from lsframework_localsearch.rules.state import Plant, Service, Walk
 from lsframework_localsearch.rules.tables import put
 
@@ -69,7 +68,7 @@ def review_service(plant: Plant, walk: Walk, item: int) -> bool:
     if service.soft[item]:
         if lowest < -dust:
             cost = _cheapest_shipping(service, walk, item, end, dust)
-            walk.totals[WORK] += plant.tuning.work_per_period_sized * end
+            walk.totals.work += plant.tuning.work_per_period_sized * end
         for period in range(end):
             short = 0.0
             if lowest < -dust:
@@ -79,9 +78,9 @@ def review_service(plant: Plant, walk: Walk, item: int) -> bool:
                 put(walk.log, cells, walk.short + item, period, short)
     account = walk.account + item
     if cost != cells[account, 0] or unmet != cells[account, 1]:
-        walk.totals[COST] += cost - cells[account, 0]
-        walk.totals[UNMET] += unmet - cells[account, 1]
-        walk.totals[BROKEN] += int(unmet > 0) - int(cells[account, 1] > 0)
+        walk.totals.cost += cost - cells[account, 0]
+        walk.totals.unmet += unmet - cells[account, 1]
+        walk.totals.broken += int(unmet > 0) - int(cells[account, 1] > 0)
         put(walk.log, cells, account, 0, cost)
         put(walk.log, cells, account, 1, unmet)
     return unmet == 0

@@ -7,10 +7,10 @@ setup for that purpose. Only outside its window is that impossible, and counted 
 import math
 
 from lsframework.kernels import helper
-from lsframework_localsearch.books import COST, NONE, STRANDED, TOUCHED, WORK
-from lsframework_localsearch.overload import add_load, penalty
 from lsframework_localsearch.rules.state import GIVEN_BACK, STRANDED_SETUP, Plant, Walk
 from lsframework_localsearch.rules.tables import put
+from lsframework_localsearch.shared.books import NONE
+from lsframework_localsearch.shared.overload import add_load, penalty
 
 
 @helper
@@ -37,9 +37,9 @@ def review_setup(plant: Plant, walk: Walk, row: int, period: int) -> None:
     if due == paid:
         return
     put(walk.log, cells, walk.setups + row, period, due)
-    walk.totals[STRANDED] += int(due == STRANDED_SETUP) - int(paid == STRANDED_SETUP)
+    walk.totals.stranded += int(due == STRANDED_SETUP) - int(paid == STRANDED_SETUP)
     change = due * (due != STRANDED_SETUP) - paid * (paid != STRANDED_SETUP)
-    walk.totals[COST] += change * plant.setup_cost[row, period]
+    walk.totals.cost += change * plant.setup_cost[row, period]
     for route in range(plant.route_start[row], plant.route_start[row + 1]):
         time = change * plant.setup_time[route, period]
         if time:
@@ -49,9 +49,9 @@ def review_setup(plant: Plant, walk: Walk, row: int, period: int) -> None:
 @helper
 def touch(walk: Walk, resource: int, period: int) -> None:
     """Ask for the setup that is carried into a period to be chosen afresh."""
-    width, count = walk.cells.shape[1], walk.counts[TOUCHED]
+    width, count = walk.cells.shape[1], walk.totals.touched
     if 0 < period < width - 1 and count < len(walk.touched):
-        walk.touched[count], walk.counts[TOUCHED] = resource * width + period, count + 1
+        walk.touched[count], walk.totals.touched = resource * width + period, count + 1
 
 
 @helper
@@ -60,7 +60,7 @@ def book_lot(plant: Plant, walk: Walk, row: int, period: int, lot: float) -> Non
     cells, log = walk.cells, walk.log
     change, setups = lot - cells[row, period], int(lot > 0) - int(cells[row, period] > 0)
     put(log, cells, row, period, lot)
-    walk.totals[COST] += plant.folded_cost[row, period] * change
+    walk.totals.cost += plant.folded_cost[row, period] * change
     for route in range(plant.route_start[row], plant.route_start[row + 1]):
         time = change * plant.unit_time[route, period]
         add_load(walk.shop, log, walk.totals, plant.route_resource[route], period, time)
@@ -123,5 +123,5 @@ def best_to_carry(plant: Plant, walk: Walk, resource: int, period: int) -> int:
             saving -= _worth(plant, walk, row, period - 1) if allowed else math.inf
         if saving > most or (saving == most > 0 and cells[line, period] == row):
             best, most = row, saving
-    walk.totals[WORK] += shop.user_start[resource + 1] - shop.user_start[resource]
+    walk.totals.work += shop.user_start[resource + 1] - shop.user_start[resource]
     return best

@@ -8,38 +8,29 @@ shrink the next. So no lot is made once the goal is reached, which keeps rule 3.
 import math
 
 from lsframework.kernels import helper
-from lsframework_localsearch.books import PASSES_ANYWAY, STAYS
 from lsframework_localsearch.rules.choosing import room
-from lsframework_localsearch.rules.state import (
-    GOAL,
-    MUST,
-    REACH,
-    ROOM,
-    SLOT_GOAL,
-    SLOT_MUST,
-    Plant,
-    Style,
-    Walk,
-)
+from lsframework_localsearch.rules.state import Plant, Style, Walk
 from lsframework_localsearch.rules.tables import round_up
+from lsframework_localsearch.shared.books import PASSES_ANYWAY, STAYS
 
 
 @helper
-def _open_more(plant: Plant, walk: Walk, item: int, level: int, by_room: bool) -> None:
-    """Want the latest further lots that it takes to reach a level, by their limits or room."""
-    wanted, needed = walk.scratch.wanted, walk.scratch.levels[level]
+def _open_more(plant: Plant, walk: Walk, item: int, to_goal: bool, by_room: bool) -> None:
+    """Want the latest further lots that it takes to reach the goal, or else what must be."""
+    wanted, levels, dust = walk.scratch.wanted, walk.scratch.levels, plant.dust[item]
     first, ways = plant.way_start[item], plant.way_start[item + 1] - plant.way_start[item]
-    most, total = 0.0, needed[plant.checked_stop[item]] - plant.dust[item]
+    most, last = 0.0, levels[plant.checked_stop[item]]
     # All the slots before `exhausted` are wanted already, or can have no lot.
     exhausted = 0
     for period in range(plant.checked_stop[item]):
-        if most >= total:
+        if most >= (last.goal if to_goal else last.must) - dust:
             return
+        needed = levels[period + 1].goal if to_goal else levels[period + 1].must
         # The first round counts the period's wanted slots; the second adds others, latest first.
         for adding in range(2):
             earliest = exhausted if adding else period * ways
             for slot in range((period + 1) * ways - 1, earliest - 1, -1):
-                if adding and most >= needed[period + 1] - plant.dust[item]:
+                if adding and most >= needed - dust:
                     break
                 arrival, way = divmod(slot, ways) if ways > 1 else (slot, 0)
                 row = plant.way_row[first + way]
@@ -56,59 +47,58 @@ def _open_more(plant: Plant, walk: Walk, item: int, level: int, by_room: bool) -
 
 @helper
 def _list_slots(plant: Plant, walk: Walk, item: int, low: int, high: int, style: Style) -> int:
-    """Fill `slots` and `slot_place` with the wanted lots, in order of arrival, and count them."""
+    """Fill `slots` with the wanted lots, in order of arrival, and count them."""
     scratch, count, end = walk.scratch, 0, plant.checked_stop[item]
-    slots, place, levels = scratch.slots, scratch.slot_place, scratch.levels
+    slots, levels = scratch.slots, scratch.levels
     for period in range(end):
         for way in range(plant.way_start[item + 1] - plant.way_start[item]):
             if scratch.wanted[way, period]:
-                place[0, count], place[1, count] = way, period
+                slots[count].way, slots[count].period = way, period
                 count += 1
     reach = 0.0
     for slot in range(count):
-        way, period = place[0, slot], place[1, slot]
+        way, period = slots[slot].way, slots[slot].period
         row = plant.way_row[plant.way_start[item] + way]
         start = period - plant.lead_time[row]
-        following = place[1, slot + 1] if slot + 1 < count else end
+        following = slots[slot + 1].period if slot + 1 < count else end
         # The move is about the lots of its periods, and the one on either side of those.
-        inside = following >= low and (slot == 0 or place[1, slot - 1] <= high)
+        inside = following >= low and (slot == 0 or slots[slot - 1].period <= high)
         lot = plant.largest[row, start]
         if style.spill != STAYS or not inside:
             lot = room(plant, walk, row, start, style.overtime and inside)
         lot = lot if inside else max(lot, scratch.lots[way, period])
-        slots[ROOM, slot] = plant.good[row] * lot
-        slots[SLOT_GOAL, slot] = levels[GOAL, following]
-        slots[SLOT_MUST, slot] = levels[MUST, following]
-        reach += slots[ROOM, slot]
-        reach = max(reach, slots[SLOT_MUST if style.defer else SLOT_GOAL, slot])
+        slots[slot].room = plant.good[row] * lot
+        slots[slot].goal, slots[slot].must = levels[following].goal, levels[following].must
+        reach += slots[slot].room
+        reach = max(reach, slots[slot].must if style.defer else slots[slot].goal)
         pushed = style.spill == PASSES_ANYWAY and low <= following <= high + 1
-        slots[REACH, slot] = math.inf if pushed else reach
+        slots[slot].reach = math.inf if pushed else reach
     return count
 
 
 @helper
 def size_lots(plant: Plant, walk: Walk, item: int, low: int, high: int, style: Style) -> None:
     """Replace `scratch.lots` with the item's new lots."""
-    scratch, dust, first = walk.scratch, plant.dust[item], plant.way_start[item]
-    slots, place = scratch.slots, scratch.slot_place
+    scratch, slots = walk.scratch, walk.scratch.slots
+    dust, first = plant.dust[item], plant.way_start[item]
     for turn in range(2 if style.add_lots else 1):
         by_room = style.add_lots and turn == 0
-        _open_more(plant, walk, item, GOAL if by_room or not style.defer else MUST, by_room)
+        _open_more(plant, walk, item, by_room or not style.defer, by_room)
     count = _list_slots(plant, walk, item, low, high, style)
     for slot in range(count - 1, 0, -1):
-        row = plant.way_row[first + place[0, slot]]
-        most = plant.good[row] * plant.largest[row, place[1, slot] - plant.lead_time[row]]
-        goal = slots[SLOT_GOAL, slot]
-        passed = max(min(goal - slots[ROOM, slot], slots[REACH, slot - 1]), goal - most)
-        slots[SLOT_GOAL, slot - 1] = max(slots[SLOT_GOAL, slot - 1], passed)
-        slots[SLOT_MUST, slot - 1] = max(slots[SLOT_MUST, slot - 1], slots[SLOT_MUST, slot] - most)
+        row = plant.way_row[first + slots[slot].way]
+        most = plant.good[row] * plant.largest[row, slots[slot].period - plant.lead_time[row]]
+        goal = slots[slot].goal
+        passed = max(min(goal - slots[slot].room, slots[slot - 1].reach), goal - most)
+        slots[slot - 1].goal = max(slots[slot - 1].goal, passed)
+        slots[slot - 1].must = max(slots[slot - 1].must, slots[slot].must - most)
     supply = 0.0
     for slot in range(count):
-        way, period = place[0, slot], place[1, slot]
+        way, period = slots[slot].way, slots[slot].period
         row = plant.way_row[first + way]
-        good, start, goal = plant.good[row], period - plant.lead_time[row], slots[SLOT_GOAL, slot]
+        good, start, goal = plant.good[row], period - plant.lead_time[row], slots[slot].goal
         if style.defer:
-            goal = max(min(goal, supply + slots[ROOM, slot]), slots[SLOT_MUST, slot])
+            goal = max(min(goal, supply + slots[slot].room), slots[slot].must)
         smallest, before = plant.smallest[row, start], scratch.lots[way, period]
         lot = round_up((goal - supply) / good, smallest, plant.multiple[row], dust)
         lot = min(lot, plant.largest[row, start])

@@ -7,12 +7,12 @@ A lot's period is its start, and an item's periods are those of arrival.
 from __future__ import annotations
 
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1, Ints2
-from lsframework_localsearch.books import NONE, Log, Queue, Shop, new_counts, new_totals
+from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1
+from lsframework_localsearch.shared.books import NONE, Log, Queue, Shop, Totals, new_totals, record
 from lsframework_localsearch.tuning import Tuning
 
 # Values of the table of setups, besides 0 and 1. A firm lot that is carried in gives back its
@@ -20,15 +20,13 @@ from lsframework_localsearch.tuning import Tuning
 GIVEN_BACK, STRANDED_SETUP = -1.0, 2.0
 # Values of the table of orders, besides 0.
 TO_CLOSE, TO_OPEN = -1.0, 1.0
-# Rows of `Scratch.levels`, whose entry p + 1 is a cumulative good supply by period p: what the
-# item aims at, what it must have, and what it had before the move.
-GOAL, MUST, HAD = range(3)
-# Rows of `Scratch.slots`, with an entry for each lot that may be made: the good output that it has
-# room for, the most that it and those before it can supply, and the supply that should and must
-# be reached with it.
-ROOM, REACH, SLOT_GOAL, SLOT_MUST = range(4)
-# Rows of `Scratch.prices`, with an entry for each way and period.
-FIXED, PER_UNIT, FITS, PER_EXCESS = range(4)
+# Entry p + 1 is a cumulative good supply by period p: what the item aims at, what it must have,
+# and what it had before the move.
+_LEVELS = record(goal=float, must=float, had=float)
+# A lot that may be made: its way and arrival, the good output that it has room for, the most that
+# it and those before it can supply, and the supply that should and must be reached with it.
+_SLOT = record(way=int, period=int, room=float, reach=float, goal=float, must=float)
+_PRICES = record(fixed=float, per_unit=float, least=float, most=float, fits=float, per_excess=float)
 _STACK = 256
 
 
@@ -84,8 +82,7 @@ class Plant(NamedTuple):
     scale: Floats1
     """The size of each item's flow."""
     heat: Floats1
-    draws: Ints1
-    influence: Floats1
+    movable: Ints1
     possible_saving: Floats1
     lead_time: Ints1
     first: Ints1
@@ -109,14 +106,13 @@ class Plant(NamedTuple):
 class Scratch(NamedTuple):
     """What redoing one item works in. Tables by way are [way of the item, period of arrival]."""
 
-    levels: Floats2
+    levels: Annotated[Any, _LEVELS, 1]
+    slots: Annotated[Any, _SLOT, 1]
+    prices: Annotated[Any, _PRICES, 2]
     wanted: Flags2
     lots: Floats2
-    slots: Floats2
-    slot_place: Ints2
-    """The way and the period of arrival of each slot."""
-    prices: Floats2
     line: Floats1
+    so_far: Floats1
     source: Ints1
     stack_row: Ints1
     stack_amount: Floats1
@@ -148,13 +144,12 @@ class Walk(NamedTuple):
     queue: Queue
     scratch: Scratch
     dice: Ints1
-    totals: Floats1
-    counts: Ints1
+    totals: Totals
     best: Floats1
     """The cells up to `busy`."""
     pull: Floats2
     touched: Ints1
-    """The places in `shop.load`, `counts[TOUCHED]` of them, whose carried setup needs a look."""
+    """The places in `shop.load`, `totals.touched` of them, whose carried setup needs a look."""
     backlog: Floats2
     lost: Floats2
     """These two are scratch, and are those of the plan only straight after `adopt`."""
@@ -173,12 +168,12 @@ class Walk(NamedTuple):
         logged = np.bincount(plant.product, logged + 3 * np.diff(plant.arc_start)).astype(np.int64)
         most_ways = int(np.diff(plant.way_start).max())
         scratch = Scratch(
-            np.zeros((HAD + 1, width)),
+            np.zeros(width, _LEVELS),
+            np.zeros(most_ways * width, _SLOT),
+            np.zeros((most_ways, width), _PRICES),
             np.zeros((most_ways, width), dtype=np.bool_),
             np.zeros((most_ways, width)),
-            np.zeros((SLOT_MUST + 1, most_ways * width)),
-            np.zeros((2, most_ways * width), dtype=np.int64),
-            np.zeros((PER_EXCESS + 1, most_ways * width)),
+            np.zeros(width),
             np.zeros(width),
             np.zeros(width, dtype=np.int64),
             np.zeros(_STACK, dtype=np.int64),
@@ -193,7 +188,6 @@ class Walk(NamedTuple):
             scratch,
             np.array([seed], dtype=np.int64),
             new_totals(),
-            new_counts(),
             np.zeros(busy * width),
             np.zeros((ways, periods)),
             np.zeros(_STACK, dtype=np.int64),

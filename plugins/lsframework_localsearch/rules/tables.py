@@ -1,15 +1,11 @@
 """Small readings of a walk's tables, and the rounding of lots."""
 
-import numba
 import numpy as np
 
 from lsframework.arrays import Floats2
 from lsframework.kernels import helper
-from lsframework_localsearch.bookkeeping import write
-from lsframework_localsearch.books import NONE, Log
-
-spliced = numba.njit(inline="always")
-"""For a helper that only passes work on. A `helper` would compile all that it calls once more."""
+from lsframework_localsearch.shared.bookkeeping import write
+from lsframework_localsearch.shared.books import NONE, Log
 
 
 @helper

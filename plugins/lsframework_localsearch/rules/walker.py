@@ -2,51 +2,36 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from lsframework import Budget, Context, Plan
+from lsframework import Effect, Plan
 from lsframework.arrays import Flags2, Floats1, Floats2, Ints1
-from lsframework_localsearch.books import (
-    BEST,
-    COST,
-    NONE,
-    PASSES_IF_ROOM,
-    PENALTY,
-    STAYS,
-    STRANDED,
-    Climate,
-    Shop,
-)
 from lsframework_localsearch.rules import opening
 from lsframework_localsearch.rules.anneal import anneal, price_components
 from lsframework_localsearch.rules.plant import describe
 from lsframework_localsearch.rules.state import Plant, Walk
+from lsframework_localsearch.shared.books import NONE, PASSES_IF_ROOM, STAYS, Climate, Shop
 from lsframework_localsearch.tuning import Tuning
 from lsframework_localsearch.walker import Walker
 
+_NO_SETUPS = np.zeros((0, 0), dtype=bool)
+
 
 class RulesWalker(Walker):
-    plant: Plant
-    walk: Walk
+    walk_type = Walk
 
-    def __init__(self, context: Context, plant: Plant, shop: Shop, budget: Budget) -> None:
-        super().__init__(context, plant.tuning, budget)
-        self.plant, self.walk = plant, Walk.empty(plant, shop, self.seed)
-        self.slowness = self.tuning.rules_work
-        self._items = np.flatnonzero(plant.checked_stop)
-
-    @classmethod
-    def maker(cls, context: Context, tuning: Tuning, *, polish: bool) -> Callable[[Budget], Walker]:
-        if "carry-over" in context.problem.extensions:
+    def describe(self, tuning: Tuning, *, polish: bool) -> tuple[Plant, Shop]:
+        data, self.slowness = self.data, tuning.rules_work
+        self._items = np.flatnonzero(data.checked_stop)
+        if Effect.CARRY_OVER in data.effects:
             tuning = tuning.with_long_walks()
-        plant, shop = describe(context.data, tuning)
+        plant, shop = describe(data, tuning)
         fluid = plant.costless.mean() >= tuning.fluid_share and not plant.multiple.any()
-        if polish and fluid and (plant.service.may_lose == context.data.demand.any(axis=1)).all():
-            plant, shop = describe(context.data, tuning.for_fluid_plant())
-        return functools.partial(cls, context, plant, shop)
+        if polish and fluid and (plant.service.may_lose == data.demand.any(axis=1)).all():
+            plant = plant._replace(tuning=tuning.for_fluid_plant())
+        return plant, shop
 
     def first_plans(self) -> Iterator[Plan]:
         """Lot-for-lot within capacity. Failing that the least plan, then all that can be added.
@@ -70,14 +55,15 @@ class RulesWalker(Walker):
             self._lot_for_lot(STAYS, served=False, linked=False)
             self._serve(STAYS)
         price_components(plant, walk)
+        setups = _NO_SETUPS if setups is None else np.ascontiguousarray(setups)
         for items in self.in_batches(self._items[~plant.costless[self._items]]):
-            self._build(opening.IMPOSE, items, setups=setups)
+            opening.build(plant, walk, opening.IMPOSE, items, STAYS, 0, setups)
         self._link()
 
     def resume(self) -> None:
         lots, carried = self.context.best, self.context.best_decisions.get("carried")
         self._adopt(lots, carried)
-        if self.walk.totals[STRANDED]:
+        if self.walk.totals.stranded:
             # Another thread improved the plan between the two readings.
             self._adopt(lots, None)
 
@@ -88,30 +74,25 @@ class RulesWalker(Walker):
         anneal(self.plant, self.walk, climate, work)
 
     def warmth(self) -> float:
-        data, heat = self.context.data, self.plant.heat
-        avoidable = self.walk.totals[COST] + data.constant_cost - data.unavoidable_cost
+        data, heat = self.data, self.plant.heat
+        avoidable = self.walk.totals.cost + data.constant_cost - data.unavoidable_cost
         in_lots = heat @ np.count_nonzero(self.walk.cells[: len(heat)], axis=1)
         return max(1.0, avoidable / (self.tuning.usual_cost_per_heat * max(in_lots, heat.sum())))
 
     def best_plan(self) -> Plan:
         lots, decisions, _ = self._tables(self.walk.best.copy())
-        return self.context.data.plan(lots, **decisions)
-
-    def last_plan(self) -> Plan:
-        """The plan as it stands, which may not fit."""
-        lots, decisions, _ = self._tables(self._current())
-        return self.context.data.plan(lots, **decisions)
+        return self.data.plan(lots, **decisions)
 
     def polished(self) -> Iterator[Plan]:
         context, plant = self.context, self.plant
         if context.best is not None and plant.multiple.any():
             return  # whole packs make it a MIP, which gains too little for its time
         totals = self.walk.totals
-        last_is_better = totals[COST] + totals[PENALTY] < totals[BEST]
+        last_is_better = totals.cost + totals.penalty < totals.best
         _, _, setups = self._tables(self._current() if last_is_better else self.walk.best.copy())
         ways = len(plant.product)
         family_open = np.where(plant.family[:, None] == NONE, True, setups[plant.family])
-        free = plant.costless[:, None] & family_open & context.data.may_set_up
+        free = plant.costless[:, None] & family_open & self.data.may_set_up
         values = context.lp.good_values(setups[:ways] | free, self.budget.hard_limit)
         if values is not None:
             decisions = context.lp.formulation.decisions(values)
@@ -132,16 +113,8 @@ class RulesWalker(Walker):
             plan[self.walk.carried + self.plant.carrier[rows], periods] = rows
         opening.adopt(self.plant, self.walk, plan.reshape(-1), lots is not None)
 
-    def _build(
-        self,
-        step: int,
-        items: Ints1,
-        spill: int = STAYS,
-        period: int = 0,
-        setups: Flags2 | None = None,
-    ) -> None:
-        table = np.zeros((0, 0), np.bool_) if setups is None else np.ascontiguousarray(setups)
-        opening.build(self.plant, self.walk, step, items, spill, period, table)
+    def _build(self, step: int, items: Ints1, spill: int = STAYS, period: int = 0) -> None:
+        opening.build(self.plant, self.walk, step, items, spill, period, _NO_SETUPS)
 
     def _lot_for_lot(self, spill: int, *, served: bool, linked: bool = True) -> None:
         self._adopt(None, None)
@@ -151,15 +124,13 @@ class RulesWalker(Walker):
 
     def _serve(self, spill: int) -> None:
         """Serve whole items first, which is quick, and then what is left, period by period."""
-        plant, walk, needed = (
-            self.plant,
-            self.walk,
-            self.context.best_cost == np.inf or spill != STAYS,
-        )
+        plant = self.plant
+        walk = self.walk
+        needed = self.context.best_cost == np.inf or spill != STAYS
         soft = np.flatnonzero(plant.service.soft)
         for items in self.in_batches(soft, needed=needed):
             self._build(opening.SERVE_ITEMS, items, spill)
-        for period in range(self.context.data.n_periods):
+        for period in range(self.data.n_periods):
             short = soft[walk.cells[walk.short + soft, period] > 0]
             for items in self.in_batches(short, needed=needed):
                 self._build(opening.SERVE_PERIOD, items, spill, period)

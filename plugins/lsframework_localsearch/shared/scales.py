@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsframework import Data
-from lsframework.arrays import Floats1, Floats2, Ints1
+from lsframework.arrays import Flags2, Floats1, Floats2, Ints1
 from lsframework.tolerances import DUST
-from lsframework_localsearch.books import Shop
+from lsframework_localsearch.shared.books import Shop
 from lsframework_localsearch.tuning import Tuning
 
 FINE_DUST = DUST / 10
@@ -41,6 +41,11 @@ def window_mean(data: Data, table: Floats2) -> Floats1:
     return (table * data.in_window).sum(axis=1) / np.maximum(data.stop - data.first, 1)
 
 
+def pinned_setups(data: Data) -> Flags2:
+    """The pinned lots whose setup is not in the constant cost, since it may be carried in."""
+    return (data.pinned > 0) & data.loose_setup[:, None]
+
+
 def rates(data: Data) -> Floats1:
     """About what each item makes in a period."""
     return data.max_total / np.maximum(data.stop - data.first, 1)
@@ -68,36 +73,12 @@ def shop_of(data: Data, routes: Routes | Data, heat: Floats1, rate: Floats1) -> 
     )
 
 
-class Reach(NamedTuple):
-    """How far a change in each item reaches down the bill."""
-
-    influence: Floats1
-    """For each arc, the chance that a change in the parent makes the component reconsider."""
-    possible_saving: Floats1
-    """How much the components might save by changing their setups. `inf` if it is quick to see."""
-    appeal: Floats1
-    """More for the setup costs that the item influences, and less for the work of a move."""
-
-    @classmethod
-    def of(cls, data: Data, heat: Floats1, rate: Floats1, tuning: Tuning) -> Reach:
-        component, items = data.arc_component, data.n_items
-        use = data.arc_quantity * rate[data.arc_parent]
-        share = ratio(use, np.bincount(component, use, items)[component])
-        saving = np.bincount(data.arc_parent, share**2 * heat[component], items)
-        wide = np.diff(data.arc_start) >= tuning.many_components
-        stake, work = heat[:items].copy(), np.ones(items)
-        for item in reversed(np.unique(data.arc_parent).tolist()):
-            arcs = slice(data.arc_start[item], data.arc_start[item + 1])
-            stake[item] += share[arcs] @ stake[component[arcs]]
-            work[item] += min(tuning.spread_share * work[component[arcs]].sum(), items)
-        return cls(
-            np.minimum(tuning.influence_per_share * share, 1.0),
-            np.where(wide, tuning.possible_saving * saving, np.inf),
-            (stake / work) ** tuning.draw_power,
-        )
-
-
-def draws_of(movable: Ints1, appeal: Floats1, tuning: Tuning) -> Ints1:
-    """The movable items, each as often as it should be drawn."""
-    share = appeal[movable] / appeal[movable].sum()
-    return np.repeat(movable, np.ceil(tuning.draws_per_item * len(movable) * share).astype(int))
+def possible_savings(data: Data, heat: Floats1, tuning: Tuning) -> Floats1:
+    """What each item's components might save by changing their setups. `inf` if they are few."""
+    component, items = data.arc_component, data.n_items
+    use = data.arc_quantity * data.max_total[data.arc_parent]
+    share = ratio(use, np.bincount(component, use, items)[component])
+    saving = tuning.possible_saving * np.bincount(
+        data.arc_parent, share**2 * heat[component], items
+    )
+    return np.where(np.diff(data.arc_start) >= tuning.many_components, saving, np.inf)

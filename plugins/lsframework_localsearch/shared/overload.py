@@ -1,9 +1,9 @@
 """What overload costs the search, and how that price follows the walk."""
 
-from lsframework.arrays import Floats1, Ints1
+from lsframework.arrays import Ints1
 from lsframework.kernels import helper
-from lsframework_localsearch.bookkeeping import between, write
-from lsframework_localsearch.books import BROKEN, NONE, OVERTIME, PENALTY, WORK, Log, Shop
+from lsframework_localsearch.shared.bookkeeping import between, write
+from lsframework_localsearch.shared.books import NONE, Log, Shop, Totals
 from lsframework_localsearch.tuning import Tuning
 
 
@@ -18,48 +18,43 @@ def penalty(shop: Shop, resource: int, period: int, excess: float) -> float:
 
 
 @helper
-def charge(shop: Shop, totals: Floats1, resource: int, period: int, sign: float) -> float:
+def charge(shop: Shop, totals: Totals, resource: int, period: int, sign: int) -> None:
     """Add a period's overload to the totals, or with `sign` -1 take it out."""
     excess = shop.load[resource, period] - shop.capacity[resource, period]
     if excess <= shop.dust[resource, period]:
-        return 0.0
+        return
     limit = shop.overtime_limit[resource, period]
-    charged = sign * penalty(shop, resource, period, excess)
-    totals[PENALTY] += charged
-    totals[OVERTIME] += sign * shop.overtime_cost[resource, period] * min(excess, limit)
-    totals[BROKEN] += sign if excess > limit + shop.dust[resource, period] else 0.0
-    return charged
+    totals.penalty += sign * penalty(shop, resource, period, excess)
+    totals.overtime += sign * shop.overtime_cost[resource, period] * min(excess, limit)
+    totals.broken += sign if excess > limit + shop.dust[resource, period] else 0
 
 
 @helper
-def charge_all(shop: Shop, totals: Floats1) -> None:
+def charge_all(shop: Shop, totals: Totals) -> None:
     """Add every overload to totals that have none."""
-    totals[PENALTY] = totals[OVERTIME] = 0.0
+    totals.penalty = totals.overtime = 0.0
     for resource in range(shop.weights.shape[0]):
         for period in range(shop.weights.shape[1]):
-            charge(shop, totals, resource, period, 1.0)
+            charge(shop, totals, resource, period, 1)
 
 
 @helper
-def add_load(
-    shop: Shop, log: Log, totals: Floats1, resource: int, period: int, time: float
-) -> float:
-    """Change a load, and return by how much its penalty rises."""
-    rise = charge(shop, totals, resource, period, -1.0)
+def add_load(shop: Shop, log: Log, totals: Totals, resource: int, period: int, time: float) -> None:
+    charge(shop, totals, resource, period, -1)
     place = shop.load_at + resource * shop.load.shape[1] + period
     write(log, place, shop.load[resource, period] + time)
-    return rise + charge(shop, totals, resource, period, 1.0)
+    charge(shop, totals, resource, period, 1)
 
 
 @helper
-def reweigh(shop: Shop, totals: Floats1, tuning: Tuning, least_weight: float, adapt: bool) -> None:
+def reweigh(shop: Shop, totals: Totals, tuning: Tuning, least_weight: float, adapt: bool) -> None:
     """Keep the weights in range, let them `adapt` to the loads, and list the overloads."""
     shop.overloaded[0] = 0
-    totals[WORK] += tuning.work_per_load * shop.weights.size if adapt else 0.0
+    totals.work += tuning.work_per_load * shop.weights.size if adapt else 0.0
     for resource in range(shop.weights.shape[0]):
         least = least_weight * shop.time_worth[resource]
         for period in range(shop.weights.shape[1]):
-            charge(shop, totals, resource, period, -1.0)
+            charge(shop, totals, resource, period, -1)
             excess = shop.load[resource, period] - shop.capacity[resource, period]
             excess -= shop.dust[resource, period]
             weight, limit = shop.weights[resource, period], shop.overtime_limit[resource, period]

@@ -4,25 +4,20 @@ from __future__ import annotations
 
 import math
 
-from lsframework.arrays import Floats1, Ints1
+from lsframework.arrays import Ints1
 from lsframework.kernels import helper
-from lsframework_localsearch.bookkeeping import between, either_way, uniform
-from lsframework_localsearch.books import (
-    BROKEN,
+from lsframework_localsearch.shared.bookkeeping import between, either_way, uniform
+from lsframework_localsearch.shared.books import (
     NONE,
-    OVERTIME,
     PASSES_ANYWAY,
     PASSES_IF_ROOM,
-    PENALTY,
     STAYS,
     Climate,
     EitherPlant,
     Shop,
 )
-from lsframework_localsearch.overload import any_overload, any_user
+from lsframework_localsearch.shared.overload import any_overload, any_user
 from lsframework_localsearch.tuning import Tuning
-
-_SAME_PENALTY = 1e-6
 
 
 @helper
@@ -42,7 +37,7 @@ def draw_target(plant: EitherPlant, shop: Shop, dice: Ints1, climate: Climate) -
             period += between(dice, -tuning.focus_reach, tuning.focus_reach + 1)
             if plant.first[item] < plant.stop[item]:
                 return item, min(max(period, plant.first[item]), plant.stop[item] - 1)
-    item = plant.draws[between(dice, 0, len(plant.draws))]
+    item = plant.movable[between(dice, 0, len(plant.movable))]
     return item, between(dice, plant.first[item], plant.stop[item])
 
 
@@ -87,33 +82,6 @@ def draw_climb(plant: EitherPlant, dice: Ints1, item: int) -> bool:
 
 
 @helper
-def draw_giving_way(tuning: Tuning, dice: Ints1, period: int) -> tuple[int, int]:
-    """The periods to close and to open, so that the lot of `period` takes less time there."""
-    chance = uniform(dice) - tuning.give_resize_chance
-    if chance < 0:
-        return NONE, period
-    if chance < tuning.give_next_chance + tuning.give_previous_chance:
-        return NONE, period + (1 if chance < tuning.give_next_chance else -1)
-    if chance < tuning.give_next_chance + tuning.give_previous_chance + tuning.give_close_chance:
-        return period, NONE
-    return period, period + either_way(dice)
-
-
-@helper
 def draw_leeway(dice: Ints1, temperature: float) -> float:
     """How much dearer a move may make the plan, by the rule of Metropolis."""
     return -temperature * math.log(1 - uniform(dice))
-
-
-@helper
-def fits(totals: Floats1, heat: float) -> bool:
-    """Whether the plan breaks no rule, and is charged in full for its overtime."""
-    return totals[BROKEN] == 0 and totals[OVERTIME] <= totals[PENALTY] + _SAME_PENALTY * heat
-
-
-@helper
-def sweep_length(tuning: Tuning, shop: Shop, climate: Climate, cells: int) -> int:
-    """The moves until the weights are next adapted."""
-    if not climate.focused:
-        return cells
-    return min(cells, int(tuning.focus_sweep * shop.overloaded[0]) + len(shop.load) + 1)

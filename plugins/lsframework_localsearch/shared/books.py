@@ -2,40 +2,53 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lsframework.arrays import Floats1, Floats2, Ints1, Ints2
+from lsframework.arrays import Floats1, Floats2, Ints1
 
 # The records of `base.state` or of `rules.state`. Shared code reads only the fields of both.
 EitherPlant: TypeAlias = Any
 EitherWalk: TypeAlias = Any
 NONE = -1
 
-# Entries of a walk's `totals`. The first `RESTORED` change with each move, and are restored with
-# it from the copy at `BEFORE`. `BROKEN` counts the periods that are past their limit, and the
-# items that are short of what they must have; `UNMET` adds up the shares that those lack.
-COST, PENALTY, OVERTIME, BROKEN, UNMET, STRANDED = range(6)
-RESTORED = 6
-BEST, WORK, WORST_RISE, ALLOWED, BEFORE = range(RESTORED, RESTORED + 5)
-# Entries of a walk's `counts`. `FITTING` counts the moves that began at a plan that fits.
-MOVES, SAVED_AT, FITTING, NEXT_SWEEP, SQUEEZED, FREED, TOUCHED, SPAN_END = range(8)
-# Columns of `Queue.pending`: the periods to redo; a change of setups, which is `ORDERED` or else
-# only a parent's example; and whether the item may `RECONSIDER` its setups.
-LOW, HIGH, CLOSE, OPEN_AT, ORDERED, RECONSIDER = range(6)
 # What becomes of the part of a lot that does not fit its period.
 STAYS, PASSES_IF_ROOM, PASSES_ANYWAY = range(3)
 
 
-def new_totals() -> Floats1:
-    totals = np.zeros(BEFORE + RESTORED)
-    totals[BEST] = np.inf
+def record(**fields: type) -> np.dtype[Any]:
+    """Named numbers that a kernel can change in place."""
+    return np.dtype((np.record, list(fields.items())), align=True)
+
+
+_TOTALS = record(
+    # These six describe the plan, and are restored when a move is taken back.
+    cost=float,  # without the constant and overtime
+    penalty=float,  # what the search charges for overload
+    overtime=float,  # what overtime truly costs
+    broken=int,  # the periods past their limit, and the items short of what they must have
+    unmet=float,  # the shares that those items lack, added up
+    stranded=int,  # the setups that carrying on needs outside a window
+    best=float,
+    allowed=float,  # the most cost and penalty with which the current move is kept
+    work=float,
+    moves=int,
+    fitting=int,  # the moves that began at a plan that fits
+    saved_at=int,
+    next_sweep=int,
+    touched=int,
+    span_end=int,
+)
+Totals: TypeAlias = Annotated[Any, _TOTALS, 0]
+# The periods to redo, and a change of setups. That is an order, or else only a parent's example.
+_PENDING = record(low=int, high=int, close=int, open_at=int, ordered=bool, may_replan=bool)
+
+
+def new_totals() -> Totals:
+    totals = np.zeros(1, _TOTALS)[0]
+    totals.best = np.inf
     return totals
-
-
-def new_counts() -> Ints1:
-    return np.zeros(SPAN_END + 1, dtype=np.int64)
 
 
 class Log(NamedTuple):
@@ -45,12 +58,14 @@ class Log(NamedTuple):
     place: Ints1
     """Entry 0 is how many there are."""
     value: Floats1
+    before: Totals
 
     @classmethod
     def of(cls, cells: Floats1, rows_per_item: Ints1, width: int) -> Log:
         """Room for a move that redoes every item a few times, or very many items once."""
         rows = min(4 * rows_per_item.sum(), _MOST_LOGGED_ROWS) + 2 * rows_per_item.max()
-        return cls(cells, np.zeros(width * rows + 2, dtype=np.int64), np.zeros(width * rows + 2))
+        room = width * rows + 2
+        return cls(cells, np.zeros(room, dtype=np.int64), np.zeros(room), new_totals())
 
 
 _MOST_LOGGED_ROWS = 20_000
@@ -61,11 +76,11 @@ class Queue(NamedTuple):
 
     heap: Ints1
     """Entry 0 is how many there are."""
-    pending: Ints2
+    pending: Annotated[Any, _PENDING, 1]
 
     @classmethod
     def empty(cls, items: int) -> Queue:
-        pending = np.full((items, RECONSIDER + 1), NONE, dtype=np.int64)
+        pending = np.array([(NONE, NONE, NONE, NONE, False, False)] * items, _PENDING)
         return cls(np.zeros(items + 1, dtype=np.int64), pending)
 
 

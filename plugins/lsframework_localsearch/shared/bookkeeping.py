@@ -5,21 +5,7 @@ import numpy as np
 from lsframework.arrays import Floats1, Ints1
 from lsframework.kernels import helper
 from lsframework.tolerances import COST as SAME_COST
-from lsframework_localsearch.books import (
-    BEFORE,
-    BEST,
-    BROKEN,
-    COST,
-    HIGH,
-    LOW,
-    MOVES,
-    NONE,
-    OVERTIME,
-    RESTORED,
-    SAVED_AT,
-    Log,
-    Queue,
-)
+from lsframework_localsearch.shared.books import NONE, Log, Queue, Totals
 
 
 @helper
@@ -57,17 +43,22 @@ def write(log: Log, place: int, value: float) -> None:
 @helper
 def enqueue(queue: Queue, item: int, low: int, high: int) -> None:
     """Mark periods of an item to be redone. The queue is a heap, so that parents come first."""
-    heap, pending = queue.heap, queue.pending
-    if pending[item, HIGH] != NONE:
-        pending[item, LOW] = min(pending[item, LOW], low)
-        pending[item, HIGH] = max(pending[item, HIGH], high)
+    heap, pending = queue.heap, queue.pending[item]
+    if pending.high != NONE:
+        pending.low, pending.high = min(pending.low, low), max(pending.high, high)
         return
-    pending[item, LOW], pending[item, HIGH] = low, high
+    pending.low, pending.high = low, high
     place = heap[0] = heap[0] + 1
     while place > 1 and heap[place >> 1] > item:
         heap[place] = heap[place >> 1]
         place >>= 1
     heap[place] = item
+
+
+@helper
+def enqueue_replan(queue: Queue, item: int, period: int, reach: int) -> None:
+    enqueue(queue, item, max(period - reach, 0), period + reach)
+    queue.pending[item].may_replan = True
 
 
 @helper
@@ -88,34 +79,39 @@ def dequeue(queue: Queue) -> int:
 
 @helper
 def forget(queue: Queue, item: int) -> None:
-    for column in range(queue.pending.shape[1]):
-        queue.pending[item, column] = NONE
+    pending = queue.pending[item]
+    pending.low = pending.high = pending.close = pending.open_at = NONE
+    pending.ordered = pending.may_replan = False
 
 
 @helper
-def begin_move(log: Log, totals: Floats1) -> None:
+def _copy(source: Totals, target: Totals) -> None:
+    target.cost, target.penalty, target.overtime = source.cost, source.penalty, source.overtime
+    target.broken, target.unmet, target.stranded = source.broken, source.unmet, source.stranded
+
+
+@helper
+def begin_move(log: Log, totals: Totals) -> None:
     """Make the plan as it stands the one that `take_back` returns to."""
     log.place[0] = 0
-    for entry in range(RESTORED):
-        totals[BEFORE + entry] = totals[entry]
+    _copy(totals, log.before)
 
 
 @helper
-def take_back(log: Log, queue: Queue, totals: Floats1) -> None:
+def take_back(log: Log, queue: Queue, totals: Totals) -> None:
     for place in range(1, queue.heap[0] + 1):
         forget(queue, queue.heap[place])
     for entry in range(log.place[0], 0, -1):
         log.cells[log.place[entry]] = log.value[entry]
     queue.heap[0] = log.place[0] = 0
-    for entry in range(RESTORED):
-        totals[entry] = totals[BEFORE + entry]
+    _copy(log.before, totals)
 
 
 @helper
-def keep_if_best(cells: Floats1, best: Floats1, totals: Floats1, counts: Ints1) -> None:
+def keep_if_best(cells: Floats1, best: Floats1, totals: Totals) -> None:
     """Copy the first cells to `best`, if their plan breaks no rule and is the cheapest so far."""
-    cost = totals[COST] + totals[OVERTIME]
-    if totals[BROKEN] == 0 and cost < totals[BEST] - SAME_COST * abs(cost):
-        totals[BEST], counts[SAVED_AT] = cost, counts[MOVES]
+    cost = totals.cost + totals.overtime
+    if totals.broken == 0 and cost < totals.best - SAME_COST * abs(cost):
+        totals.best, totals.saved_at = cost, totals.moves
         for place in range(len(best)):
             best[place] = cells[place]

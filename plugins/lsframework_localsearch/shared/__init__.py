@@ -1,0 +1,1 @@
+"""What the kernels of the base model and those of the rules have in common."""
