@@ -26,7 +26,12 @@ _DEFAULT = {
         {"name": "v1", "node_rounds": 2, "fixing": True},
         "native",
     ],
-    "heuristic": ["lot-for-lot", "local-search", "family-search", "fix-and-optimize"],
+    "heuristic": [
+        "lot-for-lot",
+        "local-search",
+        {"name": "family-search", "single_items": False},
+        "fix-and-optimize",
+    ],
     "branching": {"name": "pseudocost", "probes": 0},
     "search": "plunge",
     "schedule": "adaptive",

@@ -25,9 +25,7 @@ class Adaptive(Schedule):
         self._upcoming = self._rounds()
         self._tree, self._tree_until = TreeTurn(0.0), 0.0
         self._node_seconds = TUNING.node_seconds_per_setup * self._turns.size
-        self._patience = 1.0
         self._shared = False
-        self._next_searched_node = TUNING.first_searched_node
 
     def steps(self, context: Context, node: Node) -> Iterator[Step | tuple[Step, ...]]:
         turns = self._turns
@@ -42,7 +40,7 @@ class Adaptive(Schedule):
                 break
             yield turn
         yield from self._bound_node(context, node)
-        yield from self._search_from_node(context)
+        yield from self._general_heuristics(context)
 
     def shares_tree(self, context: Context) -> bool:
         turns, trees = self._turns, self._turns.parts.bounds("tree")
@@ -58,26 +56,23 @@ class Adaptive(Schedule):
         """A first plan, a first bound, and a short search for better plans."""
         turns, parts = self._turns, self._turns.parts
         searches, trees = parts.heuristics("search"), parts.bounds("tree")
-        large = turns.size > TUNING.lp_size
         bounding = TUNING.root_bound_share * turns.first_round
         first_search = TUNING.first_search_seconds_per_setup * (turns.size + 10)
         first_search = min(first_search, TUNING.first_search_share * turns.first_round)
         for part in (*parts.heuristics("construct"), *parts.bounds("construct")):
             yield turns.step(part, math.inf, counts_as=0)
-        if large:
-            share = 1 if context.best is None else TUNING.search_before_bound
-            yield from turns.each(searches, share * first_search)
+        if turns.size > TUNING.lp_size:
+            # The bound will take a while.
+            yield from turns.each(searches, first_search)
         stand_ins = parts.bounds("cuts") or (
             [] if parts.bounds("general") else parts.bounds("exact")
         )
         yield from turns.each(trees or stand_ins, bounding)
         yield from turns.each(parts.bounds("general"), bounding)
         yield from turns.each(searches, first_search)
-        if turns.gap < 2 * TUNING.narrow_gap and not large:
-            yield from turns.each(trees, TUNING.bound_after_search * first_search)
         if context.best is None:
             yield from turns.cut(TUNING.cuts_share * turns.first_round)
-        yield from turns.each(parts.heuristics("general"), TUNING.general_searches * first_search)
+        yield from turns.each(parts.heuristics("general"), min(turns.first_effort, bounding))
         turns.counted = 0.0
 
     def _rounds(self) -> TurnSequence:
@@ -93,7 +88,7 @@ class Adaptive(Schedule):
             if not is_provable(turns) and turns.size <= TUNING.lp_size:
                 yield from turns.take_each(turns.parts.heuristics("search"), narrowing)
                 if not is_provable(turns):
-                    yield from turns.cut(narrowing, first_only=True)
+                    yield from turns.cut(narrowing)
             if is_provable(turns):
                 yield from try_to_prove(turns)
             if turns.left > 0:
@@ -103,14 +98,10 @@ class Adaptive(Schedule):
     def _bound_node(self, context: Context, node: Node) -> Iterator[Step]:
         parts = self._turns.parts
         trees, cuts = parts.bounds("tree"), parts.bounds("cuts")
+        # Where the gap is wide, a priced bound needs more steps to get past its parent's value.
         patient = self._turns.by_clock and not self._tree.proving
-        before = max(node.bound, context.root.bound)
         for part in trees:
-            yield Step(part.strategy, self._patience * self._node_seconds if patient else math.inf)
-        if patient:
-            # A priced bound that has too few steps does not even get back to its parent's value.
-            change = TUNING.less_patience if node.bound > before else TUNING.more_patience
-            self._patience = float(np.clip(self._patience * change, 0.1, TUNING.most_patience))
+            yield Step(part.strategy, TUNING.patience * self._node_seconds if patient else math.inf)
         if trees:
             setups = node.relaxation.setups if node.relaxation else None
             whole = (
@@ -125,22 +116,10 @@ class Adaptive(Schedule):
                 yield Step(part.strategy, TUNING.trial_share * self._turns.first_round)
                 part.back_off(context.nodes, node.bound > before)
 
-    def _search_from_node(self, context: Context) -> Iterator[Step]:
-        """Heuristics start from a node's relaxation now and then, while that is cheap."""
-        parts = self._turns.parts
-        seconds = context.nodes * self._node_seconds * TUNING.node_search_share
-        if context.nodes >= self._next_searched_node:
-            self._next_searched_node *= 2
-            if seconds < TUNING.shortest_timed_step:
-                for part in parts.heuristics("search"):
-                    cost = context.best_cost
-                    yield Step(part.strategy, part.merit * seconds)
-                    part.judge(context.best is None or context.best_cost < cost)
-        for part in parts.heuristics("general"):
+    def _general_heuristics(self, context: Context) -> Iterator[Step]:
+        """Each gets a budget that is in step with the nodes since its last call."""
+        for part in self._turns.parts.heuristics("general"):
             if context.nodes >= part.due:
                 cost = context.best_cost
-                # Its budget is in step with the nodes that have passed since its last call.
-                yield Step(
-                    part.strategy, part.pause * self._node_seconds * TUNING.node_search_share
-                )
+                yield Step(part.strategy, TUNING.trial_share * part.pause * self._node_seconds)
                 part.back_off(context.nodes, context.best_cost < cost)

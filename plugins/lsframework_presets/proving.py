@@ -17,17 +17,16 @@ def is_provable(turns: Turns) -> bool:
 def try_to_prove(turns: Turns) -> TurnSequence:
     """Ever longer turns of tree, heuristics and, once plans stop improving, exact search."""
     context, parts = turns.context, turns.parts
-    effort = max(TUNING.effort_seconds_per_setup * turns.size, TUNING.least_effort)
-    exact_seconds = TUNING.exact_share * turns.round
-    cut_seconds, stalls = TUNING.cuts_share * turns.first_round, 0
+    effort, exact_seconds = turns.first_effort, TUNING.exact_share * turns.round
+    cut_seconds = TUNING.cuts_share * turns.first_round
     if turns.size <= TUNING.tiny_size:
         yield from _tree_while_hopeful(turns, TUNING.tiny_tree_seconds)
         yield from turns.cut(cut_seconds)
-        yield from turns.each(parts.bounds("exact"), TUNING.tiny_exact_share * turns.round)
+        yield from turns.each(parts.bounds("exact"), TUNING.trial_share * turns.round)
     if context.best is not None or turns.size <= TUNING.small_size:
         yield from _tree_while_hopeful(turns, TUNING.tree_seconds)
     while turns.left > 0 and is_provable(turns):
-        cost = context.best_cost
+        cutoff = context.cutoff
         # Two short searches differ more than one long one, which gives `improve` more to mix.
         for _ in range(2):
             yield from _by_merit(turns, "search", effort)
@@ -38,21 +37,15 @@ def try_to_prove(turns: Turns) -> TurnSequence:
         if context.best is None:
             yield from turns.each(parts.heuristics("rescue"), TUNING.rescue_share * turns.left)
         yield from _by_merit(turns, "improve", TUNING.improving_efforts * effort)
-        stalled = not context.best_cost < cost * (1 - TUNING.stalled)
+        stalled = context.best_cost >= cutoff
         if exact_seconds and stalled:
             gap = turns.gap
             yield from turns.take_each(parts.bounds("exact"), exact_seconds)
-            if context.best is None:
-                exact_seconds = TUNING.planless_exact_share * turns.left
-            else:
-                exact_seconds = turns.left * (turns.gap < (1 - TUNING.exact_closing) * gap)
+            closing = context.best is None or turns.gap < (1 - TUNING.exact_closing) * gap
+            exact_seconds = turns.left * closing
+        if not exact_seconds and turns.gap > TUNING.hopeless_gap:
+            return
         efforts = TUNING.stalled_tree_efforts if stalled and context.best is not None else 1
-        stalls = stalls + 1 if stalled else 0
-        hopeless = not exact_seconds and turns.gap > TUNING.hopeless_gap
-        if hopeless and stalls <= TUNING.hopeless_stalls:
-            efforts = TUNING.hopeless_tree_efforts
-            for part in parts.heuristics("search", "general", "improve"):
-                part.merit = 1.0
         yield from _tree_while_hopeful(turns, max(TUNING.tree_seconds, efforts * effort))
         effort = min(TUNING.effort_growth * effort, max(TUNING.effort_share * turns.round, effort))
 

@@ -20,7 +20,7 @@ def share_by_gain(turns: Turns) -> TurnSequence:
     has_plan = turns.context.best is not None
     refining = TUNING.large_refining_share if large and has_plan else TUNING.refining_share
     yield from turns.take_each(parts.bounds("tree", "general"), refining * turns.left)
-    closing = TUNING.closing_share * turns.round * bool(improvers and has_plan)
+    closing = TUNING.trial_share * turns.round * bool(improvers and has_plan)
     background = turns.search_in_background(max(turns.left - closing, 0.0))
     yield from background
 
@@ -37,26 +37,8 @@ def share_by_gain(turns: Turns) -> TurnSequence:
             yield from turns.take(part, (rest - tree_seconds) * gain / total)
     if turns.context.best is None:
         yield from turns.each(parts.heuristics("rescue"), turns.left)
-    yield from _improve_in_turns(turns, improvers, trial)
+    yield from turns.take_each(improvers, turns.left)
     yield TreeTurn(max(turns.left, TUNING.trial_share * turns.round), proving=False)
-
-
-def _improve_in_turns(turns: Turns, improvers: list[Part], seconds: float) -> TurnSequence:
-    """Each often finds what the other's last turn opened up. They stop once all stop early."""
-    if len(improvers) == 1:
-        seconds = turns.left
-    busy = True
-    while busy and turns.left > 0:
-        busy, cost = False, turns.context.best_cost
-        for part in improvers:
-            granted, began = min(part.merit * seconds, turns.left), turns.now
-            part.judge((yield from turns.take(part, granted)) > 0)
-            busy |= turns.now - began > granted / 2
-        if turns.context.best_cost >= cost:
-            # Nothing is left within reach of short turns.
-            seconds *= 2
-            for part in improvers:
-                part.merit = 1.0
 
 
 def _try_heuristics(
@@ -74,8 +56,6 @@ def _try_heuristics(
     for part in rivals:
         warm_up = min(part.declared.warm_up, TUNING.most_warm_up_share * turns.left)
         gains[part] = yield from turns.take(part, max(seconds, warm_up))
-        if part.declared.role == "improve":
-            gains[part] *= TUNING.lasting_improvement
     credit = TUNING.assumed_search_gain * turns.gap
     # The first to be tried has the easy gains. The last that gained has beaten all before it.
     leaders = [part for part in searches if gains[part] > 0][-1:] or searches

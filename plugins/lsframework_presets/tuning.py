@@ -40,26 +40,12 @@ class Tuning:
     """The length of the first search for plans."""
     first_search_share: float = 0.03
     """The most for that search."""
-    search_before_bound: float = 1 / 3
-    """In a large problem, the part of that search that is taken before the bound."""
-    bound_after_search: float = 0.5
-    """The part of that search for which the bound is refined, where the gap is nearly narrow."""
-    general_searches: float = 5.0
-    """The first budget of a heuristic that declares no role, in units of that search."""
 
     # At a node
     nearly_whole: float = 0.05
     """With every setup this near to 0 or 1, the LP closes the gap sooner than prices do."""
-    first_searched_node: int = 16
-    """Searches for plans start from this node, and from each that doubles the count."""
-    node_search_share: float = 1 / 6
-    """The length of such a search, beside the counted time of the tree so far."""
-    more_patience: float = 1.15
-    """Where the gap is wide, a node that gains nothing multiplies the time of the next by this."""
-    less_patience: float = 0.97
-    """The same, for a node that gains."""
-    most_patience: float = 10.0
-    """The most time for a node, in units of what a node counts as."""
+    patience: float = 4.0
+    """The time for a node where no proof is in sight, in units of what a node counts as."""
 
     # Trying to prove
     tiny_tree_seconds: float = 0.04
@@ -80,28 +66,18 @@ class Tuning:
     """The turn of a heuristic that improves the best plan, in efforts."""
     least_merit: float = 0.25
     """Each turn without a gain halves a heuristic's turns, down to this part."""
-    stalled: float = 1e-4
-    """Plans have stopped improving when a whole turn saves less than this share of the cost."""
     stalled_tree_efforts: float = 2.0
-    """The tree's turn once they have, in efforts. Until then it is one."""
+    """The tree's turn, in efforts, once plans have stopped improving. Until then it is one."""
     hopeless_gap: float = 0.015
-    """If the exact search leaves this much, the heuristics' turns no longer shrink."""
-    hopeless_tree_efforts: float = 0.5
-    """The tree's turn from then on, in efforts."""
-    hopeless_stalls: int = 8
-    """After so many turns in a row without a better plan, the tree is favoured again."""
+    """If the exact search leaves this much, no proof is in sight any more."""
     cuts_share: float = 0.08
     """The most for one turn of a cut family."""
     rescue_share: float = 0.2
     """Of the time left, for the slow heuristics that run while there is no plan."""
-    tiny_exact_share: float = 0.05
-    """The early exact search of a tiny problem."""
     exact_share: float = 0.2
     """The first exact search of any problem."""
     exact_closing: float = 0.4
     """An exact search cannot resume. It gets a second try if the first closed this much gap."""
-    planless_exact_share: float = 0.6
-    """Of the time left, for a further exact search while there is no plan."""
 
     # Sharing the time where no proof is in sight
     narrowing_share: float = 0.025
@@ -111,19 +87,15 @@ class Tuning:
     large_refining_share: float = 0.15
     """The same in a large problem, where the bound is further from its limit."""
     trial_share: float = 0.05
-    """For the trial of each part, whose gain sets its share of the rest."""
+    """For the trial of each part, and for improving the plan of the last search."""
     most_warm_up_share: float = 0.35
     """Of the time left, for the trial of a part that declares a warm-up."""
     assumed_search_gain: float = 0.04
     """The least share of the gap that a search is credited with, since one trial is noisy."""
-    lasting_improvement: float = 0.5
-    """The part of an improver's gain that counts, since a long search would find the rest too."""
     second_search: float = 0.2
     """The part of that credit which is left while other threads are searching."""
     most_tree_share: float = 0.4
     """Of the time after the trials, since a better plan is worth more than a better bound."""
-    closing_share: float = 0.06
-    """Kept for improving the plan of the last search."""
 
 
 TUNING = Tuning()

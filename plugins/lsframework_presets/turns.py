@@ -34,6 +34,7 @@ class Turns:
         self.parts = Parts(context, self.size)
         self.by_clock = context.settings.node_limit is None and context.clock.limit < math.inf
         self.first_round = min(context.clock.limit, TUNING.longest_first_round)
+        self.first_effort = max(TUNING.effort_seconds_per_setup * self.size, TUNING.least_effort)
         self.counted = self._background_until = 0.0
         self.round = self._end = self.first_round
 
@@ -95,11 +96,8 @@ class Turns:
         for part in parts:
             yield from self.take(part, seconds / len(parts))
 
-    def cut(self, seconds: float, *, first_only: bool = False) -> Iterator[Step]:
-        """A turn for each cut family whose last turn raised the bound, and always for the first."""
+    def cut(self, seconds: float) -> Iterator[Step]:
+        """The cut families one after another, unless the LP is too large."""
         families = self.parts.bounds("cuts") if self.size <= TUNING.lp_size else []
-        for rank, part in enumerate(families[: 1 if first_only else None], start=1):
-            if rank == 1 or part.merit:
-                before = self.context.root.bound
-                yield self.step(part, seconds / rank**2, TUNING.counted_cut_seconds)
-                part.merit = float(self.context.root.bound > before)
+        for part in families:
+            yield self.step(part, seconds / len(families), TUNING.counted_cut_seconds)

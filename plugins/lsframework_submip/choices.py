@@ -12,8 +12,6 @@ from lsframework.arrays import Flags1, Flags2, Floats1, Floats2, Ints1, Ints2
 if TYPE_CHECKING:
     from lsframework.lp import Formulation
 
-CORE_RULES = {"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"}
-
 
 def columns_of(layout: Formulation, name: str, table: str = "items") -> Ints2:
     """The columns of one kind, which are all -1 if its rule is not in force."""

@@ -11,7 +11,6 @@ from lsframework import ANY_RULE, Budget, Context, Heuristic, Node, Plan, Schedu
 from lsframework.arrays import Flags2, Floats2
 from lsframework_submip import neighbourhoods, subproblem
 from lsframework_submip.choices import as_plan, implied
-from lsframework_submip.work import seconds_counted
 
 _KINDS = (
     neighbourhoods.related_items,
@@ -84,7 +83,7 @@ class FixAndOptimize(Heuristic):
     def _solve(
         self, context: Context, freed: Flags2, budget: Budget
     ) -> Generator[Floats2 | Plan, None, tuple[float, bool]]:
-        """Yields any better plan. Returns the work that it took, and whether the search ended."""
+        """Yields any better plan. Returns its counted seconds, and whether the search ended."""
         from lsframework.lp import MipRequest
 
         lp, values = context.lp, context.best_values
@@ -111,4 +110,5 @@ class FixAndOptimize(Heuristic):
             if saving > tolerances.COST * context.best_cost:
                 plan = as_plan(context, values, relaxed)
                 yield from () if plan is None else (plan,)
-        return seconds_counted(small, solution), solution.finished
+        size, steps = len(small.cost), solution.iterations
+        return 0.01 + size * (2e-5 + 4e-8 * steps) + 1e-4 * steps, solution.finished

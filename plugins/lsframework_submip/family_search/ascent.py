@@ -66,10 +66,8 @@ def _step(rows: Rows, lanes: Lanes, work: Work) -> None:
         prices, excess, direction = lanes.prices[row], lanes.excess[row], lanes.direction[row]
         highest = rows.highest_price[row]
         for lane in range(len(size)):
-            slope, price = (
-                excess[lane] + memory[lane] * (direction[lane] - excess[lane]),
-                prices[lane],
-            )
+            slope = excess[lane] + memory[lane] * (direction[lane] - excess[lane])
+            price = prices[lane]
             room = price if slope < ZERO else highest - price
             direction[lane] = slope
             size[lane] += slope * slope if room > ZERO else ZERO

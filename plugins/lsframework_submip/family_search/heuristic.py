@@ -7,9 +7,19 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from lsframework import ANY_RULE, Budget, Context, Heuristic, Node, Plan, Problem, Scheduling
+from lsframework import (
+    ANY_RULE,
+    STANDARD_EFFECTS,
+    Budget,
+    Context,
+    Heuristic,
+    Node,
+    Plan,
+    Problem,
+    Scheduling,
+)
 from lsframework.arrays import Floats2
-from lsframework_submip.choices import CORE_RULES, families
+from lsframework_submip.choices import families
 
 if TYPE_CHECKING:
     from lsframework_submip.family_search.runs import Runs
@@ -29,24 +39,22 @@ class FamilySearch(Heuristic):
     scheduling = Scheduling("search")
     extensions = ANY_RULE
 
-    def __init__(self, seconds: float = 2.0) -> None:
+    def __init__(self, seconds: float = 2.0, single_items: bool = True) -> None:
         if not 0 < seconds < math.inf:
             raise ValueError("seconds must be positive")
-        self.seconds = seconds
+        self.seconds, self.single_items = seconds, single_items
 
     def prepare_for(self, problem: Problem) -> None:
-        if problem.families and _applies(problem):
+        if self._suits(problem):
             importlib.import_module("lsframework_submip.family_search.runs")
 
     def start(self, context: Context) -> None:
-        data, self._applies = context.data, _applies(context.problem)
+        data, self._applies = context.data, self._suits(context.problem)
         self._runs: Runs | None = None
         work = families(data)[1] * data.n_periods * data.spare.size
         self._usual_run = max(_RUN_SECONDS_PER_CHOICE_AND_CELL * work, _SHORTEST_RUN)
-        # It runs on single items if asked to, but there an annealer with no LP is far quicker.
-        wanted = self._applies and context.problem.families
         self.scheduling = Scheduling(
-            "search", max_setups=_MOST_SETUPS if wanted else -1, warm_up=self._usual_run
+            "search", max_setups=_MOST_SETUPS if self._applies else -1, warm_up=self._usual_run
         )
 
     def propose(self, context: Context, node: Node, budget: Budget) -> Iterator[Floats2 | Plan]:
@@ -58,14 +66,16 @@ class FamilySearch(Heuristic):
             yield from self._runs.first_plan()
             yield from self._runs.anneal(budget, self.seconds if unscheduled else budget.seconds)
 
-
-def _applies(problem: Problem) -> bool:
-    data = problem.data
-    other_choices = [data.min_lot, data.loose_setup]
-    if problem.families:
-        other_choices += [data.setup_cost, data.setup_time]
-    return (
-        0 < families(data)[1] * data.n_periods <= _MOST_CHOICES
-        and problem.extensions <= CORE_RULES
-        and not any(table.any() for table in other_choices)
-    )
+    def _suits(self, problem: Problem) -> bool:
+        """Whether a table of families' setups leaves nothing but an LP."""
+        data = problem.data
+        other_choices = [data.min_lot, data.loose_setup]
+        if problem.families:
+            other_choices += [data.setup_cost, data.setup_time]
+        foreign = [rule for rule in data.rules if STANDARD_EFFECTS.isdisjoint(rule.does)]
+        return (
+            (self.single_items or bool(problem.families))
+            and 0 < families(data)[1] * data.n_periods <= _MOST_CHOICES
+            and not any(rule.decisions for rule in foreign)
+            and not any(table.any() for table in other_choices)
+        )

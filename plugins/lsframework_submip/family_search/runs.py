@@ -9,7 +9,7 @@ import numpy as np
 
 from lsframework import Budget, Context, Plan, tolerances
 from lsframework.arrays import Flags2, Floats2
-from lsframework_submip.choices import as_plan, family_setups, implied
+from lsframework_submip.choices import as_plan, family_setups, mark
 from lsframework_submip.family_search.lp import FamilyLP
 from lsframework_submip.family_search.moves import Moves
 from lsframework_submip.family_search.screen import Screen
@@ -26,7 +26,9 @@ class Runs:
 
     def __init__(self, context: Context, usual_seconds: float) -> None:
         self._context, self._usual = context, usual_seconds
-        self._lp, self._relaxed = FamilyLP(context), implied(context.lp.formulation)
+        self._lp, layout = FamilyLP(context), context.lp.formulation
+        self._relaxed = np.zeros(len(layout.model.cost), dtype=bool)
+        mark(self._relaxed, layout.making_column, bool(context.problem.families))
         self._walkers: Walkers | None = None
         self._length = self._done = self._lp_work_before = 0.0
         self._solved: dict[bytes, float] = {}
@@ -64,10 +66,8 @@ class Runs:
     def _begin(self, walkers: Walkers, left: float) -> bool:
         context, usual = self._context, self._usual
         fits = _LEAST_FITTED * usual <= left <= _MOST_FITTED * usual
-        best, length = (
-            context.best_values,
-            left if fits else min(usual, context.clock.remaining / 2),
-        )
+        best = context.best_values
+        length = left if fits else min(usual, context.clock.remaining / 2)
         if best is None or length <= 0:
             return False
         self._length, self._done, self._lp_work_before = length, 0.0, self._lp.work
