@@ -28,8 +28,10 @@ from lsframework.model.tolerances import COST
 from lsframework.model.verdict import Missed
 from lsframework.replan.repair import repair
 
-_FIRST_SHARE, _ROUND_SHARE, _REPAIR_SHARE = 0.35, 0.3, 0.4
-"""Of the time that a problem has left: for its first search, each later one, and its repairs."""
+_FIRST_SHARE, _LATER_SHARE = 0.31, 0.23
+"""Of a problem's time limit, for its first search and for each later one."""
+_REPAIR_SHARE = 0.4
+"""The most of a search's time that goes to repairing the plans that it might start from."""
 _LAST_SHARE = 0.08
 """With less than this share of its time left, a problem only takes plans as they stand."""
 _MOST_ROUNDS = 12
@@ -65,16 +67,18 @@ class Entrant:
     def search_from(self, others: Sequence[Entrant]) -> bool:
         """Search from the best of the plans that are new to it. False if there was no search."""
         settled = self.result is not None and self.result.reason == "proved"
-        if settled or self.failure or (self.result and self._left <= _LAST_SHARE * self._limit):
+        if settled or self.failure or (self.result and self._seconds >= (1 - _LAST_SHARE) * self._limit):
             return False
         new = self._new_plans(others)
-        clock = self._run.beside(self._left * (_ROUND_SHARE if self.result else _FIRST_SHARE))
+        # A search that found no plan would fare no better with less time.
+        share = _FIRST_SHARE if self.result is None else _LATER_SHARE if self._plan else 1.0
+        clock = self._run.beside(min(self._left, share * self._limit))
         starts = []
         for turn, plan in enumerate(new):
             widened = caps.allowing(self._widened, plan)
             if not self._judged(widened, plan):
-                share = clock.share(_REPAIR_SHARE / (len(new) - turn))
-                plan = repair(widened, plan, self._config.settings, share) or plan
+                repairing = clock.share(_REPAIR_SHARE / len(new))
+                plan = repair(widened, plan, self._config.settings, repairing) or plan
             if verdict := self._judged(widened, plan):
                 starts.append((_measures(verdict), turn, plan))
         if self.result and not starts and self.result.reason != "time-limit":
