@@ -46,7 +46,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "skip a column that the reader asks about or misreads; may be repeated",
     },
 }
-_SUMMARISING = ("solve", "check")
+_SUMMARISING = ("solve", "check", "roll", "scenarios")
 """The commands whose own summary begins with the open questions."""
 
 

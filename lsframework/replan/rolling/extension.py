@@ -62,14 +62,15 @@ def extended(first: Problem, later: Problem, added: Sequence[str], usual: Usual)
     schema = rulebook.schema_of(later)
     rows: dict[str, list[Any]] = {name: [] for name in schema.tables}
     for name, table in schema.tables.items():
-        for before, row in zip(first.rows(name), later.rows(name), strict=True):
+        earlier = {table.key(row): row for row in first.rows(name)}
+        for row in later.rows(name):
             key, values = table.key(row), table.stated(row)
             for field in table.fields.values():
                 if field.kind != "series" or (now := field.read(row)) is None:
                     continue
                 value = usual.get((name, field.name, key))
                 if value is None:
-                    value = _assumed(field.name, field.read(before))
+                    value = _assumed(field.name, field.read(earlier.get(key, row)))
                 if now != value:
                     kept = np.broadcast_to(now, later.horizon).tolist()
                     values[field.name] = (*kept, *[value] * len(added))

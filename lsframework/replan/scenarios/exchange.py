@@ -67,7 +67,11 @@ class Entrant:
     def search_from(self, others: Sequence[Entrant]) -> bool:
         """Search from the best of the plans that are new to it. False if there was no search."""
         settled = self.result is not None and self.result.reason == "proved"
-        if settled or self.failure or (self.result and self._seconds >= (1 - _LAST_SHARE) * self._limit):
+        if (
+            settled
+            or self.failure
+            or (self.result and self._seconds >= (1 - _LAST_SHARE) * self._limit)
+        ):
             return False
         new = self._new_plans(others)
         # A search that found no plan would fare no better with less time.

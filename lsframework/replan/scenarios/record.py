@@ -126,6 +126,7 @@ class Scenarios:
             "format": FORMAT,
             "status": self.status,
             "message": self.message,
+            "questions": [question.to_dict() for question in self.questions],
             "scenarios": [one.to_dict() for one in self.scenarios],
         }
 

@@ -8,7 +8,7 @@ from lsframework.files.json_format import format_of
 from lsframework.files.tables.cells.headings import GENERAL
 from lsframework.files.tables.problem import writer
 from lsframework.files.tables.sources.sheet import cell_text, some
-from lsframework.replan.rolling.handover import periods, series, state
+from lsframework.replan.rolling.handover import keyed, periods, series, state
 from lsframework.replan.rolling.handover.draft import Draft
 from lsframework.replan.rolling.handover.source import key_in
 
@@ -24,6 +24,7 @@ def in_users_layout(draft: Draft, help: int, replaced: Collection[str], *, mark:
     if draft.elapsed:
         state.write_stock(draft)
     state.write_fields(draft)
+    keyed.move_rows(draft)
     for name in draft.source.catalogue.series:
         (series.replace_series if name in replaced else series.move_series)(draft, name)
     periods.keep_settings(draft, spell_out=help >= WITH_SETTINGS)

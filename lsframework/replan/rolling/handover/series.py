@@ -33,10 +33,16 @@ def move_series(draft: Draft, name: str) -> None:
         _add_changed_values(draft, name, entries)
     if entries and not tables:
         write_own_layout(draft, name, entries)
-    # What the plan adds goes to the first table, where several add up.
-    for table in tables:
-        (_write_long if is_long(table) else _write_wide)(draft, table, entries)
-        entries = {}
+    # What the plan adds goes to the first table, where several add up. Orders that consume a
+    # forecast count only as far as they pass it, so there both get it.
+    consumed = draft.source.options.reading.forecast != "added"
+    served = set()
+    for table in sorted(tables, key=lambda table: table.is_forecast):
+        kind = table.is_forecast and consumed
+        (_write_long if is_long(table) else _write_wide)(
+            draft, table, {} if kind in served else entries
+        )
+        served.add(kind)
 
 
 def replace_series(draft: Draft, name: str) -> None:
