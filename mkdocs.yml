@@ -39,9 +39,11 @@ validation:
 # A page that is not listed here goes under "More".
 nav:
   - index.md
-  - Planning: [planner-guide.md, tables.md, reports.md, scenarios.md, rolling.md]
-  - Research: [tutorial.md, plugins.md, writing-a-rule.md, testing.md, studies.md, generator.md]
+  - Start for planners: planner-guide.md
+  - Start for researchers: tutorial.md
+  - How to plan: [tables.md, reports.md, replanning.md, scenarios.md, rolling.md, watching.md]
+  - How to do research: [plugins.md, writing-a-rule.md, testing.md, studies.md, generator.md]
+  - Reference: [cli.md, model.md, rules.md, formats.md, glossary.md, api.md]
   - Methods: [methods.md, commodity.md, local-search.md, numerics.md]
   - Results: [benchmark.md, thesis-experiments.md]
-  - Reference: [model.md, rules.md, cli.md, formats.md, glossary.md, api.md]
   - Project: [architecture.md, contributing.md]

@@ -66,6 +66,14 @@ def read_cases(folder, *prefixes):
     ]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def same_with_or_without_compiled_kernels():
+    """A first solve would otherwise go ahead without some of the parts that a test looks at."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("lsframework.api.first_run._may_go_ahead", lambda config: False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():
