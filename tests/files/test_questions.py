@@ -28,7 +28,7 @@ ASKED = {
     "Tila": {"stock": "item,qty,Tila\nA,5,Vapaa\nA,7,Estetty\n"},
     "warehouse": {"stock": "item,warehouse,qty\nA,Main,5\nA,QC,7\n"},
     "Location": {"stock": "item,Location,qty\nA,Varasto,12\nA,Asiakkaat,80\nA,Tuotanto,-92\n"},
-    "Site": {"stock": "item,Site,qty\nA,North,12\nA,South,8\nA,Yhteensä,20\n"},
+    "Site": {"stock": "item,Site,qty\nA,North,12\nA,South,8\nA,Kokku,20\n"},
     "Vanhenee": {"stock": "item,qty,Vanhenee\nA,5,30.11.2026\n", "demand": WEEKS},
     "Best before": {"stock": "item,qty,Best before\nA,5,2027-03-05\n", "demand": WEEKS},
     "Expiry date": {"stock": "item,qty,Expiry date\nA,5,2026-03-05\n"},
@@ -58,6 +58,19 @@ ASKED = {
         "resources": PRESS + "S,40\n",
         "routing": "item,Op,resource,unit_time\nA,10,R,1\nA,10,S,2\n",
     },
+    "Tyyppi": {
+        "items": f"{ITEMS},Tyyppi\nA,1,1,Tuote\nB,1,1,Haamu\nC,1,1,Osa\n",
+        "bom": "parent,component\nA,B\nB,C\n",
+    },
+    "Price denominator": {"items": f"{ITEMS},Cost,Price denominator\nA,1,1,40,1000\n"},
+    "Absagegrund": {"demand": f"{LINES},Absagegrund\nA,1,5,\nB,1,3,Z1\n"},
+    "Item category": {"demand": f"{LINES},Item category\nA,1,5,TAN\nA,1,3,REN\n"},
+    "Movement type": {"demand": f"{LINES},Movement type\nA,1,5,601\nA,1,3,651\n"},
+    "Priority": {"bom": "parent,component,qty,Priority\nA,B,1,1\nA,B,2,2\n"},
+    "Consumption": {"bom": "parent,component,qty,Consumption\nA,B,5,Constant\n"},
+    "Shift": {"resources": PRESS, "capacity": "resource,period,Shift,hours\nR,1,a,8\nR,1,b,8\n"},
+    "item": {"demand": "Forecast in thousands\nitem,1,2\nA,5,6\n"},
+    "SKU": {"demand": "SKU,Viikko,Määrä\nA,1,50\nA,2,60\n"},
     "Rakenne": {"Rakenne": "Ylä,Ala,Määrä\nA,B,4\n"},
     "Parts list": {"Parts list": "parent,component,qty\nA,B,4\n"},
     "Webshop": {"Webshop": f"{LINES}\nA,2,4\n"},
@@ -140,16 +153,15 @@ def test_our_own_files_have_no_question(tmp_path, workshop):
     ("subject", "answer"),
     [
         ("Avainluku", "only Kysyntä"),
-        ("Kerroin", "factor"),
         ("Loppuu", "until"),
         ("Vanhenee", "expiry"),
         ("Hukka", "scrap (%)"),
         ("Päättyy", "valid_to"),
-        ("Hintayksikkö", "divisor"),
-        ("Haamu", "phantom"),
-        ("Pesiä", "divisor"),
-        ("Kiinteä", "per_lot"),
-        ("Site", "without Yhteensä"),
+        ("Tyyppi", "phantom if Haamu"),
+        ("Pack size", "factor"),
+        ("Job Capacity", "factor"),
+        ("Price denominator", "divisor"),
+        ("Site", "without Kokku"),
         ("Parts list", "bom"),
         ("Products", "add to items"),
     ],
@@ -157,6 +169,12 @@ def test_our_own_files_have_no_question(tmp_path, workshop):
 def test_the_right_answer_is_among_those_offered(folder_of, subject, answer):
     (question,) = files.read(folder_of(**ASKED[subject])).questions
     assert answer in [value for _, value in question.answers]
+
+
+@pytest.mark.parametrize("subject", ["Kerroin", "Hintayksikkö", "Koneita", "Pesiä"])
+def test_no_meaning_is_guessed_for_bare_numbers(folder_of, subject):
+    (question,) = files.read(folder_of(**ASKED[subject])).questions
+    assert question.answers == ((f"column {subject}", "ignore"),)
 
 
 def test_an_answer_spares_another_table_with_that_heading(folder_of):
@@ -171,7 +189,7 @@ def test_load_warns_and_strict_stops(folder_of):
     with pytest.warns(UserWarning, match="Rakenne") as warned:
         load(folder)
     assert any("looks like a bill" in str(warning.message) for warning in warned)
-    with pytest.raises(InputError, match=r"open question.*sheet Rakenne\.csv, ignore"):
+    with pytest.raises(InputError, match=r"open question.*sheet Rakenne, ignore"):
         load(folder, strict=True, notify=len)
 
 
@@ -196,5 +214,5 @@ def test_convert_shows_the_questions_and_one_line_for_usual_headings(folder_of, 
     folder = folder_of(**ASKED["Kerroin"], items=None, Products=items)
     assert main(["convert", str(folder), f"{folder}.json"]) == 0
     lines = capsys.readouterr().err.splitlines()
-    assert "  add: column Kerroin,factor" in [line[2:] for line in lines]
+    assert "  add: column Kerroin,ignore" in [line[2:] for line in lines]
     assert ["min_lot" in line for line in lines if "note:" in line and "read " in line] == [True]

@@ -45,6 +45,7 @@ def write_book(path, sheets):
         "item,warehouse,qty\nA,Summe,12\nA,Nord,5\nA,Süd,7\n",
         "item,warehouse,qty\nA,Nord,12\nA,A Total,12\n",
         "item,Lot,MHD,qty\nA,1,30.11.2026,30\nA,2,31.01.2028,5\nA,3,00.00.0000,7\n",
+        "item,warehouse,qty\nA,N,2\nA,N,3\nA,N total,5\nA,S,7\nA,S total,7\nA,Total,12.1\n",
         "item,qty,Conversion factor\nA,2,6\n",
         "item,WH Main,WH Quarantine\nA,12,30\n",
     ],
@@ -205,6 +206,16 @@ def test_totals_for_the_top_item_become_quantities_per_parent(clean, meaning):
         settings=settings(f"column Total Quantity,{meaning}"),
     )
     assert [line.quantity for line in problem.bom] == [4, 2]
+
+
+def test_the_settings_may_say_thousands_or_phantom(clean):
+    problem = clean(
+        items=f"{ITEMS},Tyyppi\nA,1,1,Tuote\nB,1,1,Haamu\nC,1,1,Osa\n",
+        bom="parent,component\nA,B\nB,C\n",
+        demand="item,period,qty\nA,1,2.5\n",
+        settings=settings("column qty,in thousands", "column Tyyppi,phantom if Haamu"),
+    )
+    assert (problem.items[0].demand, problem.bom[0].component) == ((2500,), "C")
 
 
 def test_several_factors_multiply_a_capacity(clean):

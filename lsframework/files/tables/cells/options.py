@@ -22,9 +22,10 @@ _OTHER_KEYS = dict.fromkeys(
 )
 _MAPPING = re.compile(r"(column|sheet|file|status)[\s:=]+(.+)", re.IGNORECASE | re.DOTALL)
 _SCOPE = re.compile(r"([a-z_]+)\.(.+)", re.DOTALL)
-_FILTER = re.compile(r"(only|without)\s+(.+)", re.IGNORECASE | re.DOTALL)
+_FILTER = re.compile(r"(only|without|phantom if)\s+(.+)", re.IGNORECASE | re.DOTALL)
 _ADDED = re.compile(r"add to (.+?)(?: *\((first|last) row\))?", re.IGNORECASE)
-IGNORE, AS_IT_IS, EMPTY = "ignore", "as it is", "(empty)"
+IGNORE, AS_IT_IS, THOUSANDS, EMPTY = "ignore", "as it is", "in thousands", "(empty)"
+_REMARKS = (IGNORE, AS_IT_IS, THOUSANDS)
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
@@ -37,13 +38,13 @@ class ColumnRule:
     table: str | None
     """The one table that it is for, if any."""
     meaning: str
-    """A column's name, `ignore`, `as it is`, `only` or `without`."""
+    """A column's name, `ignore`, `as it is`, `in thousands`, or a verb that takes values."""
     values: frozenset[str] = frozenset()
-    """For the last two, in lower case."""
+    """For `only`, `without` and `phantom if`, in lower case."""
 
     @property
     def names_a_column(self) -> bool:
-        return self.meaning not in (IGNORE, AS_IT_IS) and not self.values
+        return self.meaning not in _REMARKS and not self.values
 
 
 @attrs.frozen
@@ -158,7 +159,7 @@ def _column_rule(heading: str, meaning: str) -> ColumnRule:
     if chosen := _FILTER.fullmatch(meaning):
         values = {value.strip().casefold() for value in (chosen[2], *chosen[2].split(";"))}
         return ColumnRule(schema.plain(heading), table, chosen[1].lower(), frozenset(values))
-    special = meaning.lower() in (IGNORE, AS_IT_IS)
+    special = meaning.lower() in _REMARKS
     return ColumnRule(schema.plain(heading), table, meaning.lower() if special else meaning)
 
 

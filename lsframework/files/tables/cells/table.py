@@ -83,6 +83,12 @@ class Table:
     """The first and last day of each label that covers several periods."""
     is_cumulative: bool = False
     """Whether a bill's quantities are for one top item, and not for one parent."""
+    output_rows: dict[int, int] = attrs.field(factory=dict)
+    """The lines of a bill that are by-products, each with the column that says so."""
+    phantom_cells: set[tuple[int, Any]] = attrs.field(factory=set)
+    """Each column and cell that the settings call the mark of a phantom."""
+    scale: int = 1
+    """What all of its quantities are multiplied by."""
     is_further: bool = False
     """Whether it adds to another table of its name."""
 

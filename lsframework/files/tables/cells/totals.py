@@ -31,6 +31,10 @@ def mentions_total(text: str) -> bool:
     return _HAS_TOTAL.search(text) is not None
 
 
+def without_total(text: str) -> str:
+    return _HAS_TOTAL.sub("", text).strip(" :-")
+
+
 def drop_all_totals(tables: Mapping[str, Table], defined: Collection[str], log: Log) -> None:
     """Remove the totals rows of an instance. An item that is in use may still be called Total."""
     defining = [tables[name] for name in defined if name in tables]
@@ -152,7 +156,7 @@ def drop_totals(
             if is_total(name):
                 return True
             if mentions_total(name):
-                rest = _HAS_TOTAL.sub("", name).strip(" :-")
+                rest = without_total(name)
                 return (rest in ids and not defines) or adds_up(number)
         # A total under any other name would become an item, with no error to show it.
         unused = defines and names[0] not in ids

@@ -68,7 +68,9 @@ class Amounts:
             is_forecast = self.has_orders and (table.is_forecast or row in table.forecast_rows)
             amounts = record.amounts_of(forecasts.FORECAST if is_forecast else name, horizon)
             order, customer = (cell_text(table.cell(row, c)) for c in ("order", "customer"))
-            entries = _open(table, row, record, found, source) if adjusted else found
+            entries = (
+                _open(table, row, record, found, source) if adjusted or table.scale != 1 else found
+            )
             if row in ends or table.spans:
                 entries = self._spread(table, row, entries, ends.get(row))
             for label, position, column, value in entries:

@@ -15,7 +15,6 @@ _FLAGS = ("phantom", "per_lot", "closed")
 _REPEATABLE = ("factor", "divisor", "extra_lead_time")
 _UNTIMED = ("factor", "divisor", "base_quantity", "delivered", "open_quantity")
 _PER_UNIT = ("unit_time", "rate", "quantity", "unit_cost")
-_MOST_MEANINGS = 8
 
 
 def topic(table: Table) -> str:
@@ -32,7 +31,7 @@ def is_unlikely_to_matter(table: Table, column: int) -> bool:
     if table.name == "routing" and "priority" in heading.lower():
         return False
     return any(WORDS[name].are_in(heading) for name in ("describing", "dating")) or any(
-        WORDS[name].end(heading) for name in ("naming", "sorting")
+        WORDS[name].end(heading) for name in ("naming", "grouping", "sorting")
     )
 
 
@@ -44,9 +43,22 @@ def is_harmless(table: Table, column: int) -> bool:
         return True
     if WORDS["sorting"].end(heading) or not is_unlikely_to_matter(table, column):
         return False
-    describes = WORDS["describing"].are_in(heading) and not WORDS["scaling"].are_in(heading)
-    is_per = not {*words(heading)[-2:-1]}.isdisjoint({*units.PER} - {"/"})
-    return describes or (WORDS["naming"].end(heading) and not is_per)
+    if describes(heading):
+        return True
+    if {*words(heading)[-2:-1]} & {*units.PER} - {"/"}:
+        return False
+    if not WORDS["grouping"].end(heading):
+        return WORDS["naming"].end(heading)
+    # Rows of these tables do not add up, and orders of every priority count.
+    unsorted = table.name in ("items", "resources") or (
+        table.name in AMOUNTS and "priority" in words(heading)
+    )
+    return unsorted or WORDS["naming"].are_in(heading) or WORDS["describing"].are_in(heading)
+
+
+def describes(heading: str) -> bool:
+    ends_so = WORDS["describing"].end(heading, but_for=WORDS["filling"])
+    return ends_so and not WORDS["scaling"].are_in(heading)
 
 
 def clue_for(table: Table, column: int, present: Collection[str]) -> Clue | None:
@@ -78,6 +90,8 @@ def meanings(
     content, (unit, per) = contents.content_of(cells), units.stated_in(heading)
     if any(isinstance(cell, str) and cell.endswith("%") for cell in cells):
         unit = "%"
+    if likely is None and not (unit or per or content == "dates"):
+        return []
     found = []
     for name in names:
         if name not in headings.names or (name in table.columns and name not in _REPEATABLE):
@@ -94,7 +108,7 @@ def meanings(
             found.append("total_quantity")
         else:
             found += _with_units(name, unit, per, headings)
-    return list(dict.fromkeys(found))[:_MOST_MEANINGS]
+    return list(dict.fromkeys(found))
 
 
 def _with_units(name: str, unit: str, per: str, headings: Headings) -> list[str]:

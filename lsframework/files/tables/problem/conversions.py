@@ -21,11 +21,9 @@ class Conversions:
 
     def of_line(self, table: Table, row: int, item: str) -> Fraction:
         """What turns a line's quantity into the item's unit: its factors, or else its unit."""
-        if (factor := self.scale(table, row)) not in (None, 1):
-            return Fraction(factor or 1)
-        if "unit" not in table.columns:
-            return Fraction(1)
-        return self.of_unit(table, row, item, "unit", explained=factor is not None)
+        if (factor := self.scale(table, row)) in (None, 1) and "unit" in table.columns:
+            factor = self.of_unit(table, row, item, "unit", explained=factor is not None)
+        return (factor or Fraction(1)) * table.scale
 
     def scale(self, table: Table, row: int) -> Fraction | None:
         """The row's factors over its divisors. Systems write 0 where there is none."""

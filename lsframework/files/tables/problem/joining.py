@@ -95,7 +95,7 @@ def _one_each(table: Table, records: Iterable[Record], pick: str | None, log: Lo
             "counts; to choose item by item, tick the rows in a column named preferred"
         )
         meanings = ("add to items (first row)", "add to items (last row)", IGNORE)
-        answers = tuple((f"sheet {table.sheet.source}", meaning) for meaning in meanings)
+        answers = tuple((f"sheet {table.title}", meaning) for meaning in meanings)
         log.ask(Question(table.title, None, message, answers))
     kept = [own[-1 if pick == "last" else 0] for own in rows.values()]
     table.drop(sorted(table.rows.keys() - {r.row for r in kept}), "as further rows of an item", log)

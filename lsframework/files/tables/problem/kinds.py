@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from lsframework.basics.errors import brief
-from lsframework.files.tables.cells.options import EMPTY, ColumnRule
+from lsframework.files.tables.cells.options import EMPTY, THOUSANDS, ColumnRule
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.problem.clues import is_harmless
 from lsframework.files.tables.sources.sheet import Log, cell_text, some
@@ -18,22 +18,22 @@ def label_of(cell: Any) -> str:
     return cell_text(cell) or EMPTY
 
 
-def keep_chosen(table: Table, rules: Iterable[ColumnRule], log: Log) -> None:
-    """Apply the settings `only` and `without`."""
-    for rule in (rule for rule in rules if rule.values):
+def apply_rules(table: Table, rules: Iterable[ColumnRule], log: Log) -> None:
+    """What the settings say of the values in a column."""
+    for rule in rules:
         for column in sorted(c for c in table.answered if plain(table.heading(c)) == rule.heading):
-            named = {
-                row
-                for row, cells in table.rows.items()
-                if label_of(cells[column]).casefold() in rule.values
-            }
-            unwanted = named if rule.meaning == "without" else table.rows.keys() - named
-            if rule.meaning == "only" and table.rows and not named:
+            cells = {row[column] for row in table.rows.values()}
+            named = {cell for cell in cells if label_of(cell).casefold() in rule.values}
+            if rule.meaning == THOUSANDS:
+                table.scale = 1000
+            elif rule.meaning == "phantom if":
+                table.phantom_cells.update((column, cell) for cell in named)
+            elif rule.meaning == "only" and cells and not named:
                 cause = "no row has the value that the settings keep, so none would count"
                 log.error(table.place(None, column), cause)
-            table.drop(
-                sorted(unwanted), f"as the settings say of {brief(table.heading(column))}", log
-            )
+            elif rule.values:
+                unwanted = named if rule.meaning == "without" else cells - named
+                _drop(table, column, unwanted, "the settings say", log)
 
 
 def kind_of(table: Table, cell: Any) -> str | None:
@@ -54,14 +54,20 @@ def places(table: Table) -> list[int]:
 
 def sort_rows(table: Table, log: Log) -> None:
     """Drop the kinds that do not count, and mark a forecast among orders."""
-    for column in places(table):
+    unknown = (c for c in table.others if table.name == "stock" and not is_harmless(table, c))
+    for column in (*places(table), *(c for c in unknown if c not in table.answered)):
         unusable = {c for c in table.values(column) if WORDS["unusable"].are_in(cell_text(c))}
         _drop(table, column, unusable, "stock that cannot be used", log)
     for column in _kind_columns(table):
         table.sorting.add(column)
         kinds = {cell: kind_of(table, cell) for cell in table.values(column)}
-        for kind, what in (("other", "another kind of line"), ("byproduct", "output of the lot")):
-            _drop(table, column, {cell for cell in kinds if kinds[cell] == kind}, what, log)
+        others = {cell for cell in kinds if kinds[cell] == "other"}
+        _drop(table, column, others, "another kind of line", log)
+        table.output_rows |= {
+            row: column
+            for row, cells in table.rows.items()
+            if kinds.get(cells[column]) == "byproduct"
+        }
         table.forecast_rows.update(
             row for row, cells in table.rows.items() if kinds.get(cells[column]) == "forecast"
         )
@@ -85,5 +91,5 @@ def _kind_columns(table: Table) -> list[int]:
 def _drop(table: Table, column: int, cells: set[Any], what: str, log: Log) -> None:
     if cells:
         rows = [number for number, row in table.rows.items() if row[column] in cells]
-        values = some(sorted(map(cell_text, cells)))
+        values = some(sorted(map(label_of, cells)))
         table.drop(rows, f"as {what}: {brief(table.heading(column))} is {values}", log)

@@ -10,7 +10,7 @@ from lsframework.files.tables import schema, vocabulary
 from lsframework.files.tables.calendar.labels import parse_label
 from lsframework.files.tables.calendar.periods import is_arrears
 from lsframework.files.tables.cells.headings import GENERAL, MAPPED, PROPER, Headings
-from lsframework.files.tables.cells.options import AS_IT_IS, IGNORE, Options
+from lsframework.files.tables.cells.options import IGNORE, Options
 from lsframework.files.tables.cells.table import Table, find_header, find_table, report_missing
 from lsframework.files.tables.cells.totals import mentions_total
 from lsframework.files.tables.problem import joining, roles
@@ -118,7 +118,7 @@ class Layout:
         if not table:
             return None
         table.is_further, table.is_forecast = key != name, bool(use and use.is_forecast)
-        answered = {rule.heading for rule in rules if rule.values or rule.meaning == AS_IT_IS}
+        answered = {rule.heading for rule in rules if not rule.names_a_column}
         table.answered = {
             c
             for c, cell in enumerate(table.header)

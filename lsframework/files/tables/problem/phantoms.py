@@ -17,7 +17,7 @@ from lsframework.files.tables.vocabulary import VALUES, WORDS, plain
 
 _SAP_PHANTOM = "50"
 _OF_A_LOT = ("lead_time", "setup_cost", "min_lot", "max_lot", "multiple", "frozen", "family")
-_OF_ITS_OWN = ("initial_stock", "receipts", "firm", "scrap", "unit_cost")
+_OF_ITS_OWN = ("initial_stock", "receipts", "firm", "scrap")
 """With any of these, a phantom must stay in the bill for them to count."""
 
 
@@ -73,7 +73,11 @@ def _marked(table: Table) -> Iterator[tuple[str, int]]:
         return
     typed = (c for c in table.others if not WORDS["describing"].are_in(table.heading(c)))
     named = (table.columns.get(name) for name in ("phantom", "special_procurement", "kind"))
-    for column in (c for c in (*named, *typed) if c is not None and c not in table.answered):
+    stated = sorted({column for column, _ in table.phantom_cells})
+    for column in (
+        *(c for c in (*named, *typed) if c is not None and c not in table.answered),
+        *stated,
+    ):
         marks = {cell for cell in table.values(column) if says_phantom(table, column, cell)}
         # A bill's own type is its parent's. That of a line is its component's.
         of_bill = plain(table.heading(column)) == "bomtype"
@@ -85,6 +89,8 @@ def _marked(table: Table) -> Iterator[tuple[str, int]]:
 
 
 def says_phantom(table: Table, column: int, cell: Any) -> bool:
+    if column in table.answered:
+        return (column, cell) in table.phantom_cells
     if column == table.columns.get("phantom"):
         return bool(statuses.flag(cell))
     if column == table.columns.get("special_procurement"):

@@ -32,7 +32,7 @@ def prepare(layout: Layout, present: Collection[str], options: Options, log: Log
     refusals = Refusals(layout, present, options.ours, log)
     for table in tables.values():
         refusals.review(table)
-        kinds.keep_chosen(table, options.columns_of(table.name), log)
+        kinds.apply_rules(table, options.columns_of(table.name), log)
         if table.name in ADDING_UP and not options.verbatim:
             subtotals.drop_subtotals(table, log)
         kinds.sort_rows(table, log)

@@ -17,6 +17,7 @@ from lsframework.files.tables.calendar.timeline import Timeline
 from lsframework.files.tables.cells.options import read_options
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.problem import (
+    byproducts,
     details,
     forecasts,
     joining,
@@ -97,12 +98,15 @@ class Reader:
         with_demand = {r.key[0] for r in self.records["items"] if "demand" in r.values}
         if "demand" not in self.tables and not with_demand:
             log.note("", "there is no demand table, and no demand in the items table")
+        with_demand |= items_named(self._named("demand"))
+        can_credit = "byproducts" in self.model and self.options.window is None
+        byproducts.take_out(self.records, with_demand, can_credit, log)
+        parents, components = ({line.key[n] for line in self.records["bom"]} for n in (0, 1))
         phantoms.pass_through(self.records, log)
-        used = with_demand | items_named([*self._named("demand"), *self._named("bom")])
         for table in self.tables.values():
-            if table.others or table.columns.keys() & {"kind", "warehouse", "operation"}:
-                headings = self.layout.headings(table.name, further=table.is_further)
-                Questions(table, headings, self.choice.sheets, log).review(used)
+            headings = self.layout.headings(table.name, further=table.is_further)
+            questions = Questions(table, headings, self.choice.sheets, log)
+            questions.review(with_demand | parents | components, parents & components)
         parts = self.records, self.tables, self.broken, self.labels, self.catalogue, self.options
         return Builder(*parts, log).build()
 

@@ -104,7 +104,7 @@ class Refusals:
 def is_allowed_for(table: Table) -> bool:
     """Whether the quantity that is read already leaves out what is delivered or blocked."""
     column = table.columns.get("quantity") if table.name == "stock" else None
-    unrestricted = column is not None and "unrestricted" in schema.plain(table.heading(column))
+    unrestricted = column is not None and WORDS["unrestricted"].are_in(table.heading(column))
     return unrestricted or table.says_what_is_open
 
 

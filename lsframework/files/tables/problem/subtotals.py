@@ -9,9 +9,11 @@ from lsframework.basics.errors import brief
 from lsframework.files.tables.cells.contents import content_of, number_in
 from lsframework.files.tables.cells.options import AS_IT_IS
 from lsframework.files.tables.cells.table import Table
-from lsframework.files.tables.cells.totals import is_total, mentions_total
+from lsframework.files.tables.cells.totals import is_total, mentions_total, without_total
+from lsframework.files.tables.problem.clues import describes
 from lsframework.files.tables.problem.kinds import label_of
 from lsframework.files.tables.sources.sheet import Log, cell_text
+from lsframework.files.tables.vocabulary import WORDS, words
 
 _ENOUGH_GROUPS = 3
 """With no word for a total, a label's rows must be sums this often for it to be no chance."""
@@ -30,6 +32,9 @@ def drop_subtotals(table: Table, log: Log) -> None:
     for number, row in table.rows.items() if labels else ():
         groups.setdefault(tuple(row[column] for column in keys), []).append(number)
     shared = [rows for rows in groups.values() if len(rows) > 1]
+    _drop_named(table, shared, labels, log)
+    shared = [[row for row in rows if row in table.rows] for rows in shared]
+    shared = [rows for rows in shared if len(rows) > 1]
     # A sum stands above or below its parts.
     sums = {
         row: rows for rows in shared for row in (rows[0], rows[-1]) if _is_sum(table, row, rows)
@@ -54,19 +59,45 @@ def _judge(
         if row in sums and len(labelled.intersection(sums[row])) == 1
     ]
     telling = sum(
-        sum(_is_filled(table, n) for n in sums[row] if n in table.rows) > 2 for row in own
+        sum(_filled(table, n) > 0 for n in sums[row] if n in table.rows) > 2 for row in own
     )
     text, customer = cell_text(label), column in table.all_of("customer")
-    if mentions_total(text) and (telling or not customer):
+    # A row that is the sum in several columns is as telling as several rows.
+    telling *= min((_filled(table, row) for row in own), default=0)
+    if (mentions_total(text) or (WORDS["sums"].end(text) and len(words(text)) == 1)) and (
+        telling or not customer
+    ):
         table.drop(own, "as subtotals", log)
     elif len(own) < len(labelled) or not telling or content_of([label]) not in ("texts", "nothing"):
         return
-    elif telling >= _ENOUGH_GROUPS:
+    elif telling >= _ENOUGH_GROUPS and len(own) > 1:
         table.drop(own, "as subtotals", log)
-    elif not (label and (customer or column in table.all_of("order"))):
+    elif telling > 1 or not (label and (customer or column in table.all_of("order"))):
         cause = f"the rows with {brief(label_of(label))} equal the sum of the item's other rows"
         answers = [f"without {label_of(label)}", AS_IT_IS]
         table.ask(column, f"{cause}, but are added to them", answers, log)
+
+
+def _drop_named(table: Table, groups: list[list[int]], labels: list[int], log: Log) -> None:
+    """Rows such as `Total` and `North total` beside their parts, even if they do not add up.
+
+    A customer or a description may have such a name, so theirs must.
+    """
+    for column in labels if groups else ():
+        if column in table.all_of("customer") or describes(table.heading(column)):
+            continue
+        names = set(map(cell_text, table.values(column)))
+        totals = {
+            name
+            for name in names
+            if is_total(name) or (mentions_total(name) and without_total(name) in names)
+        }
+        found = []
+        for rows in groups if totals else ():
+            left = [row for row in rows if row in table.rows]
+            named = [row for row in left if cell_text(table.rows[row][column]) in totals]
+            found += named if len(named) < len(left) else ()
+        table.drop(sorted(found), "as subtotals", log)
 
 
 def _drop_undated(table: Table, keys: list[int], labels: list[int], log: Log) -> None:
@@ -79,8 +110,8 @@ def _drop_undated(table: Table, keys: list[int], labels: list[int], log: Log) ->
     table.drop(undated, "as subtotals", log)
 
 
-def _is_filled(table: Table, row: int) -> bool:
-    return any(number_in(table.rows[row][column]) for column in table.number_columns)
+def _filled(table: Table, row: int) -> int:
+    return sum(bool(number_in(table.rows[row][column])) for column in table.number_columns)
 
 
 def _is_sum(table: Table, row: int, rows: list[int]) -> bool:
@@ -88,4 +119,4 @@ def _is_sum(table: Table, row: int, rows: list[int]) -> bool:
         parts = (number_in(table.rows[other][column]) or 0 for other in rows if other != row)
         if not math.isclose(number_in(table.rows[row][column]) or 0, sum(parts), rel_tol=1e-6):
             return False
-    return _is_filled(table, row)
+    return _filled(table, row) > 0

@@ -93,7 +93,9 @@ def _items(table: Table) -> set[str]:
 
 
 def _ask(offer: Offer, cause: str, meanings: list[str], log: Log) -> None:
-    answers = tuple((f"sheet {offer.name}", meaning) for meaning in (*meanings, IGNORE))
+    # A stem still names the table after it has been saved in another format.
+    name = offer.name if offer.is_spare or "/" in offer.name else offer.stem
+    answers = tuple((f"sheet {name}", meaning) for meaning in (*meanings, IGNORE))
     log.ask(Question(offer.stem, None, f"{brief(offer.name)} {cause}", answers), about=offer.name)
 
 

@@ -32,8 +32,10 @@ class Words:
     def are_in(self, text: str) -> bool:
         return re.search(rf"\b(?:{self._pattern})\b", " ".join(words(text))) is not None
 
-    def end(self, text: str) -> bool:
-        return re.search(rf"\b(?:{self._pattern})$", " ".join(words(text))) is not None
+    def end(self, text: str, but_for: Words | None = None) -> bool:
+        """Whether one is last in the text, but for any of some others."""
+        rest = f"(?: (?:{but_for._pattern}|%|/))*" if but_for else ""
+        return re.search(rf"\b(?:{self._pattern}){rest}$", " ".join(words(text))) is not None
 
     @property
     def _pattern(self) -> str:
