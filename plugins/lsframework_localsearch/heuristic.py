@@ -5,11 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+import attrs
+import numpy as np
+
 from lsframework import (
     ANY_RULE,
     STANDARD_EFFECTS,
     Budget,
     Context,
+    Data,
     Heuristic,
     Node,
     Plan,
@@ -75,9 +79,12 @@ class LocalSearch(Heuristic):
         polish = polish and not any(rule.decisions for rule in foreign)
         if self._template is None:
             # One plant of a split problem may have no rules. It must not wait for other kernels.
-            kind = _walker_type(with_rules=self._prepared_for_rules or _has_rules(context.problem))
+            with_rules = self._prepared_for_rules or _has_rules(context.problem)
             data = context.problem.data_for(STANDARD_EFFECTS)
-            self._template = kind(context, data, tuning, polish=polish)
+            data = data if with_rules else _past_the_fence(data)
+            self._template = _walker_type(with_rules=with_rules)(
+                context, data, tuning, polish=polish
+            )
         if self._template.data.shortage.any():
             return
         walker = self._template.fresh(budget)
@@ -150,7 +157,16 @@ class LocalSearch(Heuristic):
 
 def _has_rules(problem: Problem) -> bool:
     """Whether the kernels have rules to model. Any other rule is left to the LP and the checker."""
-    return not STANDARD_EFFECTS.isdisjoint(problem.data.effects)
+    data = problem.data
+    # Only the kernels for rules can bar a period in the middle of a window.
+    scattered = (data.has_pin & _past_the_fence(data).in_window).any()
+    return bool(scattered) or not STANDARD_EFFECTS.isdisjoint(data.effects)
+
+
+def _past_the_fence(data: Data) -> Data:
+    """The data with each window opening at its first period that has no pin."""
+    in_window = data.in_window & np.logical_or.accumulate(data.in_window & ~data.has_pin, axis=1)
+    return attrs.evolve(data, in_window=in_window, first=data.stop - in_window.sum(axis=1))
 
 
 def _walker_type(*, with_rules: bool) -> type[Walker]:

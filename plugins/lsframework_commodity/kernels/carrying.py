@@ -22,13 +22,15 @@ from lsframework_commodity.layout.rule_tables import (
 
 _RATE = 0.4
 """The payments' rate, relative to that of the shares."""
+_PIN_PAYMENT = 4.0
+"""A pinned lot pays this many times its setup for being ready, so that it nearly always is."""
 _NOTHING, _STAYED = -1, -2
 
 
 @helper
 def post_carrying(dual: Dual, prices: Prices, fixings: Fixings) -> float:
     costs, carrying, runs, board = dual.costs, dual.carrying, dual.runs, dual.board
-    cells, value = board.cells, 0.0
+    cells, value, paid_by_pins = board.cells, 0.0, 0.0
     for member, item in enumerate(carrying.members):
         typical = dual.units.own_worth[item] * dual.units.demand_rate[item]
         for period in range(fixings.shape[1]):
@@ -46,12 +48,16 @@ def post_carrying(dual: Dual, prices: Prices, fixings: Fixings) -> float:
                 cells[at + board.fresh] = for_setup if possible else BARRED
                 cells[at + board.carry] = for_carry
                 cells[at + board.fresh_used] = cells[at + board.carry_used] = 0.0
+                # A firm lot inside the window is a pinned one, which still pays for its setup.
+                if carrying.has_firm_lot[item, period]:
+                    for_either += _PIN_PAYMENT * full
+                    paid_by_pins += _PIN_PAYMENT * full
             runs.again[cell] = full - for_setup if possible else BARRED
             runs.fresh[cell] = runs.again[cell] - for_either
             runs.kept[cell], runs.forced[cell] = -for_carry - for_either, fixing == OPEN
     for resource in range(len(carrying.initial)):
         value += choose_carried(carrying, runs, resource)
-    return value * (1 + ROUNDING)
+    return paid_by_pins + value * (1 + ROUNDING)
 
 
 @helper
