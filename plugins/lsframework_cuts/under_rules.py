@@ -72,7 +72,8 @@ class Separator:
         self._setup = by_arrival(layout.setup_column, -1)
         self._carried = by_arrival(columns_of(layout, "carried"), -1)
         carries = (columns_of(layout, "carried") >= 0).any(axis=1, keepdims=True)
-        self._may_run = by_arrival(carries & data.in_window, False)
+        # A pinned lot's setup is not among `setup_column`, so a run must begin after it.
+        self._may_run = by_arrival(carries & data.in_window & (data.pinned == 0), False)
         self._good = by_arrival(data.good[:, None] * data.in_window, 0.0)
         self._least = by_arrival(data.min_lot, 0.0) * self._good
 

@@ -1,4 +1,5 @@
 import pytest
+from hypothesis import strategies as st
 
 import lsframework as ls
 from lsframework import Item, Pin, Problem, Resource, Route, testing
@@ -32,3 +33,14 @@ def test_commodity_counts_the_pinned_setups_that_cannot_be_carried_in():
     bound.start(context)
     value = bound.evaluate(context, context.root, ls.Budget(context.clock)).value
     assert value == pytest.approx(testing.optimum(problem)) == 110
+
+
+def test_cuts_allow_for_a_pinned_setup_that_is_carried_on():
+    problem = Problem(
+        periods=4,
+        items=[Item("a", demand=[0, 5, 5, 5], setup_cost=50, holding_cost=30)],
+        resources=[Resource("line", 99, carry_over=True)],
+        routing=[Route("a", "line")],
+        pins=[Pin("a", 2, 5)],
+    )
+    testing.check_bound("v1", examples=2, problems=st.just(problem))
