@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 import numbers
 from collections.abc import Mapping
@@ -18,17 +19,17 @@ from lsframework.engine.strategies import KINDS
 from lsframework.extend.config import resolve
 from lsframework.files.matching import match
 from lsframework.files.reading import Reading
-from lsframework.files.tables.calendar.labels import parse_label
-from lsframework.files.tables.calendar.timeline import Timeline
+from lsframework.files.tables.calendar.labels import Label, parse_label
 from lsframework.linear.adapter import load_backend
 from lsframework.model.problem import Problem
+from lsframework.replan.promising.effort import Effort
 from lsframework.replan.promising.record import Promise
-from lsframework.replan.promising.search import Promiser
+from lsframework.replan.promising.search import promised
 from lsframework.replan.promising.terms import Order
 from lsframework.replan.steady import SMALL
 
-_WAITING_SECONDS, _SECONDS_PER_CELL = 3.0, 1e-3
-"""A customer is waiting, so with no time limit given an answer takes about this long at most."""
+_WAITING_SECONDS, _SECONDS_PER_CELL = 2.5, 1e-3
+"""A customer is waiting, so with no time limit given a proof gets no longer than this."""
 _ASKING_FOR_A_SEARCH = ("time_limit", "node_limit", "preset", "add", "drop", *KINDS)
 
 
@@ -54,13 +55,16 @@ def promise(
     order = Order(_item(item, plant), _quantity(quantity), _period(by, plant))
     matched = match(as_previous(previous, plant), plant)
     thorough = bool(config) or any(settings.get(key) is not None for key in _ASKING_FOR_A_SEARCH)
+    patience = limit
     if not thorough and plant.data.may_set_up.sum() > SMALL:
-        limit = min(limit, _WAITING_SECONDS + _SECONDS_PER_CELL * len(plant.items) * plant.horizon)
+        patience = min(
+            limit, _WAITING_SECONDS + _SECONDS_PER_CELL * len(plant.items) * plant.horizon
+        )
     load_backend(resolved.settings.backend)
     clock = Clock(limit)
     with stop_on_interrupt(clock):
-        promiser = Promiser(plant, resolved, clock, thorough=thorough)
-        found = promiser.promise(matched, fence_periods(fence), order)
+        effort = Effort(resolved, clock, clock.beside(patience), thorough)
+        found = promised(plant, matched, fence_periods(fence), order, effort)
     notes = tuple(dict.fromkeys((*reading.notes, *found.notes)))
     return attrs.evolve(found, seconds=clock.elapsed, notes=notes, questions=reading.questions)
 
@@ -91,9 +95,18 @@ def _period(given: object, problem: Problem) -> int:
         return labels.index(text) + 1
     if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(labels):
         return int(text)
-    timeline = Timeline.listed([parse_label(label) for label in labels], iso_dates=False)
-    if not text.isdecimal() and (position := timeline.position(parse_label(text))) is not None:
-        return position + 1
+    if not text.isdecimal() and (period := _holding(parse_label(text), labels)):
+        return period
     span = f"{brief(labels[0])} to {brief(labels[-1])}, or 1 to {len(labels)}"
     span = f"1 to {len(labels)}" if isinstance(problem.periods, int) else span
     raise InputError(f"by: {brief(given)} is not a period; they are {span}")
+
+
+def _holding(day: Label, labels: tuple[str, ...]) -> int | None:
+    """The period in which a date lies, where each label says when its period begins."""
+    parsed = [parse_label(label) for label in labels]
+    starts = [label.first_day for label in parsed if label.first_day and not label.ends_week]
+    if day.kind != "date" or day.first_day is None or not 1 < len(starts) == len(labels):
+        return None
+    end = 2 * starts[-1] - starts[-2]
+    return bisect.bisect_right(starts, day.first_day) if day.first_day < end else None

@@ -34,6 +34,7 @@ from lsframework.model.problem import Problem
 from lsframework.replan.allowance import Allowance
 from lsframework.replan.fence import Fence
 from lsframework.replan.search import from_start, replan
+from lsframework.replan.steady import with_calm_as_cause
 
 PathLike = str | os.PathLike[str]
 
@@ -105,6 +106,7 @@ class Solver:
                 watch.show(result)
                 if self._explains:
                     result = with_causes(self._pinned(result), result, limit)
+                    result = with_calm_as_cause(result) if self._steady else result
         except PluginError as error:
             error.result = error.result and self._annotated(error.result)
             raise

@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from lsframework.basics.budget import Clock
+from lsframework.basics.errors import PluginError
 from lsframework.basics.wording import quantity
 from lsframework.engine.attempt import plainly_infeasible
 from lsframework.engine.settings import Settings
@@ -17,7 +18,9 @@ from lsframework.linear.adapter import load_backend
 from lsframework.linear.adapter.model import MipRequest
 from lsframework.linear.exact import solve_exactly
 from lsframework.linear.formulation import formulate
+from lsframework.model import caps
 from lsframework.model.data import Data
+from lsframework.model.derived import derive
 from lsframework.model.problem import Pin, Problem
 from lsframework.model.records import Extra, LeastCaps
 
@@ -39,7 +42,7 @@ def clashes(problem: Problem, settings: Settings, clock: Clock) -> list[tuple[Pi
     left = list(problem.pins)
 
     def plainly(pins: Sequence[Pin]) -> bool:
-        return clock.remaining > 0 and plainly_infeasible(_with_only(problem, pins).data)
+        return clock.remaining > 0 and plainly_infeasible(_data(_with_only(problem, pins)))
 
     def provably(pins: Sequence[Pin]) -> bool:
         return clock.remaining > 0 and _has_no_plan(_with_only(problem, pins), settings, clock)
@@ -47,7 +50,7 @@ def clashes(problem: Problem, settings: Settings, clock: Clock) -> list[tuple[Pi
     if not left or provably([]):
         return []
     while len(found) < _MOST_CLASHES and clock.remaining > 0:
-        data = _with_only(problem, left).data if found else problem.data
+        data = _data(_with_only(problem, left) if found else problem)
         if plainly_infeasible(data):
             suspects = _suspects(data, left)
             clash = _fewest(suspects if plainly(suspects) else left, plainly)
@@ -113,11 +116,19 @@ def _with_only(problem: Problem, pins: Sequence[Pin]) -> Problem:
     return attrs.evolve(problem, pins=pins, least_caps=least)
 
 
+def _data(problem: Problem) -> Data:
+    return derive(problem, capped=False) if caps.in_doubt(problem) else problem.data
+
+
 def _has_no_plan(problem: Problem, settings: Settings, clock: Clock) -> bool:
     """True only with a proof."""
-    if plainly_infeasible(problem.data):
+    if plainly_infeasible(data := _data(problem)):
         return True
-    model, trial = formulate(problem.data).model, clock.share(_TRIAL_SHARE)
+    try:
+        with np.errstate(invalid="ignore"):
+            model, trial = formulate(data).model, clock.share(_TRIAL_SHARE)
+    except (PluginError, ValueError):
+        return False  # A rule's own rows need the caps, on which no proof may rest here.
     request = MipRequest(seconds=trial.remaining, seed=settings.seed)
     any_plan = attrs.evolve(model, cost=0 * model.cost, offset=0.0)
     return solve_exactly(load_backend(settings.backend), any_plan, request, trial).bound == math.inf

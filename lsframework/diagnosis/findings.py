@@ -7,6 +7,7 @@ from typing import Any, Literal
 import attrs
 
 from lsframework.basics.wording import at_least, quantity
+from lsframework.model.records import Pin
 
 Source = Literal["demand", "safety-stock", "firm-lot", "lot"]
 
@@ -52,6 +53,8 @@ class Diagnosis:
     complete: bool = True
     """False if the time ran out, so that more may be lacking than is listed."""
     lateness_may_help: bool = False
+    clashes: tuple[tuple[Pin, ...], ...] = ()
+    """Sets of pins, each of which leaves no plan by itself. `causes` has them in words."""
 
     def lines(self, limit: int | None = None) -> list[str]:
         """The findings as sentences, with up to `limit` shortages of each kind."""
@@ -67,7 +70,7 @@ class Diagnosis:
                 lines.append(f"And {len(group) - limit:,} more like these.")
         items = kinds.keys() & {"lead-time", "supply"}
         if not self.complete:
-            lines.append("The time ran out before all that is lacking was found.")
+            lines += ["The time ran out before all that is lacking was found."] * (not self.clashes)
         elif kinds.keys() - items - {"capacity"}:
             lines.append("With each of these made good, there would be a plan.")
         elif "capacity" in kinds:
@@ -96,6 +99,10 @@ class Diagnosis:
         return attrs.asdict(self, recurse=False) | {
             "shortages": shortages,
             "causes": list(self.causes),
+            "clashes": [
+                [{"item": p.item, "period": p.period, "quantity": p.quantity} for p in clash]
+                for clash in self.clashes
+            ],
         }
 
     def __str__(self) -> str:

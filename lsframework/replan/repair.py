@@ -11,8 +11,10 @@ from lsframework.engine.settings import Settings
 from lsframework.linear.elastic import elastic
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
+from lsframework.model.tolerances import COST
+from lsframework.replan.nearby.dive import DIVE_REGION, WIDEST_DIVE, Dive
 from lsframework.replan.nearby.net_change import fitted, net_change
-from lsframework.replan.nearby.piece import Aim
+from lsframework.replan.nearby.piece import Aim, Piece
 from lsframework.replan.nearby.programme import Checked, Programme, Version
 from lsframework.replan.nearby.regions import Regions
 
@@ -32,34 +34,62 @@ def repair(problem: Problem, plan: Plan, settings: Settings, clock: Clock) -> Pl
     return found and found.plan
 
 
-def mend(programme: Programme, plan: Plan, clock: Clock, *, whole: bool = True) -> Checked | None:
+def mend(
+    programme: Programme, plan: Plan, clock: Clock, *, dives: int = 2, by_mip: bool = True
+) -> Checked | None:
     """`plan` with its own lots if they can stand, or else with as few changes as is quickly found.
 
-    Stock is mended first by netting, which is quick at any size. Each rule that is still broken
-    then gets a small MIP on the lots round it, and a larger one if that has no solution. The
-    largest is the whole programme, unless `whole` is false.
+    A few dives mend most plants that they can see whole. Otherwise stock is mended by netting,
+    which is quick at any size. Each rule that is still broken then gets a dive or a MIP on the lots
+    round it, and on more of them if that fails. The last resort is the whole MIP.
     """
     data, order = programme.data, programme.order
     if plainly_infeasible(data):
         return None
     lots = fitted(data, programme.lots_of(plan))
     version = _decided(programme, lots, programme.checker.decisions(plan), clock)
+    regions, seen_whole = Regions(programme), 0 < programme.may_change.sum() <= WIDEST_DIVE
+    for _ in range(dives if seen_whole and programme.broken(version).any() else 0):
+        dived = _dived(programme, programme.whole(version), version, regions, clock)
+        if found := programme.checked(dived):
+            return found
     if programme.broken(version).any():
         decisions = order.decisions_for_checker(programme.layout.decisions(version.values))
         spare = order.moved(programme.verdict(lots, decisions).stock, "items") - data.required
         if not np.array_equal(netted := net_change(data, lots, spare), lots):
             version = _decided(programme, netted, decisions, clock)
-    regions = Regions(programme)
     while len(rows := np.flatnonzero(programme.broken(version))):
         periods = programme.ties.row_period[rows] % (data.n_periods + 1)
-        mended = _mended_at(programme, regions, version, int(rows[periods.argmin()]), clock)
-        if mended is None and whole and programme.may_change.sum() <= LARGEST_REGION:
+        row = int(rows[periods.argmin()])
+        mended = None if seen_whole else _dived_at(programme, regions, version, row, clock)
+        if mended is None and by_mip:
+            mended = _solved_at(programme, regions, version, row, clock)
+        if mended is None and by_mip and programme.may_change.sum() <= LARGEST_REGION:
             aim, piece = Aim(cost=programme.usual_price(version.cost)), programme.whole(version)
             mended = programme.solve(piece, aim, clock, nodes=None, gap=_WHOLE_GAP).version
         if mended is None or programme.broken(mended).sum() >= len(rows):
             return None
         version = mended
     return programme.checked(version)
+
+
+def improved(programme: Programme, found: Checked, clock: Clock) -> Checked:
+    """A plan may keep the rules only by letting new demand down. Try to serve the dearest of it."""
+    version, regions = found.version, Regions(programme)
+    if not programme.may_change.any():
+        return found
+    scope = regions.around(regions.at_a_cost(version), DIVE_REGION, version, wider=2)
+    better = programme.checked(
+        _dived(programme, programme.piece(version, scope), version, regions, clock)
+    )
+    return better if better and better.verdict.cost < found.verdict.cost * (1 - COST) else found
+
+
+def _dived(
+    programme: Programme, piece: Piece, version: Version, regions: Regions, clock: Clock
+) -> Version | None:
+    dive = Dive(programme, piece, regions.rng, clock.share(_TRY_SHARE))
+    return dive.run(version, programme.usual_price(version.cost))
 
 
 def _decided(
@@ -95,10 +125,23 @@ def _hopeless(programme: Programme, version: Version, groups: Ints1, clock: Cloc
     return np.union1d(wrong, programme.ties.column_group[fractional])
 
 
-def _mended_at(
+def _dived_at(
     programme: Programme, regions: Regions, version: Version, row: int, clock: Clock
 ) -> Version | None:
     """The version with the group of this row put right, and no other made worse."""
+    group = programme.ties.row_group[row : row + 1]
+    for wider, size in enumerate((DIVE_REGION // 4, DIVE_REGION, WIDEST_DIVE), start=1):
+        scope = regions.around(regions.at_row(row, version), size, version, wider)
+        piece = programme.piece(version, scope, group, mended=False)
+        if scope.any() and (found := _dived(programme, piece, version, regions, clock)):
+            return found
+    return None
+
+
+def _solved_at(
+    programme: Programme, regions: Regions, version: Version, row: int, clock: Clock
+) -> Version | None:
+    """The same by a MIP, on more and more lots."""
     group, possible = programme.ties.row_group[row : row + 1], programme.may_change
     aim = Aim(cost=programme.usual_price(version.cost))
     size, wider = _FIRST_REGION, 0

@@ -7,9 +7,11 @@ import math
 import attrs
 
 from lsframework.basics.budget import Clock
+from lsframework.basics.cause import Limit
 from lsframework.engine.misses import Misses, rounded
 from lsframework.engine.result import Result, relative_gap
 from lsframework.engine.watch import Watch
+from lsframework.model import caps
 from lsframework.model.checker import check
 from lsframework.model.plan import Plan
 from lsframework.model.tolerances import SMALLEST_GAP
@@ -21,10 +23,12 @@ from lsframework.replan.nearby.walk import Walk
 from lsframework.replan.repair import mend
 
 SMALL = 120
-"""With no more lots than this to decide, the whole programme is solved at once."""
+"""With no more lots than this to decide, the whole programme is worth solving exactly."""
+_TINY = 40
+"""With no more than this, it needs no good plan to begin from."""
 _PROVABLE = 2_000
 """With no more than this, it gets the time that the regions leave."""
-_REPAIR_SHARE = 0.3
+_REPAIR_SHARE = _WALK_SHARE = 0.3
 
 
 def steadiest(
@@ -38,10 +42,14 @@ def steadiest(
 ) -> Result:
     """`cheapest` with the calmest plan within the allowance, of those that miss no more."""
     assert cheapest.plan is not None
-    misses = Misses(programme.checker.problem) if cheapest.missed else None
-    if misses:
-        most = misses.limits(check(misses.relaxed(), cheapest.plan))
-        programme, repaired = Programme(misses.relaxed(most=most), old, programme.settings), None
+    problem = programme.checker.problem
+    # Under such a rule the search may have gone past the caps, and so may a calmer plan.
+    if uncapped := bool(caps.in_doubt(problem)):
+        problem = caps.allowing(problem, cheapest.plan)
+    if misses := Misses(problem) if cheapest.missed else None:
+        problem = misses.relaxed(most=misses.limits(check(misses.relaxed(), cheapest.plan)))
+    if problem is not programme.checker.problem:
+        programme, repaired = Programme(problem, old, programme.settings), None
     repaired = repaired or mend(programme, old, clock.share(_REPAIR_SHARE))
     found, choice = programme.taken(cheapest.plan), Choice(allowance)
 
@@ -61,7 +69,7 @@ def steadiest(
             missed=rounded(misses.count(best.verdict)) if misses else cheapest.missed,
             found_by=cheapest.found_by if best is found else "steady",
             cheapest_cost=choice.cheapest_cost,
-            churn_proved=choice.proved,
+            churn_proved=choice.proved and (best.version.churn == 0 or not uncapped),
         )
 
     for known in filter(None, (repaired, found)):
@@ -72,11 +80,22 @@ def steadiest(
     return result()
 
 
+def with_calm_as_cause(result: Result) -> Result:
+    """An order that a better plan would ship may have been left on purpose."""
+
+    def reworded(limit: Limit) -> Limit:
+        said = f"{limit.message} That plan would change more lots."
+        return attrs.evolve(limit, message=said) if limit.kind == "plan" else limit
+
+    causes = (attrs.evolve(one, limits=tuple(map(reworded, one.limits))) for one in result.causes)
+    return attrs.evolve(result, causes=tuple(causes))
+
+
 def steadied(programme: Programme, choice: Choice, start: Version, clock: Clock) -> None:
     """Improve `choice`, which holds a plan already. `start` is calm, but may be too dear."""
     count = int(programme.may_change.sum())
-    if count > SMALL and choice.best.version.churn > 0:
-        Walk(programme, choice, start).run(clock)
+    if count > _TINY and choice.best.version.churn > 0:
+        Walk(programme, choice, start, clock.share(_WALK_SHARE if count <= SMALL else 1)).run()
     if 0 < count <= _PROVABLE and choice.best.version.churn > 0:
         _solve_whole(programme, choice, clock)
     choice.proved |= count == 0 or choice.best.version.churn == 0

@@ -148,7 +148,7 @@ def replanning(outcome: Outcome) -> list[str]:
 
 def _calm(cost: float, cheapest: float) -> str:
     if cost - cheapest <= _NO_GAP * cost:
-        return "The calm costs nothing: no cheaper plan was found."
+        return "The calm costs nothing: the search found no cheaper plan."
     share = f" ({percent(cost / cheapest - 1)})" if cheapest else ""
     return (
         f"The calm costs {money(cost - cheapest)}{share}: the cheapest plan that was found costs "

@@ -78,8 +78,8 @@ def test_an_edited_plan_is_priced_or_faulted(run, folder):
     assert code == 1
     assert [found["rule"] for found in json.loads(out)["violations"]] == ["stock", "capacity"]
     assert "Press is 5 over its capacity" in (folder / "why.html").read_text()
-    code, _, err = run("solve", "plant.json", "--start", "plan.csv", *HIGHS)
-    assert (code, "A is 5 short" in err) == (2, True)
+    code, out, _ = run("solve", "plant.json", "--start", "plan.csv", *HIGHS)
+    assert (code, "A is 5 short" in out, "so it was repaired" in out) == (0, True, True)
 
 
 def test_an_infeasible_problem_is_explained_everywhere(run, folder):

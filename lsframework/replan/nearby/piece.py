@@ -47,16 +47,16 @@ class Piece:
     ) -> None:
         self._values, self._kept = values, kept
         position = np.cumsum(kept) - 1
-        free = (layout.quantity_column >= 0) & kept[layout.quantity_column]
-        self._lot = position[layout.quantity_column[free]]
-        self._making = position[layout.making_column[free]]
+        free = self.free = (layout.quantity_column >= 0) & kept[layout.quantity_column]
+        self.lot_columns = position[layout.quantity_column[free]]
+        self.making_columns = position[layout.making_column[free]]
         self._old, self._had = old[free], old[free] > 0
         packed = np.broadcast_to(layout.data.multiple[:, None] > 0, old.shape)
         self._may_stray = ~packed[free][self._had]
-        self._plain = _restricted(layout.model, values, kept, excused)
+        self.plain = _restricted(layout.model, values, kept, excused)
         self._model = self._with_change_columns(layout.data.max_lot[free][self._had])
-        self._churn = np.concatenate([0 * self._plain.cost, weights[free][self._had]])
-        self._churn[self._making[~self._had]] = weights[free][~self._had]
+        self._churn = np.concatenate([0 * self.plain.cost, weights[free][self._had]])
+        self._churn[self.making_columns[~self._had]] = weights[free][~self._had]
         self.held_churn = float(weights[differ(old, layout.quantities(values)) & ~free].sum())
 
     def model(self, aim: Aim) -> LinearModel:
@@ -73,27 +73,27 @@ class Piece:
     def start(self) -> Floats1:
         """The present values of `model`'s columns."""
         own = self._values[self._kept]
-        return np.concatenate([own, differ(self._old, own[self._lot])[self._had]])
+        return np.concatenate([own, differ(self._old, own[self.lot_columns])[self._had]])
 
     def settled(self, found: Floats1, leeway: float) -> LinearModel:
         """The LP that keeps a solution's whole numbers and unchanged lots, and finds the rest."""
-        count = len(self._plain.cost)
-        lower, upper = rounded_bounds(self._plain, found[:count])
-        upper[self._lot[upper[self._making] == 0]] = 0
+        count = len(self.plain.cost)
+        lower, upper = rounded_bounds(self.plain, found[:count])
+        upper[self.lot_columns[upper[self.making_columns] == 0]] = 0
         same = found[count:] < 0.5
-        columns, old = self._lot[self._had][same], self._old[self._had][same]
+        columns, old = self.lot_columns[self._had][same], self._old[self._had][same]
         stray = leeway * old * self._may_stray[same]
         lower[columns], upper[columns] = old - stray, old + stray
-        return attrs.evolve(self._plain, lower=lower, upper=upper)
+        return attrs.evolve(self.plain, lower=lower, upper=upper)
 
     def whole(self, found: Floats1) -> Floats1:
         """The values of the whole programme, with those of a solution put in."""
         values = self._values.copy()
-        values[self._kept] = found[: len(self._plain.cost)]
+        values[self._kept] = found[: len(self.plain.cost)]
         return values
 
     def _with_change_columns(self, largest: Floats1) -> LinearModel:
-        plain, old = self._plain, self._old[self._had]
+        plain, old = self.plain, self._old[self._had]
         assert plain.magnitude is not None
         count, width = len(old), len(plain.cost) + len(old)
         stray = LEEWAY * old * self._may_stray
@@ -113,9 +113,9 @@ class Piece:
         room = np.where(largest > old + stray, largest - old, 0.0)
         # Unless it changes, a lot is no smaller than it was, no larger, and still set up.
         for column, sign, per_change, at_least in (
-            (self._lot[self._had], 1.0, old, old - stray),
-            (self._lot[self._had], -1.0, room, -old - stray),
-            (self._making[self._had], 1.0, one, one),
+            (self.lot_columns[self._had], 1.0, old, old - stray),
+            (self.lot_columns[self._had], -1.0, room, -old - stray),
+            (self.making_columns[self._had], 1.0, one, one),
         ):
             places = np.tile(np.arange(count), 2), np.concatenate([column, change])
             terms = np.concatenate([sign * one, per_change])

@@ -29,7 +29,8 @@ _LEEWAYS = (0.0, 1e-10, 1e-8, LEEWAY)
 """Unchanged lots stay exactly as they were if they can, and otherwise move as little as will do."""
 _FILLING_SECONDS = 1.0
 _QUICK_NODES = 30
-_QUICK_GAP = 1e-4
+_SHARE_OF_A_CHANGE = 0.3
+"""A short search stops once it cannot gain this share of the lightest change."""
 _CHURN_FOR_ALL_COST = 10.0
 """By default, 1% of the cost is worth changing a tenth of the lots."""
 
@@ -72,7 +73,7 @@ class Programme:
         self.old = self.lots_of(old)
         self.weights = churn.weights(self.old.shape)
         if counted is not None:
-            self.weights *= self.order.moved(1.0 * counted, "items")
+            self.weights *= self.order.moved(counted.astype(float), "items")
         self._backend = load_backend(settings.backend)
         self._sizes = abs(self.layout.model.matrix)
 
@@ -94,7 +95,7 @@ class Programme:
         verdict = self.verdict(lots, decisions)
         assert verdict.set_up is not None
         values = np.zeros(len(layout.model.cost))
-        set_up = moved(1.0 * verdict.set_up, "items")
+        set_up = moved(verdict.set_up.astype(float), "items")
         known = {
             name: moved(figure.values, figure.table) for name, figure in verdict.figures.items()
         }
@@ -186,7 +187,7 @@ class Programme:
         from_start: bool = False,
         exact: bool = False,
         nodes: int | None = _QUICK_NODES,
-        gap: float = _QUICK_GAP,
+        gap: float | None = None,
     ) -> Answer:
         """A short search of a piece or, if `exact`, one that goes on to a proof."""
         model = piece.model(aim)
@@ -194,7 +195,7 @@ class Programme:
             return Answer(None, Solution())
         request = MipRequest(
             seconds=clock.remaining,
-            gap=SMALLEST_GAP if exact else gap,
+            gap=SMALLEST_GAP if exact else gap or self._fine_gap(model, piece),
             node_limit=self.settings.node_limit if exact else nodes,
             seed=self.settings.seed,
             start=piece.start() if from_start else None,
@@ -214,6 +215,10 @@ class Programme:
         solution: Solution = session.solve(clock.remaining, cold=True, exact=exact)
         session.release()
         return solution
+
+    def _fine_gap(self, model: LinearModel, piece: Piece) -> float:
+        lightest, present = 1 / self.data.n_periods, model.objective(piece.start())
+        return _SHARE_OF_A_CHANGE * lightest / max(present, lightest)
 
     def _settle(self, piece: Piece, found: Floats1, aim: Aim) -> Version | None:
         """A solver misses rows by its tolerance, so the quantities are solved for once more."""

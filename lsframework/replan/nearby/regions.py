@@ -17,6 +17,7 @@ _REACHES = (1, 1, 2, 2, 3, 5)
 """How many periods to each side of a place are freed. One is drawn for each region."""
 _MOST_NEIGHBOURS = 30
 """Of one kind, for one item. More are sampled."""
+_NEW_LOT_ODDS = 30
 _CHANGED_SHARE = 0.5
 """Lots that have changed already cost no more churn, and may add this share to a region."""
 
@@ -49,9 +50,12 @@ class Regions:
         programme = self._programme
         return self._among(programme.weights * differ(programme.old, version.lots))
 
-    def at_any_lot(self, version: Version) -> list[Place]:
-        """A lot, the later the likelier, since it is cheaper to change."""
-        return self._among((version.lots > 0) * np.arange(1.0, self._data.n_periods + 1))
+    def at_a_setup(self, version: Version) -> list[Place]:
+        """A lot that may not be worth its setup: dear and small, and best of all a new one."""
+        lots, new = version.lots, self._programme.old == 0
+        share = lots / np.maximum(lots.max(axis=1, keepdims=True), np.finfo(float).tiny)
+        worth = np.divide(self._data.setup_cost, share, out=0 * lots, where=lots > 0)
+        return self._among(worth * np.where(new, _NEW_LOT_ODDS, 1))
 
     def around(self, places: list[Place], size: int, version: Version, wider: int = 0) -> Flags2:
         """About `size` lots near `places`. `wider` adds periods to each side."""
@@ -75,9 +79,32 @@ class Regions:
                 found = zip((far + steps).tolist(), others.tolist(), periods.tolist(), strict=True)
                 for entry in heapq.nsmallest(_MOST_NEIGHBOURS + size, found):
                     heapq.heappush(waiting, entry)
+        seeds = np.zeros_like(free)
+        for item, _ in places[:1]:
+            seeds[item] = free[item]
         if (changed & ~free).sum() <= _CHANGED_SHARE * size:
             free |= changed
-        return free & programme.may_change
+        return (free | self.with_supplies(seeds, version)) & programme.may_change
+
+    def with_supplies(self, cells: Flags2, version: Version) -> Flags2:
+        """These lots and, down the whole bill, the last lot of each component that feeds them.
+
+        A lean plan has no spare stock, so no lot can grow unless all of those can.
+        """
+        data, free = self._data, cells.copy()
+        for item in range(int(np.argmax(free.any(axis=1))), data.n_items):
+            if not len(starts := np.flatnonzero(free[item])):
+                continue
+            for component in data.arc_component[data.arc_start[item] : data.arc_start[item + 1]]:
+                latest = starts[starts >= data.lead_time[component]] - data.lead_time[component]
+                lots = np.flatnonzero(
+                    version.lots[component] * self._programme.may_change[component]
+                )
+                before = np.searchsorted(lots, latest, side="right") - 1
+                free[component, lots[before[before >= 0]]] = free[component, latest[before < 0]] = (
+                    True
+                )
+        return free & self._programme.may_change
 
     def _near(self, lots: np.ndarray, period: int, reach: int) -> np.ndarray:
         """The periods within reach, and the lots just before and after, which take up the rest."""

@@ -1,83 +1,150 @@
-"""Looks for calm plans within an allowance, one region at a time."""
+"""Looks for calm plans within an allowance, a few changes at a time."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
+import numpy as np
+
+from lsframework.arrays import Flags2
 from lsframework.basics.budget import Clock
-from lsframework.model.tolerances import COST
+from lsframework.model.churn import differ
 from lsframework.replan.nearby.choice import Choice
+from lsframework.replan.nearby.dive import DIVE_REGION, WIDEST_DIVE, Dive
 from lsframework.replan.nearby.piece import Aim
 from lsframework.replan.nearby.programme import Programme, Version
-from lsframework.replan.nearby.regions import Regions
+from lsframework.replan.nearby.regions import Place, Regions
 
-_FIRST_SIZE, _SMALLEST_SIZE, _RESIZING = 40, 12, 1.1
-_EASY_ITERATIONS = 1_500
-"""Regions grow while they are solved within this many simplex iterations, and shrink otherwise."""
-_STEP_SHARE = 0.15
-"""Of the time that is left, for one region."""
-_PATIENCE, _PATIENCE_PER_LOT = 60, 0.3
-"""The walk ends after so many regions without a better plan."""
-_REPRICING = 1.25
-_TIE_BREAK = 1e-3
-"""Within the allowance, money is worth this share of its price: enough to settle ties."""
-_GIVE_UP_SHARE = 0.6
+_MIP_REGION = 12
+"""The lots that one step frees, besides those that supply them."""
+_MIP_SHARE, _MIP_SECONDS = 0.1, 0.3
+"""One MIP may take this share of the time that is left, or these seconds if they are more."""
+_PATIENCE, _PATIENCE_PER_LOT = 5, 0.25
+"""The walk ends after so many steps without a better plan."""
+_DEARER, _CHEAPER, _PRICE_RANGE = 1.4, 1.1, (0.7, 8.0)
+"""The price rises while the plan is too dear and otherwise falls, within multiples of the usual."""
+_SPARE_WORTH, _TIE_BREAK = 0.2, 0.02
+"""The shares of the price that money is worth within the allowance: in general, and in a MIP."""
+_GIVE_UP_SHARE = 0.85
 """Still too dear after this share of the time, the walk goes on from the cheapest plan."""
+Move = Callable[[], Version | None]
 
 
 class Walk:
-    """Trades churn against cost at a price, which rises while the plan is too dear.
+    """Trades churn against money, at a price that keeps the plan near the allowance's edge."""
 
-    Within the allowance, it either spends what is left on taking changes back, or trades again.
-    """
+    def __init__(self, programme: Programme, choice: Choice, start: Version, clock: Clock) -> None:
+        self._programme, self._choice, self._clock = programme, choice, clock
+        self._start = self._now = start
+        self._regions = Regions(programme)
+        self._rng, self._whole_dive = self._regions.rng, None
+        if programme.may_change.sum() <= WIDEST_DIVE:
+            self._whole_dive = Dive(programme, programme.whole(start), self._rng, clock)
+        self._usual_price = programme.usual_price(start.cost)
+        if choice.most_cost == math.inf:
+            self._usual_price *= _TIE_BREAK
+        self._price = 2 * self._usual_price
 
-    def __init__(self, programme: Programme, choice: Choice, start: Version) -> None:
-        self._programme, self._choice, self._now = programme, choice, start
-        self._regions, self._size = Regions(programme), float(_FIRST_SIZE)
-        excess = start.cost - choice.most_cost
-        self._price = programme.usual_price(start.cost) / 10
-        if excess > 0:
-            self._price = min(self._price, 1 / excess)
-
-    def run(self, clock: Clock) -> None:
-        choice, began, idle = self._choice, clock.elapsed, 0
+    def run(self) -> None:
+        choice, clock, idle = self._choice, self._clock, 0
         patience = _PATIENCE + _PATIENCE_PER_LOT * self._programme.may_change.sum()
-        give_up = began + _GIVE_UP_SHARE * clock.remaining
+        give_up, first_best = clock.elapsed + _GIVE_UP_SHARE * clock.remaining, choice.best
         while clock.remaining > 0 and idle < patience and choice.best.version.churn > 0:
-            too_dear = self._now.cost > choice.most_cost
-            if too_dear and clock.elapsed > give_up:
-                self._now, too_dear = choice.best.version, False
-            before = self._now
-            self._step(too_dear, clock.share(_STEP_SHARE if clock.remaining > 2 else 1.0))
-            idle = 0 if choice.offer(self._programme, self._now) else idle + 1
-            if too_dear and self._now.cost >= before.cost * (1 - COST):
-                self._price *= _REPRICING
-            elif too_dear and choice.best.version.churn <= self._now.churn:
+            lost = choice.best is first_best and clock.elapsed > give_up
+            if self._too_dear and (lost or self._now.churn >= choice.best.version.churn):
                 self._now = choice.best.version
+            found = self._move()()
+            idle = 0 if choice.offer(self._programme, found) else idle + 1
+            if found and self._score(found) <= self._score(self._now):
+                self._now = found
+            price = self._price * (_DEARER if self._too_dear else 1 / _CHEAPER)
+            self._price = (
+                float(np.clip(price / self._usual_price, *_PRICE_RANGE)) * self._usual_price
+            )
 
-    def _step(self, too_dear: bool, clock: Clock) -> None:
-        regions, now, draw = self._regions, self._now, self._regions.rng.random()
-        aim = Aim(cost=self._price)
-        if too_dear or self._choice.most_cost == math.inf:
-            places = regions.at_a_change(now) if draw < 0.25 else self._for_savings()
-            if not too_dear:
-                aim = Aim(cost=_TIE_BREAK * self._price)
-                places = regions.at_a_change(now)
-        elif draw < 0.6:
+    @property
+    def _too_dear(self) -> bool:
+        return self._now.cost > self._choice.most_cost
+
+    def _score(self, version: Version) -> float:
+        """Savings beyond the allowance are worth less, but may pay for taking a change back."""
+        if self._choice.most_cost == math.inf:
+            return version.churn + _TIE_BREAK * self._price * version.cost
+        excess = version.cost - self._choice.most_cost
+        return version.churn + self._price * (excess if excess > 0 else _SPARE_WORTH * excess)
+
+    def _move(self) -> Move:
+        if self._too_dear and self._now is self._start and self._price <= 2 * self._usual_price:
+            return self._afresh
+        odds = {self._afresh: 1, self._onward: 1, self._swap: 3, self._prune: 6, self._by_mip: 1}
+        if self._too_dear:
+            odds = {
+                self._afresh: 1,
+                self._onward: 4,
+                self._merge: 5,
+                self._swap: 1,
+                self._by_mip: 1,
+            }
+        chances = np.array(list(odds.values())) / sum(odds.values())
+        return list(odds)[self._rng.choice(len(odds), p=chances)]
+
+    def _afresh(self) -> Version | None:
+        """Forget the changes so far, over as much of the plant as one dive can see."""
+        dive = self._whole_dive or self._dive(self._regions.at_a_cost(self._start), WIDEST_DIVE)
+        return dive.run(self._now, self._price, afresh=True)
+
+    def _onward(self) -> Version | None:
+        """Look for further savings."""
+        dive = self._dive(self._regions.at_a_cost(self._now, holding=self._coin()))
+        return dive.run(self._now, self._price, use_spare=self._coin())
+
+    def _merge(self) -> Version | None:
+        """Do without one lot, which an LP would never think of."""
+        places, held = self._regions.at_a_setup(self._now), np.zeros_like(self._now.lots) + np.nan
+        held[places[0]] = 0
+        return self._dive(places, DIVE_REGION // 2).run(self._now, self._price, held=held)
+
+    def _swap(self) -> Version | None:
+        """Take a change back, for any others."""
+        places = self._regions.at_a_change(self._now)
+        held = self._taken_back(places[0])
+        return self._dive(places).run(self._now, self._price, held=held, use_spare=self._coin())
+
+    def _prune(self) -> Version | None:
+        """Take a change back, and resize only the lots that have changed already."""
+        programme, now = self._programme, self._now
+        held = self._taken_back(self._regions.at_a_change(now)[0])
+        dive = Dive(programme, programme.piece(now, self._changed()), self._rng, self._clock)
+        return dive.run(now, self._price, held=held) if self._changed().any() else None
+
+    def _by_mip(self) -> Version | None:
+        """Only a MIP sees every rule's whole numbers as they are."""
+        programme, now, regions = self._programme, self._now, self._regions
+        aim, places = Aim(cost=self._price), regions.at_a_cost(now)
+        if not self._too_dear:
             aim = Aim(cost=_TIE_BREAK * self._price, most_cost=self._choice.most_cost)
             places = regions.at_a_change(now)
-        else:
-            self._price /= _REPRICING**0.5
-            places = regions.at_a_change(now) if draw < 0.8 else self._for_savings()
-        piece = self._programme.piece(now, regions.around(places, round(self._size), now))
-        found, solution = self._programme.solve(piece, aim, clock, from_start=True)
-        easy = solution.finished and solution.iterations < _EASY_ITERATIONS
-        self._size = max(_SMALLEST_SIZE, self._size * _RESIZING ** (1 if easy else -2))
-        if found and found.churn + aim.cost * found.cost <= now.churn + aim.cost * now.cost:
-            self._now = found
+        left = self._clock.remaining
+        clock = self._clock.beside(min(left, max(_MIP_SHARE * left, _MIP_SECONDS)))
+        piece = programme.piece(now, regions.around(places, _MIP_REGION, now))
+        return programme.solve(piece, aim, clock, from_start=True).version
 
-    def _for_savings(self) -> list[tuple[int, int]]:
-        draw = self._regions.rng.random()
-        if draw < 0.75:
-            return self._regions.at_a_cost(self._now, holding=draw < 0.25)
-        return self._regions.at_any_lot(self._now)
+    def _dive(self, places: list[Place], size: int = DIVE_REGION) -> Dive:
+        programme, now = self._programme, self._now
+        if self._whole_dive and programme.may_change.sum() <= DIVE_REGION:
+            return self._whole_dive
+        scope = self._regions.around(places, size, now, wider=2)
+        return Dive(programme, programme.piece(now, scope), self._rng, self._clock)
+
+    def _taken_back(self, place: Place) -> np.ndarray:
+        """The old size of that lot or of all its item's changed lots, and NaN elsewhere."""
+        back, (item, period) = np.zeros_like(self._programme.may_change), place
+        back[item, period if self._coin() else slice(None)] = True
+        return np.where(back & self._changed(), self._programme.old, np.nan)
+
+    def _changed(self) -> Flags2:
+        return differ(self._programme.old, self._now.lots) & self._programme.may_change
+
+    def _coin(self) -> bool:
+        return bool(self._rng.random() < 0.5)
