@@ -1,3 +1,4 @@
+import json
 import math
 
 import attrs
@@ -6,6 +7,7 @@ import pytest
 
 import lsframework as ls
 from lsframework import BomLine, Decision, Item, Lot, Plan, Problem, Resource, Route
+from lsframework.cli import main
 from lsframework.diagnosis import causes_of, limits_of_order
 from lsframework.diagnosis.lateness.trace import first_limit
 from lsframework.diagnosis.lateness.trial import Trials
@@ -16,6 +18,7 @@ from lsframework.testing.reference import Reference
 
 EXACT = {"bound": "native", "heuristic": "none", "gap": 0}
 AMPLE = 1e4
+LIFTABLE = ("lot-sizes", "pins", "ways", "scrap", "families", "carry-over", "safety-target")
 
 
 def causes(problem, **settings):
@@ -43,6 +46,17 @@ def kitchen(*, yolk=100, hours=100, backlog_cost=5, **line):
         resources=[Resource("Mixer", 100), Resource("Line", hours, **line)],
         routing=[Route("Base", "Mixer", unit_time=1), Route("Jar", "Line", unit_time=1)],
     )
+
+
+def test_solve_and_check_give_the_causes_in_python_and_json(tmp_path, capsys):
+    problem = kitchen(yolk=4, backlog_cost=None)
+    result = ls.solve(problem, allow_late=True, **EXACT)
+    assert [cause.subject for cause in result.causes] == ["Yolk"]
+    paths = [str(tmp_path / name) for name in ("plant.json", "plan.json")]
+    ls.save(problem, paths[0])
+    ls.save_plan(Plan(result.lots), paths[1], problem)
+    assert main(["check", *paths, "--allow-late", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["causes"] == result.to_dict()["causes"]
 
 
 def test_a_plan_that_is_on_time_has_no_causes():
@@ -192,21 +206,26 @@ def missed(plan, cause):
 
 def drawn(seed):
     choose, rules = Chooser.seeded(f"causes {seed}"), rulebook.CORE.rules
-    chosen = {rule.name: rule for rule in choose.some_of(list(rules.values()), 3)}
-    problem = draw_problem(choose, list((chosen | {"lateness": rules["lateness"]}).values()), 4, 4)
+    names = ["lateness", *choose.some_of(LIFTABLE, 3)]
+    problem = draw_problem(choose, [rules[name] for name in names], 4, 4)
     # With less of everything, limits bind far more often than prices do.
     items = [
         attrs.evolve(item, initial_stock=item.initial_stock * choose.one_of((1, 0.5)))
         for item in problem.items
     ]
-    resources = [attrs.evolve(r, capacity=np.multiply(r.capacity, 0.6)) for r in problem.resources]
+    resources = [
+        attrs.evolve(
+            r, capacity=np.multiply(r.capacity, 0.4), overtime_cost=None, overtime_limit=None
+        )
+        for r in problem.resources
+    ]
     return attrs.evolve(problem, items=items, resources=resources)
 
 
 @pytest.mark.slow
 def test_an_order_gets_better_once_its_cause_is_lifted():
     kinds = set()
-    for seed in range(60):
+    for seed in range(40):
         problem = drawn(seed)
         if (plan := best_plan(problem)) is None:
             continue

@@ -185,16 +185,16 @@ def _try(trials: Trials, order: _Order, share: float, cure: Cure) -> _Tried:
 
 
 def _in_words(trials: Trials, order: _Order, best: _Tried) -> list[Limit]:
-    if best.limits and best.is_better:
-        if not trials.is_free[order.item, order.due]:
-            return best.limits
-        name, message = trials.checker.problem.items[order.item].id, "Missing it is also free."
-        return [*best.limits, Limit(kind="cost", subject=name, message=message)]
-    name, extra = (
-        trials.checker.problem.items[order.item].id,
-        best.verdict.cost - trials.verdict.cost,
-    )
+    name = trials.checker.problem.items[order.item].id
+    limits, extra = list(best.limits), best.verdict.cost - trials.verdict.cost
     part = "it" if best.share == 1 else f"{quantity(best.share * order.missed)} of it"
+    if limits and best.is_better:
+        if best.share < 1:
+            message = f"{limits[-1].message} That is to ship just {part} on time."
+            limits[-1] = attrs.evolve(limits[-1], message=message)
+        if trials.is_free[order.item, order.due]:
+            limits.append(Limit(kind="cost", subject=name, message="Missing it is also free."))
+        return limits
     if best.is_better:
         gain = f"and save {money(-extra)}" if extra < 0 else f"for {money(extra)} more"
         message = f"Nothing limits it: another plan would ship {part} on time, {gain}."
@@ -202,6 +202,6 @@ def _in_words(trials: Trials, order: _Order, best: _Tried) -> list[Limit]:
     price = "would save nothing"
     if extra > 0:
         price = f"would cost {money(extra)} more, mostly in {trials.dearest_part(best.verdict)}"
-    opening = "Even without that, missing it" if best.limits else "Missing it"
+    opening = "Even without that, missing it" if limits else "Missing it"
     message = f"{opening} is cheaper than the cure: to ship {part} on time {price}."
-    return [*best.limits, Limit(kind="cost", subject=name, amount=extra, message=message)]
+    return [*limits, Limit(kind="cost", subject=name, amount=extra, message=message)]

@@ -43,6 +43,6 @@ def _move(draft: Draft, name: str, dated: str, wanted: dict[tuple[Any, ...], Any
     ]
     if added and not tables:
         draft.add_page(name, [list(layout.columns), *(list(row.values()) for row in added)])
-    for row in added if tables else ():
-        cells_of_row = [(draft.column(tables[0], column), row[column]) for column in row]
-        draft.page(tables[0]).append(last_row(tables[0]), cells_of_row)
+    for values in added if tables else ():
+        line = [(draft.column(tables[0], column), value) for column, value in values.items()]
+        draft.page(tables[0]).append(last_row(tables[0]), line)
