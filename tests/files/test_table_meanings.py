@@ -46,6 +46,8 @@ def write_book(path, sheets):
         "item,warehouse,qty\nA,Nord,12\nA,A Total,12\n",
         "item,Lot,MHD,qty\nA,1,30.11.2026,30\nA,2,31.01.2028,5\nA,3,00.00.0000,7\n",
         "item,warehouse,qty\nA,N,2\nA,N,3\nA,N total,5\nA,S,7\nA,S total,7\nA,Total,12.1\n",
+        "item,Expiry date,qty\nA,46356,30\nA,46783,12\n",
+        "item,Type,qty,Type\nA,Own,12,Own\n",
         "item,qty,Conversion factor\nA,2,6\n",
         "item,WH Main,WH Quarantine\nA,12,30\n",
     ],
@@ -196,6 +198,16 @@ def test_a_mapping_keeps_the_unit_of_its_heading(clean):
         clean(items=items, settings=settings("column DaysToAssemble,safety_stock"))
     stated = settings("column DaysToAssemble,safety_stock (in units)")
     assert clean(items=items, settings=stated).items[0].safety_stock == 4
+
+
+def test_only_a_length_of_time_is_refused_as_a_quantity(clean):
+    def mapped(heading):
+        rows = settings(f"column {heading},safety_stock")
+        return clean(items=f"{ITEMS},{heading}\nA,1,1,4\n", settings=rows).items[0].safety_stock
+
+    assert mapped("Stock min") == mapped("Target at month end") == 4
+    with pytest.raises(InputError, match="Safety Lead Time"):
+        mapped("Safety Lead Time")
 
 
 @pytest.mark.parametrize("meaning", ["quantity", "total_quantity"])

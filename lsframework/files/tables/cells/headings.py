@@ -10,8 +10,8 @@ from typing import Any
 import attrs
 
 from lsframework.files.tables import vocabulary
-from lsframework.files.tables.cells.units import DAYS, SECONDS, TIME_UNITS, stated_in
-from lsframework.files.tables.schema import AMOUNTS, plain
+from lsframework.files.tables.cells.units import DAYS, SECONDS, TIME_UNITS, measures_time, stated_in
+from lsframework.files.tables.schema import plain
 from lsframework.files.tables.vocabulary import words
 
 MAPPED, PROPER, GENERAL = -1, 0, 1000
@@ -34,6 +34,10 @@ _TEXTS = {
 """Columns that take no unit: `Order qty` is not the order's number."""
 _BY_SETTINGS_ONLY = ("factor", "divisor", "rate", "total_quantity", "converted")
 """As a heading, such a word may mean anything: a `Rate per hour` is usually money."""
+_QUANTITIES_AND_COSTS = (
+    *("initial_stock", "safety_stock", "min_lot", "max_lot", "multiple"),
+    *("holding_cost", "unit_cost"),
+)
 _SCALES = ("factor", "divisor")
 _PER_UNIT_FIELDS = ("unit_time", "unit_cost", "holding_cost")
 
@@ -103,11 +107,12 @@ class Headings:
         if base := re.search(r"\b(?:per|pro|je|par|por) (10+)\b", " ".join(words(heading))):
             stated += f"per{base[1]}" * (field in _PER_UNIT_FIELDS)
         bare = not (match.unit or match.per) and (plain(target) == plain(name) or name == "rate")
-        if bare and stated and name not in _TEXTS:
-            if qualified := self._qualified(name, match, stated):
-                match = qualified
-            elif unit and name not in _SCALES and field not in AMOUNTS:
+        if bare and name not in _TEXTS:
+            qualified = self._qualified(name, match, stated) if stated else None
+            timed = measures_time(heading)
+            if not qualified and field in _QUANTITIES_AND_COSTS and (timed or unit == "%"):
                 return {}
+            match = qualified or match
         if name == "rate" and not match.per:
             return {}
         return {name: attrs.evolve(match, rank=MAPPED)}

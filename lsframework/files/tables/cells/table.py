@@ -328,7 +328,9 @@ def misspelling(table: Table, column: int, known: Iterable[str]) -> str | None:
 
 def _is_repeat(table: Table, column: int) -> bool:
     """Whether the heading repeats one that matters. Exports often have two descriptions."""
-    return column not in table.rivals.get("description", ())
+    several = "description", "customer", "kind", "warehouse", "order", "valid_from", "valid_to"
+    claimed = column in table.matches
+    return claimed and not any(column in table.rivals.get(name, ()) for name in several)
 
 
 def _cleaned(row: list[Any], verbatim: bool) -> list[Any]:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from lsframework.files.tables.sources.sheet import Measured
-from lsframework.files.tables.vocabulary import plain, words
+from lsframework.files.tables.vocabulary import WORDS, plain, words
 
 _POUND, _INCH = Fraction("453.59237"), Fraction("0.0254")
 _SIZES: dict[str, dict[str, Fraction | int]] = {
@@ -153,6 +153,11 @@ def stated_in(heading: str) -> tuple[str, str]:
                 "workday" if time == "day" and {"working", "work", "business"} & {*parts} else time
             )
     return unit, per
+
+
+def measures_time(heading: str) -> bool:
+    """Whether a heading is of a length of time: `Safety days`, but not `Stock at month end`."""
+    return WORDS["durations"].are_in(heading) and not stated_in(heading)[1]
 
 
 def exact_sum(values: Iterable[float]) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 
 from lsframework.files.tables.cells import contents, units
-from lsframework.files.tables.cells.headings import DURATIONS, Headings
+from lsframework.files.tables.cells.headings import DURATIONS, WORK, Headings
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.schema import AMOUNTS
 from lsframework.files.tables.vocabulary import CLUES, NEEDED, USUAL, WORDS, Clue, words
@@ -106,8 +106,11 @@ def meanings(
             continue
         elif name == "quantity" and WORDS["cumulative"].are_in(heading):
             found.append("total_quantity")
-        else:
+        elif name in (*DURATIONS, *WORK, "rate") or unit == "%" or per:
             found += _with_units(name, unit, per, headings)
+        elif not units.measures_time(heading):
+            # Beside such a field, a `min` is a minimum.
+            found += _with_units(name, "", "", headings)
     return list(dict.fromkeys(found))
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import attrs
 
 from lsframework.files.tables import schema
+from lsframework.files.tables.calendar.labels import parse_label
 from lsframework.files.tables.cells import contents, statuses, units
 from lsframework.files.tables.cells.headings import GENERAL, MAPPED
 from lsframework.files.tables.cells.table import Table
@@ -27,7 +28,8 @@ def says_per_lot(cell: Any) -> bool | None:
 
 
 def _are_dates(cells: Collection[Any]) -> bool:
-    return contents.content_of(cells) in ("dates", "nothing")
+    labelled = sum(parse_label(cell).kind == "date" for cell in cells)
+    return 2 * labelled >= len(cells) or contents.content_of(cells) in ("dates", "nothing")
 
 
 _FITS: dict[str, Callable[[Collection[Any]], bool]] = {

@@ -11,6 +11,7 @@ from typing import Any
 
 from lsframework.files.cells import guarded, number_text
 from lsframework.files.tables.cells.numerals import readings
+from lsframework.files.tables.sources import csv_source
 from lsframework.files.tables.sources.sheet import Percentage, Unreadable, cell_text, is_dash
 from lsframework.replan.rolling.handover.draft import Draft
 from lsframework.replan.rolling.handover.pages import Page
@@ -24,6 +25,7 @@ def csv_files(draft: Draft) -> dict[str, bytes]:
     for page in draft.pages:
         from_file = page.source and not source.workbook
         suffix = Path(page.source or "").suffix if from_file else ".csv"
+        suffix = suffix if suffix.lower() in csv_source.SUFFIXES else ".csv"
         name = page.name if from_file else _NOT_IN_FILE_NAMES.sub("_", page.name)
         while name + suffix in files:
             name += "_"

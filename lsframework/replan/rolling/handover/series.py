@@ -19,7 +19,7 @@ from lsframework.replan.rolling.handover.source import key_in
 
 Entries = dict[Key, dict[int, float]]
 """Numbers to write, by row and period."""
-_SETTLED = ("delivered", "cancelled", "closed", "open_quantity", "unit")
+_SETTLED = ("delivered", "cancelled", "closed", "open_quantity", "unit", "factor", "divisor")
 """The columns of an order that do not hold for what is left of it."""
 
 

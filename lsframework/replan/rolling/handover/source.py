@@ -70,8 +70,9 @@ class Source:
     def _folder_sheets(self, folder: Path) -> Iterator[tuple[str, Sheet]]:
         tables = csv_source.table_files(folder)
         for file in csv_source.visible_files(folder):
-            if file.name in self.tables:
-                yield file.name, self.tables[file.name].sheet
+            # A workbook's tables are named after it, and become CSV files.
+            if own := [name for name in self.tables if name.partition("/")[0] == file.name]:
+                yield from ((name, self.tables[name].sheet) for name in own)
             elif file in tables or file.suffix.lower() in (".csv", ".tsv"):
                 content = self.files[file.name] = read_bytes(file)
                 encoding = self.flags.get("encoding")
@@ -100,9 +101,11 @@ class Source:
 
     def in_item_unit(self, table: Table, row: int) -> float:
         """What one unit of a line of stock or of orders is in its item's own unit."""
+        if (factor := self._values.conversions.scale(table, row)) not in (None, 1):
+            return float(factor or 1) * table.scale
         stated = cell_text(table.cell(row, "unit"))
         own = self.reading.units.get(key_in(table, row)[0])
-        return float((stated and own and units.ratio(stated, own)) or 1)
+        return float((stated and own and units.ratio(stated, own)) or 1) * table.scale
 
     @functools.cached_property
     def decimal(self) -> str | None:
