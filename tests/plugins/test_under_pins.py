@@ -36,11 +36,12 @@ def test_commodity_counts_the_pinned_setups_that_cannot_be_carried_in():
 
 
 def test_cuts_allow_for_a_pinned_setup_that_is_carried_on():
+    demand = [0, 1, 5, 5, 5]
     problem = Problem(
-        periods=4,
-        items=[Item("a", demand=[0, 5, 5, 5], setup_cost=50, holding_cost=30)],
+        periods=5,
+        items=[Item(name, demand=demand, setup_cost=50, holding_cost=3) for name in "ab"],
         resources=[Resource("line", 99, carry_over=True)],
-        routing=[Route("a", "line")],
-        pins=[Pin("a", 2, 5)],
+        routing=[Route("a", "line"), Route("b", "line")],
+        pins=[Pin("a", 1, 0), Pin("a", 2, 1)],
     )
     testing.check_bound("v1", examples=2, problems=st.just(problem))
