@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import attrs
@@ -120,10 +120,10 @@ def _firm_lots_break_a_rule(relaxed: Problem) -> bool:
 
 
 def _shortages(problem: Problem, slack: Slack) -> Iterator[Shortage]:
-    tables = problem.data.tables
+    data = problem.data
 
-    def each(kind: str, table: str, amounts: np.ndarray, words: str) -> Iterator[Shortage]:
-        ids, timed = tables.ids(table), amounts.shape[1] == problem.horizon
+    def each(kind: str, ids: Sequence[str], amounts: np.ndarray, words: str) -> Iterator[Shortage]:
+        timed = amounts.shape[1] == problem.horizon
         for period, row in np.argwhere(amounts.T > 0).tolist():
             amount = float(amounts[row, period])
             when = f"in period {problem.labels[period]}" if timed else "in all"
@@ -132,9 +132,11 @@ def _shortages(problem: Problem, slack: Slack) -> Iterator[Shortage]:
                 kind=kind, subject=ids[row], period=period + 1, amount=amount, message=message
             )
 
-    yield from each("supply", "items", slack.stock, "short {when}: no allowed lot can supply that")
-    yield from each("capacity", "resources", slack.capacity, "short {when}")
+    yield from each(
+        "supply", data.item_ids, slack.stock, "short {when}: no allowed lot can supply that"
+    )
+    yield from each("capacity", data.resource_ids, slack.capacity, "short {when}")
     for block, excess in slack.limits:
         for side, amounts in (("over", excess), ("under", -excess)):
             words = f"{side} its {block.name} {{when}}, by the rule {block.rule}"
-            yield from each(block.name, block.table, amounts, words)
+            yield from each(block.name, block.ids(data), amounts, words)

@@ -13,6 +13,7 @@ from lsframework.diagnosis.findings import Shortage
 from lsframework.model import rulebook
 from lsframework.model.data import Data
 from lsframework.model.problem import Problem
+from lsframework.model.rule import blaming
 from lsframework.model.tolerances import DUST
 
 _SUSPECTS = (
@@ -74,7 +75,7 @@ def _is_wanted(data: Data, item: int, period: int) -> bool:
 
 
 def rules_to_blame(problem: Problem, has_plan: Callable[[Problem], bool]) -> Iterator[str]:
-    """Each field without which there is a plan, or else all of them together."""
+    """Each field without which there is a plan, or else all together, and what rules suspect."""
     tables = rulebook.CORE.tables
     used = [
         (table, name, words)
@@ -86,6 +87,10 @@ def rules_to_blame(problem: Problem, has_plan: Callable[[Problem], bool]) -> Ite
     for suspects in [used] if together else ([suspect] for suspect in alone):
         named = " and ".join(f"{words} ({name})" for _, name, words in suspects)
         yield f"Without {named} there would be a plan."
+    for rule in rulebook.in_force(problem):
+        with blaming(rule):
+            looser = list(rule.suspects(problem))
+        yield from (sentence for other, sentence in looser if has_plan(other))
 
 
 def _helps(

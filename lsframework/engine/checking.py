@@ -66,7 +66,7 @@ def filled_in(
 ) -> Check:
     """The same for tables in the problem's own order. The options are those of `fill_in`.
 
-    A stated decision that its rule calls an action is never replaced.
+    A stated decision that its rule calls an action, or puts in a list, is never replaced.
     """
     stated = checker.check(lots, decisions)
     stands = (bool(decisions) if settled is None else settled) and stated.feasible
@@ -81,7 +81,8 @@ def filled_in(
     if stands:
         clock = clock.beside(min(clock.remaining, _BETTERING_SECONDS))
     data, ordered = seen.problem.data, order.for_solvers(lots)
-    actions = {name: table for name, table in (decisions or {}).items() if name in checker.actions}
+    held = checker.actions.keys() | checker.listed
+    actions = {name: table for name, table in (decisions or {}).items() if name in held}
 
     def judged(found: dict[str, Table]) -> Check:
         return checker.check(lots, order.decisions_for_checker(found))

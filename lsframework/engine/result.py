@@ -114,6 +114,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, as `--json` prints it."""
+        lists = self.plan.lists if self.plan else {}
         return {
             "format": RESULT_FORMAT,
             "status": self.status,
@@ -137,6 +138,7 @@ class Result:
             "fence_gave_way": [attrs.asdict(lot) for lot in self.fence_gave_way],
             "found_by": self.found_by,
             "lots": [attrs.asdict(lot) for lot in self.lots],
+            **{name: list(rows) for name, rows in lists.items()},
             "decisions": [attrs.asdict(d) for d in self.plan.decisions] if self.plan else [],
             "causes": [cause.to_dict() for cause in self.causes],
             "strategy": dict(self.strategy),

@@ -16,6 +16,7 @@ from lsframework.basics.limits import MAX_NESTING, require_size
 from lsframework.model import rulebook
 from lsframework.model.plan import RESULT_FORMAT, Decision, Lot, Plan
 from lsframework.model.problem import Problem
+from lsframework.model.rule import Rule
 from lsframework.model.schema import Field, Schema
 
 FORMATS = FORMAT, FORMAT_WITH_RULES, _ = "lsframework/1", "lsframework/2", "lsframework/3"
@@ -47,7 +48,10 @@ def parse(text: str) -> Any:
 
 def format_of(problem: Problem) -> str:
     """The oldest format that holds the problem."""
-    return FORMATS[max((rule._format for rule in rulebook.in_force(problem)), default=1) - 1]
+    # A field may be stated although its rule has nothing to do.
+    known = rulebook.schema_of(problem).rules.values()
+    held = (*rulebook.in_force(problem), *(rule for rule in known if Rule.used_by(rule, problem)))
+    return FORMATS[max((rule.file_format for rule in held), default=1) - 1]
 
 
 def require_rules(names: Any) -> None:
@@ -78,7 +82,7 @@ def problem_from_document(document: Any) -> Problem:
     if stated != FORMAT:
         require_rules(given.pop("rules", []))
         rules = rulebook.schema().rules.values()
-        schema = Schema(rule for rule in rules if stated in FORMATS[rule._format - 1 :])
+        schema = Schema(rule for rule in rules if stated in FORMATS[rule.file_format - 1 :])
     known = ("periods", "window", "name", *schema.tables)
     faults = _key_faults(given, "top level", known, ("periods", "items"))
     for name in schema.tables:
@@ -209,7 +213,7 @@ def _unknown(key: str, known: Collection[str], table: str | None) -> str:
     owners = {name: layout.rule for name, layout in schema.tables.items()}
     rule = schema.rules.get((schema.rule_of.get((table, key)) if table else owners.get(key)) or "")
     if rule or (table, key) == (None, "rules"):
-        needed = FORMATS[rule._format - 1] if rule else FORMAT_WITH_RULES
+        needed = FORMATS[rule.file_format - 1] if rule else FORMAT_WITH_RULES
         return f'the field {brief(key)} needs "format": "{needed}"'
     advice = suggestion(key, known) or "; if it is a rule's, install that rule"
     return f"unknown field {brief(key)}{advice}"

@@ -116,7 +116,7 @@ def _names(data: Data, blocks: Iterable[Block], count: int) -> list[str]:
     names = [""] * count
     blocks = list(blocks)
     for block, kind in zip(blocks, _safe([block.name for block in blocks]), strict=True):
-        owners, timed = _safe(data.tables.ids(block.table)), block.index.shape[1] == data.n_periods
+        owners, timed = _safe(block.ids(data)), block.index.shape[1] == data.n_periods
         prefix = kind if kind[:1].isalpha() and kind[0] not in "eE" else f"_{kind}"
         for owner, period in np.argwhere(block.index >= 0).tolist():
             names[block.index[owner, period]] = (

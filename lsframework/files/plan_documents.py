@@ -12,7 +12,9 @@ from lsframework.basics.errors import Fault, InputError, brief
 from lsframework.basics.text import decode
 from lsframework.files import json_format
 from lsframework.files.tables.plans.lots import LabelledLot
+from lsframework.model import rulebook
 from lsframework.model.checker import Checker
+from lsframework.model.declaration import blaming, lists_of
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
 from lsframework.model.validation import number_fault
@@ -28,6 +30,18 @@ def plan_in(document: Any, problem: Problem) -> Plan:
         return plan
 
     return attrs.evolve(known(document), pins=_of_pins(document, known).lots)
+
+
+def with_lists(plan: Plan, lists: Mapping[str, Any], problem: Problem) -> Plan:
+    """The plan with what these lists state. The decisions of a list that is missing are open."""
+    decisions = list(plan.decisions)
+    for rule in rulebook.in_force(problem):
+        for name, replaced in lists_of(rule).items():
+            decisions = [decision for decision in decisions if decision.name not in replaced]
+            if lists.get(name) is not None:
+                with blaming(rule):
+                    decisions += rule.read_list(problem, name, lists[name])
+    return attrs.evolve(plan, decisions=decisions)
 
 
 def rows_in(document: Any, calendar: Sequence[str]) -> tuple[list[LabelledLot], list[LabelledLot]]:

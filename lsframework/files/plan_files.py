@@ -63,7 +63,8 @@ def read_plan(
         rows = plans.read_lots(sheet, names, settings, log)
     else:
         document = plan_documents.document_in(content)
-        return verified(plan_documents.plan_in(document, problem), document.get("seal"), problem)
+        plan = verified(plan_documents.plan_in(document, problem), document.get("seal"), problem)
+        return plan_documents.with_lists(plan, document, problem)
     period = {label: number for number, label in enumerate(problem.labels, start=1)}
     lots = [(Lot(row.item, period[row.start], row.quantity), row.tick) for row in rows]
     stated = (
@@ -73,7 +74,9 @@ def read_plan(
     )
     pins = [lot for lot, tick in lots if tick]
     plan = Plan((lot for lot, _ in lots if lot.quantity), stated, pins=pins)
-    return verified(plan, seal, problem)
+    plan = verified(plan, seal, problem)
+    # What the file holds only out of sight must not bind lots that have been edited.
+    return plan if plan.settled else plan_documents.with_lists(plan, {}, problem)
 
 
 def load_previous(path: str | os.PathLike[str], problem: Problem, **settings: Any) -> Previous:

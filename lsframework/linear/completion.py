@@ -80,8 +80,8 @@ def fill_in(
         return None, hopeless
     layout, model = around(data, lots)
     for name, table in (held or {}).items():
-        for bounds in (model.lower, model.upper):
-            store(bounds, layout.decision_column[name], table)
+        columns, settled = layout.settled_by(name, table)
+        model.lower[columns] = model.upper[columns] = settled
     objectives = [*before_cost(layout), model.cost]
     values = None if hopeless else (least_if_rounded if forgives else least)(model, objectives)
     if values is None and nearest and finished:

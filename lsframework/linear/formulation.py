@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lsframework.arrays import Fixings, Floats1, Floats2, Ints2
+from lsframework.arrays import Fixings, Floats1, Floats2, Ints1, Ints2
 from lsframework.linear.adapter.model import LinearModel
 from lsframework.linear.builder import Block, Builder, programme
 from lsframework.model.data import Data
@@ -41,6 +41,8 @@ class Formulation:
     rows: Mapping[str, Block] = attrs.field(factory=dict)
     """Every row by kind."""
     decision_column: Mapping[str, Ints2] = attrs.field(factory=dict)
+    """All -1 for a decision that its rule works out from other columns."""
+    _translations: Mapping[str, Any] = attrs.field(factory=dict)
 
     @making_column.default
     def _setups_permit_lots(self) -> Ints2:
@@ -69,7 +71,14 @@ class Formulation:
         size = self.model.magnitude
         values = np.where(self.model.integer, np.rint(values), values)
         values = np.where(values > (0 if size is None else _NOISE * size), values, 0.0)
-        return {name: lookup(values, index) for name, index in self.decision_column.items()}
+        found = {name: lookup(values, index) for name, index in self.decision_column.items()}
+        return found | {name: read(self, values) for name, (read, _) in self._translations.items()}
+
+    def settled_by(self, name: str, table: Floats2) -> tuple[Ints1, Floats1]:
+        """The columns that a table of the decision `name` settles, and their values."""
+        _, hold = self._translations.get(name, (None, None))
+        columns = self.decision_column[name]
+        return hold(table) if hold else (columns[columns >= 0], table[columns >= 0])
 
     def values(self, quantities: Floats2) -> Floats1:
         """The base model's columns for a plan. Under rules, use `context.best_values`."""
@@ -108,7 +117,9 @@ def formulate(data: Data) -> Formulation:
         model._rule = rule.name
         with blaming(rule):
             rule.formulate(model)
-            decided |= {name: model._decisions[name] for name in rule.decisions}
+            for name, table in rule.decisions.items():
+                none = np.full((len(data.tables.ids(table)), data.n_periods), -1)
+                decided[name] = none if name in model._translations else model._decisions[name]
     built = programme(
         model, offset=float((data.holding_cost * data.required).sum()) + data.pinned_cost
     )
@@ -124,6 +135,7 @@ def formulate(data: Data) -> Formulation:
         columns=model._column_blocks,
         rows=model._row_blocks,
         decision_column=decided,
+        translations=model._translations,
     )
 
 

@@ -149,9 +149,9 @@ class SharedLP:
             return layout.values(quantities)
         model = holding_lots(layout, quantities)
         for name in decisions:
-            columns = layout.decision_column[name]
-            chosen = (columns >= 0) & model.integer[columns] & (decisions[name] > 0)
-            model.lower[columns[chosen]] = decisions[name][chosen]
+            columns, settled = layout.settled_by(name, decisions[name])
+            chosen = model.integer[columns] & (settled > 0)
+            model.lower[columns[chosen]] = settled[chosen]
         request = MipRequest(node_limit=_SHORT_SEARCH_NODES, effort="quick")
         return solve_exactly(self._backend, model, request, self._clock, exact=False).values
 

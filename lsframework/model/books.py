@@ -43,6 +43,8 @@ class Books:
         """[item]: in whose stock its lots arrive."""
         self.good = np.ones(len(items))
         """[item]: the share of a lot that arrives."""
+        self.smallest_lot = np.zeros(len(items))
+        """[item]: the smallest lot that its sizes allow, at its largest over the window."""
         self.round_up = np.zeros(len(items))
         """[item]: how much more than its need it may make, if there is a need."""
         self.headroom = np.zeros(len(items))

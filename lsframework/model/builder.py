@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from lsframework.arrays import Ints2
+from lsframework.arrays import Floats1, Floats2, Ints1, Ints2
 from lsframework.model.data import Data
 
 FIRST_CONSTANT = 2**40
 """Numbers from here on stand for constants, which move to the sides of their rows."""
+Read = Callable[[Any, Floats1], Floats2]
+Hold = Callable[[Floats2], tuple[Ints1, Floats1]]
 
 
 @attrs.frozen(eq=False)
@@ -26,6 +29,11 @@ class Block:
     rule: str | None = None
     """The rule that added them."""
     defines: bool = False
+    subjects: Sequence[str] = ()
+    """The names of its rows, where `table` is empty because they are of no table."""
+
+    def ids(self, data: Data) -> Sequence[str]:
+        return data.tables.ids(self.table) if self.table else self.subjects
 
 
 class Builder:
@@ -33,6 +41,8 @@ class Builder:
 
     Columns and rows come as tables of their numbers, [row of a table, period], in the order of
     `Data` and with -1 where there is none. Arguments broadcast as NumPy arrays do.
+
+    In place of a table's name a rule may give a list of its own subjects, such as pairs of items.
 
     To a rule, a pinned lot is a new lot like any other: it is in `quantity`, `setup` and `making`,
     and not in `data.firm`. Its numbers stand for constants, which only `add` understands.
@@ -58,6 +68,7 @@ class Builder:
         self._column_blocks: dict[str, Block] = {}
         self._row_blocks: dict[str, Block] = {}
         self._decisions: dict[str, Ints2] = {}
+        self._translations: dict[str, tuple[Read, Hold | None]] = {}
         self._columns: list[list[Any]] = []
         self._rows: list[list[Any]] = []
         self._caps: list[tuple[Ints2, float]] = []
@@ -67,7 +78,7 @@ class Builder:
     def columns(
         self,
         name: str,
-        table: str,
+        table: str | Sequence[str],
         where: Any,
         *,
         cost: Any = 0.0,
@@ -92,7 +103,7 @@ class Builder:
     def rows(
         self,
         name: str,
-        table: str,
+        table: str | Sequence[str],
         where: Any,
         *,
         at_least: Any = -math.inf,
@@ -135,6 +146,14 @@ class Builder:
         """Read the decision `name` from columns that have another name."""
         self._decisions[name] = np.where(columns < FIRST_CONSTANT, columns, -1)
 
+    def decide_by(self, name: str, read: Read, hold: Hold | None = None) -> None:
+        """Work out a decision that has no column for each of its values.
+
+        `read(formulation, values)` gives its table from a solution. `hold(table)` gives the columns
+        that the table settles, and their values.
+        """
+        self._translations[name] = read, hold
+
     def _with_constants(self, columns: Ints2, values: Any) -> Ints2:
         """`columns`, with a number that stands for each of `values` that is above 0."""
         numbered, given = columns.copy(), values > 0
@@ -143,22 +162,30 @@ class Builder:
         return numbered
 
     def _block(
-        self, name: str, table: str, where: Any, earlier: list[list[Any]], *values: Any
+        self,
+        name: str,
+        table: str | Sequence[str],
+        where: Any,
+        earlier: list[list[Any]],
+        *values: Any,
     ) -> tuple[Block, list[Any]]:
         where = np.asarray(where, dtype=bool)
-        count = self.data.n_items if table == "items" else len(self.data.tables.ids(table))
+        table, subjects = (table, ()) if isinstance(table, str) else ("", table)
+        count = len(subjects)
+        if table:
+            count = self.data.n_items if table == "items" else len(self.data.tables.ids(table))
         if where.ndim != 2:
             where = np.broadcast_to(where, (count, self.data.n_periods))
         if where.shape not in ((count, 1), (count, self.data.n_periods)):
             raise ValueError(
-                f"{name!r} needs a row for each of {table}, not the shape {where.shape}"
+                f"{name!r} needs a row for each of {table or count}, not the shape {where.shape}"
             )
         before = sum(len(block[0]) for block in earlier)
         index = np.where(where, before + np.cumsum(where).reshape(where.shape) - 1, -1)
         chosen = [np.broadcast_to(np.asarray(v, float), where.shape)[where] for v in values]
         if any(np.isnan(one).any() for one in chosen):
             raise ValueError(f"{name!r} has a value that is not a number")
-        return Block(name, table, index, self._rule), chosen
+        return Block(name, table, index, self._rule, subjects=subjects), chosen
 
     @staticmethod
     def _keep(blocks: dict[str, Block], block: Block) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.model.books import Books
-from lsframework.model.declaration import blaming, cap_holds, effects_of
+from lsframework.model.declaration import blaming, cap_holds, effects_of, lists_of
 from lsframework.model.effects import Effect
 from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
@@ -42,6 +42,8 @@ class Checker(Books):
         """The table whose rows each decision is for."""
         self.actions = {name: words for r in self.rules for name, words in r.actions.items()}
         """The words for each decision that people carry out. `{value}` stands for its value."""
+        self.listed = {name for rule in self.rules for of in lists_of(rule).values() for name in of}
+        """The decisions that a plan file states in a list of their own."""
         # A solve under a rule that may pass the cap sets wider caps, and keeps to those.
         self._capped = all(map(cap_holds, self.rules)) or bool(problem._least_caps.started)
 
@@ -66,7 +68,8 @@ class Checker(Books):
             for name, table in self.owners.items()
             for decision in Decision.from_table(name, self.ids(table), verdict.figures[name].values)
         ]
-        return Plan(Plan.from_table(list(self.row), lots).lots, decided)
+        listed = Plan.from_table(list(self.row), lots).lots
+        return Plan(listed, decided, lists=verdict.lists, notes=verdict.notes)
 
     def check(
         self,
@@ -90,6 +93,9 @@ class Checker(Books):
             with blaming(rule):
                 rule.adjust_flows(tally)
         tally._add_up()
+        for rule in self.rules:
+            with blaming(rule):
+                rule.adjust_stock(tally)
         tally.charge("setup", "items", self.setup_cost * tally.setup_paid)
         tally.charge("unit", "items", self.unit_cost * lots)
         tally.charge("holding", "items", self.holding_cost * np.maximum(tally.stock, 0))
@@ -111,6 +117,9 @@ class Checker(Books):
             load=tally.load,
             overtime=tally.overtime,
             figures=tally._figures,
+            lists=tally._lists,
+            notes=tally._notes,
+            steering=frozenset(tally._steering),
         )
 
     def only_restricted(self, verdict: Check) -> bool:

@@ -43,6 +43,11 @@ class Field:
     required: bool = attrs.field(default=False, kw_only=True)
     key: bool = attrs.field(default=False, kw_only=True)
     """Its table's rows are known by their keys, in place of an `id`. An id, a text or a period."""
+    keeps_setup: bool = attrs.field(default=False, kw_only=True)
+    """The resource that it names keeps its setup by this field's rule, in place of `carry_over`.
+
+    That rule reads `initial_setup` itself.
+    """
 
     def read(self, record: Any) -> Any:
         """This field's value in a row of its table."""
@@ -82,6 +87,11 @@ class Declaration:
 
     The action list shows them. Where a plan states one, it is checked as it stands.
     """
+    lists: ClassVar[Mapping[str, Iterable[str]]] = {}
+    """The lists of a result that a plan file may state, each with the decisions that it stands for.
+
+    `Tally.add_list` makes such a list, and `read_list` reads it. It is checked as it stands.
+    """
     does: ClassVar[Iterable[Effect]] = (Effect.LIMITS, Effect.STOCK, Effect.CAPACITY, Effect.SETUPS)
     """All that it does to the model. A strategy runs if it knows each of these, or the name."""
     keeps_cap: ClassVar[bool] = False
@@ -94,8 +104,8 @@ class Declaration:
 
     This stands for `does = [Effect.LIMITS]` with `keeps_cap = True`.
     """
-    _format: ClassVar[int] = 2
-    """The first file format that holds it."""
+    file_format: ClassVar[int] = 2
+    """The first file format that holds it. A rule gives way to a clashing one of an older format."""
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
@@ -109,6 +119,11 @@ def effects_of(rule: Declaration) -> frozenset[Effect]:
     said = list(rule.does) if isinstance(rule.does, Iterable) else []
     declared = said and all(isinstance(effect, Effect) for effect in said)
     return frozenset(said if declared else Declaration.does)
+
+
+def lists_of(rule: Declaration) -> Mapping[str, Iterable[str]]:
+    """An older plugin may have its own use for the attribute, and then it declares none."""
+    return rule.lists if isinstance(rule.lists, Mapping) else {}
 
 
 def is_within(rule: Declaration, known: Iterable[str]) -> bool:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import attrs
 
@@ -60,6 +61,12 @@ class Plan:
     """The lots that a planner has ticked, to be kept. One of 0 bars a lot, and is not in `lots`."""
     settled: bool | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
     """For a plan from a file: whether its lots and data are those that its decisions were for."""
+    lists: Mapping[str, Sequence[Mapping[str, Any]]] = attrs.field(
+        factory=dict, kw_only=True, eq=False, repr=False
+    )
+    """For a solver's plan: what the rules list of it, such as `sequences` and `write_offs`."""
+    notes: tuple[str, ...] = attrs.field(default=(), kw_only=True, eq=False, repr=False)
+    """For a solver's plan: what the rules remark on it."""
 
     @classmethod
     def from_table(cls, item_ids: Sequence[str], quantities: Floats2) -> Plan:

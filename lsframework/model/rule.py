@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lsframework.model.books import Books
     from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
+    from lsframework.model.plan import Decision
     from lsframework.model.tally import Tally
     from lsframework.model.verdict import Check
 
@@ -25,7 +26,7 @@ class Rule(Declaration, ABC):
     """A part of the model beyond the base. One object serves all problems, so it keeps no state.
 
     A rule says everything twice: to the solvers in `derive` and `formulate`, and to the checker in
-    `adjust_books`, `adjust_flows` and `check`. Share no code between the two sides, so that a
+    the `adjust_` methods and `check`. Share no code between the two sides, so that a
     mistake in one is caught by the other. Only `formulate` and `check` are required.
 
     Each `problem` is a `Problem`. It is not annotated so, because a problem holds its rules.
@@ -71,9 +72,20 @@ class Rule(Declaration, ABC):
     def adjust_flows(self, tally: Tally) -> None:
         """Change a plan's shipments, setups and loads, before stock and overtime are worked out."""
 
+    def adjust_stock(self, tally: Tally) -> None:
+        """Change `tally.stock` by what follows from it, as when stock goes off."""
+
     @abstractmethod
     def check(self, tally: Tally) -> None:
         """Price a plan with `tally.charge`, and test it with `tally.require`."""
+
+    def read_list(self, problem: Any, name: str, rows: Any) -> Iterable[Decision]:
+        """The decisions that one of its `lists` states. `rows` come unchecked from a plan file."""
+        return ()
+
+    def suspects(self, problem: Any) -> Iterable[tuple[Any, str]]:
+        """For a problem with no plan: looser problems, each with what to say if it has one."""
+        return ()
 
     def advance(self, later: Any, verdict: Check) -> Any:
         """Finish moving a problem on by one period, after the plan that `verdict` is for.

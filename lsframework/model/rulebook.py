@@ -16,7 +16,7 @@ from lsframework.model.schema import Schema
 from lsframework.model.statement import Statement
 
 CORE: Schema = Schema(CORE_RULES)
-_YIELDING = tuple(rule for rule in CORE_RULES if rule._format > Rule._format)
+_YIELDING = tuple(rule for rule in CORE_RULES if rule.file_format > Rule.file_format)
 """These came after plugins could bring rules, so a plugin may have had their names first."""
 
 
@@ -41,15 +41,19 @@ def schema(given: Iterable[Rule] = ()) -> Schema:
 
 
 def beside_core(plugins: tuple[Rule, ...]) -> Schema:
-    """The core's rules and these. A later built-in rule gives way to one that it clashes with."""
+    """The core's rules and these. A rule of a later format gives way to one that it clashes with."""
     replaced = {
         own.name: plugin.name
-        for own in _YIELDING
+        for own in (*_YIELDING, *plugins)
         for plugin in plugins
-        if plugin._format < own._format and not _claims(own).isdisjoint(_claims(plugin))
+        if plugin.file_format < own.file_format and not _claims(own).isdisjoint(_claims(plugin))
     }
-    kept = (rule for rule in CORE_RULES if rule.name not in replaced)
-    return Schema((*kept, *plugins), replaced) if plugins else CORE
+    kept = (
+        rule
+        for rule in (*CORE_RULES, *plugins)
+        if rule.name not in replaced or rule.file_format == Rule.file_format
+    )
+    return Schema(kept, replaced) if plugins else CORE
 
 
 def _claims(rule: Rule) -> set[Any]:
@@ -64,7 +68,7 @@ def _claims(rule: Rule) -> set[Any]:
 @functools.cache
 def installed() -> tuple[Rule, ...]:
     """The plugin rules of this environment. The registry reports a package that fails to load."""
-    found = {rule.name: rule for rule in CORE_RULES if rule not in _YIELDING}
+    found = {(rule.name, rule.file_format): rule for rule in CORE_RULES}
     built_in = len(found)
     for point in discovery.entry_points():
         try:
@@ -72,7 +76,7 @@ def installed() -> tuple[Rule, ...]:
         except (Exception, SystemExit):
             continue
         for rule in rules:
-            other = type(found.setdefault(rule.name, rule))
+            other = type(found.setdefault((rule.name, rule.file_format), rule))
             if other is not type(rule):
                 raise PluginError(
                     f"two packages register the rule {rule.name!r}: {other.__module__} and "

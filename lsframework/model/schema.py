@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -131,6 +131,11 @@ class Schema:
         own = {name: rows[name] for name in rows if self.tables[name].record_type is not Row}
         return own | {"extra": {name: rows[name] for name in rows if name not in own}}
 
+    def kept_set_up(self, rows: Callable[[str], Iterable[Any]]) -> set[str]:
+        """The ids of the resources whose setups a rule keeps, in place of `carry_over`."""
+        fields = (f for rule in self.rules.values() for f in rule.fields if f.keeps_setup)
+        return {field.read(row) for field in fields for row in rows(field.table)} - {None}
+
     def _add_table(
         self,
         name: str,
@@ -144,7 +149,7 @@ class Schema:
         keys = keys or {"id": Field(name, "id", "text", "Its name.", key=True)}
         # A plugin may have had a table of this name before the core did.
         record_type = (
-            Row if name == "pins" and rule and rule._format < 3 else RECORDS.get(name, Row)
+            Row if name == "pins" and rule and rule.file_format < 3 else RECORDS.get(name, Row)
         )
         self.tables.setdefault(
             name, Table(name, noun, keys, record_type, repeats, rule.name if rule else None)

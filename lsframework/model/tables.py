@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lsframework.arrays import Floats1, Floats2, Ints1
+from lsframework.arrays import Flags1, Floats1, Floats2, Ints1
 
 if TYPE_CHECKING:
     from lsframework.model.schema import Schema
@@ -46,6 +46,11 @@ class Tables:
         """[row]: which row of the table `into` an id names, or -1."""
         position = {row.id: index for index, row in enumerate(self._rows[into])}
         return np.array([position.get(id, -1) for id in self.values(table, field)], dtype=np.int64)
+
+    def carrying(self) -> Flags1:
+        """[resource]: where `carry_over` holds, because no other rule keeps the setups."""
+        kept = self._schema.kept_set_up(self._rows.__getitem__)
+        return np.array([r.carry_over and r.id not in kept for r in self._rows["resources"]], bool)
 
     def values(self, table: str, field: str) -> list[Any]:
         """[row], as stated, for a field of any kind."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -51,14 +51,22 @@ class Tally:
         self._strict, self._limit = strict, limit
         self._charges: dict[str, Figure] = {}
         self._figures: dict[str, Figure] = {}
+        self._lists: dict[str, Sequence[Mapping[str, Any]]] = {}
+        self._notes: tuple[str, ...] = ()
+        self._steering: set[str] = set()
         self._violations: list[Violation] = []
         self._warnings: list[Violation] = []
 
-    def charge(self, part: str, table: str, costs: Any) -> None:
-        """Give the plan's cost a part of this name, from costs by [row of `table`, period]."""
+    def charge(self, part: str, table: str, costs: Any, *, only_steers: bool = False) -> None:
+        """Give the plan's cost a part of this name, from costs by [row of `table`, period].
+
+        A part that `only_steers` the plan is never paid, so the true cost of a roll leaves it out.
+        """
         if part in self._charges:
             raise ValueError(f"the cost already has a part {part!r}")
         self._charges[part] = Figure(table, np.asarray(costs, dtype=float))
+        if only_steers:
+            self._steering.add(part)
 
     def show(self, name: str, table: str, values: Any, *, limit: Table | None = None) -> None:
         """Put a [row of `table`, period] figure in the verdict, and so in the reports."""
@@ -99,6 +107,14 @@ class Tally:
                 message=f"{ids[row]} {said}",
             )
             (self._warnings if warn else self._violations).append(found)
+
+    def note(self, text: str) -> None:
+        """Add a sentence about this plan to the notes of its result."""
+        self._notes += (text,)
+
+    def add_list(self, name: str, rows: Sequence[Mapping[str, Any]]) -> None:
+        """Give the plan's result a list of this name, whose rows hold only plain values."""
+        self._lists[name] = rows
 
     def _add_up(self) -> None:
         books = self.books

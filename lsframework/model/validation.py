@@ -11,6 +11,7 @@ from lsframework.basics.errors import Fault, InputError, brief, suggestion
 from lsframework.basics.limits import MAX_NUMBER, require_size
 from lsframework.model.declaration import blaming, own_fields
 from lsframework.model.records import Row, as_tables
+from lsframework.model.rules.carry_over import setup_faults
 from lsframework.model.schema import RECORDS, Field, Table
 from lsframework.model.statement import Statement
 from lsframework.model.structure_faults import structure_faults
@@ -30,6 +31,7 @@ def validate(problem: Statement) -> None:
     if not any(_is_in_an_id(fault, tables) for fault in faults):
         faults += _reference_faults(problem)
     _raise_any(faults)
+    faults += setup_faults(problem)
     for rule in problem._in_force:
         with blaming(rule):
             faults += rule.faults(problem)

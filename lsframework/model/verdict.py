@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -106,6 +107,12 @@ class Check:
     """Each part of the cost, by row and period."""
     figures: Mapping[str, Figure] = attrs.field(factory=dict, repr=False)
     """By name: the plan's decisions, and whatever else the rules in force show."""
+    lists: Mapping[str, Sequence[Mapping[str, Any]]] = attrs.field(factory=dict, repr=False)
+    """By name, what the rules in force list of the plan, such as its `sequences`."""
+    notes: tuple[str, ...] = attrs.field(default=(), repr=False)
+    """What the rules in force remark on the plan."""
+    steering: frozenset[str] = attrs.field(default=frozenset(), repr=False)
+    """The parts of the cost that only steer the plan, and are never paid."""
     missed: Missed | None = None
     """None without `allow_late`."""
     undecided: bool = False

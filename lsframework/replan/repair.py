@@ -107,7 +107,10 @@ def _decided(
     if filled is None and len(doubtful):
         hopeless = _hopeless(programme, version, doubtful, clock)
         filled = programme.filled(version, np.setdiff1d(groups, hopeless), clock.share(_TRY_SHARE))
-    return filled or version
+    # A short search may end on worse decisions than the plan's own.
+    return (
+        version if filled is None or (not len(doubtful) and filled.cost > version.cost) else filled
+    )
 
 
 def _hopeless(programme: Programme, version: Version, groups: Ints1, clock: Clock) -> Ints1:

@@ -27,6 +27,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
         notes += result.notes
     else:
         verdict = outcome.verdict
+        notes += verdict.notes
         values = {
             "format": CHECK_FORMAT,
             "feasible": verdict.feasible,

@@ -124,9 +124,11 @@ def _with_setups_kept(layout: Formulation, flows: Flows) -> LinearModel:
 
     model, order = layout.model, [flows.row[item] for item in layout.data.item_ids]
     kept = np.full(len(model.cost), np.nan)
-    for name, columns in layout.decision_column.items():
+    for name in layout.decision_column:
         figure = flows.verdict.figures[name]
-        store(kept, columns, figure.values[order] if figure.table == "items" else figure.values)
+        table = figure.values[order] if figure.table == "items" else figure.values
+        columns, settled = layout.settled_by(name, table)
+        kept[columns] = settled
     # To the model a pinned lot is firm, and its setup is not a decision.
     store(kept, layout.making_column, ((flows.lots > 0) & ~flows.pinned)[order])
     store(kept, layout.setup_column, (flows.set_up & ~flows.pinned)[order])

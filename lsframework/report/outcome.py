@@ -210,7 +210,7 @@ class Outcome:
         """Warnings and notes for a planner. Those on solvers stay in the JSON and the log."""
         if self.result is None:
             warnings = [f"Warning: {warning.message}." for warning in self.verdict.warnings]
-            return [*warnings, *(self.changes.notes if self.changes else ())]
+            return [*warnings, *self.verdict.notes, *(self.changes.notes if self.changes else ())]
         return [note for note in self.result.notes if note not in self.result.solver_notes]
 
     @property

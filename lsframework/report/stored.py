@@ -20,6 +20,7 @@ def in_json(outcome: Outcome) -> dict[str, Any]:
         "cost": outcome.verdict.cost if outcome.result is None else outcome.result.cost,
         "periods": list(problem.labels),
         "lots": dated(problem, plan),
+        **{name: list(rows) for name, rows in outcome.verdict.lists.items()},
         "decisions": [attrs.asdict(decision) for decision in plan.decisions],
         "seal": seal_of(plan, outcome.checker),
         "pins": dated(problem, Plan(plan.pins)),

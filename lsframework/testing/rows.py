@@ -99,7 +99,7 @@ class Rows:
     def spelled(self, numbers: Floats1, form: str) -> Iterator[str]:
         """Each column that has a number, in a form such as "{name} = {number:g}"."""
         for block in self.layout.columns.values():
-            ids: Any = self.data.tables.ids(block.table)
+            ids: Any = block.ids(self.data)
             for row, period in np.argwhere(np.abs(lookup(numbers, block.index)) > 0).tolist():
                 name = f"{block.name}[{ids[row]}, {period + 1}]"
                 yield form.format(name=name, number=numbers[block.index[row, period]])

@@ -172,7 +172,7 @@ def _broken_promises(data: Data, lots: Floats2, cost: float) -> Iterator[str]:
 def _switched_off(rule: Rule) -> Rule:
     """A namesake that accepts the rule's data, and is never in force."""
     members = {
-        name: getattr(rule, name) for name in ("name", "fields", "tables", "repeats", "_format")
+        name: getattr(rule, name) for name in ("name", "fields", "tables", "repeats", "file_format")
     }
     members |= dict.fromkeys(("used_by", "formulate", "check"), lambda *_: False)
     return type("SwitchedOff", (Rule,), members)()

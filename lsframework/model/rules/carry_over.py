@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lsframework.arrays import Flags2, Ints1, Ints2
     from lsframework.model.builder import Builder
     from lsframework.model.draft import Draft
+    from lsframework.model.records import Resource
     from lsframework.model.statement import Statement
     from lsframework.model.tables import Tables
     from lsframework.model.tally import Tally
@@ -36,26 +37,8 @@ class CarryOver(Rule):
     decisions: ClassVar = {"carried": "items", "extra_setup": "items"}
     """`carried` is into the period. `extra_setup` is one that no lot of the period needs."""
 
-    def faults(self, problem: Statement) -> Iterator[Fault]:
-        carrying = {resource.id for resource in problem.resources if resource.carry_over}
-        items = {item.id for item in problem.items}
-        home: dict[str, str] = {}
-        for row, route in enumerate(problem.routing):
-            if route.resource in carrying and route.item in items:
-                other = home.setdefault(route.item, route.resource)
-                if other != route.resource:
-                    cause = (
-                        f"has carry_over, as has {brief(other)}; an item may be on only one such"
-                    )
-                    yield problem.fault("routing", row, "resource", cause)
-        routed = {(route.item, route.resource) for route in problem.routing}
-        for row, resource in enumerate(problem.resources):
-            item = resource.initial_setup
-            if item is not None and not resource.carry_over:
-                yield problem.fault("resources", row, "initial_setup", "needs carry_over")
-            elif item is not None and (item, resource.id) not in routed:
-                cause = f"{brief(item)} has no routing line on this resource"
-                yield problem.fault("resources", row, "initial_setup", cause)
+    def used_by(self, problem: Statement) -> bool:
+        return any(row.carry_over or row.initial_setup is not None for row in _own(problem))
 
     def derive(self, draft: Draft) -> None:
         tables = draft.tables
@@ -71,7 +54,7 @@ class CarryOver(Rule):
         later = np.arange(data.n_periods) > 0
         initial = data.tables.references("resources", "initial_setup", "items")
         # The initial setup may be given up: a firm lot then counts as a setup, and can go on.
-        at_start = np.isin(np.arange(data.n_items), initial)[:, None] & ~later
+        at_start = np.isin(np.arange(data.n_items), initial)[:, None] & on & ~later
         carried = model.columns("carried", "items", at_start | (on & later), upper=1, whole=True)
         model.decide("extra_setup", np.where(on, model.setup, -1))
         firm = on & (data.firm > 0)
@@ -111,12 +94,13 @@ class CarryOver(Rule):
     def check(self, tally: Tally) -> None:
         books, carried = tally.books, tally.decisions["carried"]
         home = np.full(len(carried), -1)
-        lines = books.numbers("resources", "carry_over")[books.routed_to] > 0
+        own = {resource.id: resource for resource in _own(books.problem) if resource.carry_over}
+        lines = np.isin(books.ids("resources"), list(own))[books.routed_to]
         home[books.routed[lines]] = books.routed_to[lines]
         on = (home >= 0)[:, None]
         setups = books.add_up(tally.set_up.astype(float), home, "resources")[home]
         may_go_on = on & (tally.set_up | ((carried > 0) & (setups == 0)))
-        initial = {resource.initial_setup for resource in books.problem.resources}
+        initial = {resource.initial_setup for resource in own.values()}
         at_start = [item.id in initial for item in books.problem.items]
         may_come_in = np.column_stack([at_start, may_go_on[:, :-1]])
         message = "is carried into {period}, but its resource was not left set up for it"
@@ -136,18 +120,52 @@ class CarryOver(Rule):
         for chosen in (carried[:, 0], verdict.set_up[:, 0], carried[:, 1:2]):
             ids = {later.items[row].id for row in np.flatnonzero(chosen).tolist()}
             state |= {route.resource: route.item for route in later.routing if route.item in ids}
+        own = {row.id for row in _own(later) if row.carry_over}
         resources = [
-            attrs.evolve(row, initial_setup=state.get(row.id)) if row.carry_over else row
+            attrs.evolve(row, initial_setup=state.get(row.id)) if row.id in own else row
             for row in later.resources
         ]
         return attrs.evolve(later, resources=resources)
+
+
+def setup_faults(problem: Statement) -> Iterator[Fault]:
+    """Of the resources that stay set up, whether by this rule or by another."""
+    kept = problem._schema.kept_set_up(problem.rows)
+    carrying = kept | {resource.id for resource in problem.resources if resource.carry_over}
+    items = {item.id for item in problem.items}
+    home: dict[str, str] = {}
+    for row, route in enumerate(problem.routing):
+        if route.resource in carrying and route.item in items:
+            other = home.setdefault(route.item, route.resource)
+            if other != route.resource:
+                cause = (
+                    f"is a line or has carry_over, as {brief(other)} is or has; "
+                    "an item may be on only one such"
+                )
+                yield problem.fault("routing", row, "resource", cause)
+    routed = {(route.item, route.resource) for route in problem.routing}
+    for row, resource in enumerate(problem.resources):
+        item = resource.initial_setup
+        if item is not None and resource.id not in carrying:
+            yield problem.fault(
+                "resources", row, "initial_setup", "needs carry_over, or changeovers"
+            )
+        elif item is not None and (item, resource.id) not in routed:
+            cause = f"{brief(item)} has no routing line on this resource"
+            yield problem.fault("resources", row, "initial_setup", cause)
+
+
+def _own(problem: Statement) -> list[Resource]:
+    """The resources whose setups no other rule keeps."""
+    kept = problem._schema.kept_set_up(problem.rows)
+    return [resource for resource in problem.resources if resource.id not in kept]
 
 
 def _homes(tables: Tables) -> Ints1:
     """Each item's carry-over resource, or -1."""
     item = tables.references("routing", "item", "items")
     resource = tables.references("routing", "resource", "resources")
-    lines = (item >= 0) & (tables.numbers("resources", "carry_over")[resource] > 0)
+    lines = (item >= 0) & tables.carrying()[resource]
     home = np.full(len(tables.ids("items")), -1, dtype=np.int64)
     home[item[lines]] = resource[lines]
     return home

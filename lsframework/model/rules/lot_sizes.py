@@ -70,7 +70,8 @@ class LotSizes(Rule):
 
     def adjust_books(self, books: Books) -> None:
         smallest, largest = _allowed_sizes(books)
-        books.round_up = np.where(books.allowed & (largest > 0), smallest, 0).max(axis=1)
+        books.smallest_lot = np.where(books.allowed & (largest > 0), smallest, 0).max(axis=1)
+        books.round_up = books.smallest_lot.copy()
 
     def check(self, tally: Tally) -> None:
         lots, (smallest, largest) = tally.lots * ~tally.books.has_pin, _allowed_sizes(tally.books)

@@ -27,7 +27,7 @@ class Pins(Rule):
     name = "pins"
     does = (Effect.PINS,)
     keeps_cap = True
-    _format = 3
+    file_format = 3
     tables: ClassVar = {"pins": "pin"}
     fields = (
         Field("pins", "item", "id", "The item, or a further way.", refers_to="items", key=True),

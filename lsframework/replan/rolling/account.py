@@ -45,7 +45,8 @@ class Account:
         strict = Checker(problem)
         self._misses = Misses(problem) if may_miss else None
         self._checker = Checker(self._misses.relaxed()) if self._misses else strict
-        self._parts = list(strict.check(0 * strict.firm, limit=0).charges)
+        idle = strict.check(0 * strict.firm, limit=0)
+        self._parts = [part for part in idle.charges if part not in idle.steering]
 
     def cost_of_last_period(self, done: Done) -> float:
         return self._costs(done, self._verdict(done), slice(done.elapsed - 1, done.elapsed)).total

@@ -1,0 +1,11 @@
+"""Changeovers, shelf life and by-products, as rules of the model. docs/lines.md defines them."""
+
+from lsframework import Rule, hookimpl
+from lsframework_lines.byproducts import ByProducts
+from lsframework_lines.changeovers.rule import Changeovers
+from lsframework_lines.shelf_life.rule import ShelfLife
+
+
+@hookimpl
+def lsframework_rules() -> list[type[Rule]]:
+    return [Changeovers, ByProducts, ShelfLife]

@@ -1,0 +1,1 @@
+"""Sequences on a line. `network`, `rows` and `trails` serve the solvers, `checking` the checker."""

@@ -1,0 +1,1 @@
+"""Stock that goes off. `rows` serves the solvers, and `checking` the checker."""
