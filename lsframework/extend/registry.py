@@ -58,7 +58,10 @@ class Registry:
                 module=point.module,
             )
             other = self.entries.setdefault((kind, name), entry)
-            if other.target is not target:
+            if kind == "rule" and other.target.file_format != target.file_format:
+                # The rule of the later format gives way.
+                self.entries[kind, name] = min(other, entry, key=lambda one: one.target.file_format)
+            elif other.target is not target:
                 raise PluginError(
                     f"two packages register the {kind} {name!r}: {other.package} ({other.module}) "
                     f"and {package} ({point.module}); uninstall or rename one"

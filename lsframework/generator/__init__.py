@@ -12,7 +12,7 @@ import attrs
 
 from lsframework.basics.errors import InputError
 from lsframework.generator.plant import Plant, draw_plant
-from lsframework.generator.recipe import Recipe
+from lsframework.generator.recipe import ON_A_FIXED_HORIZON, Recipe
 from lsframework.generator.rules import with_rules
 from lsframework.generator.witness import find_plan
 from lsframework.model.checker import check
@@ -43,7 +43,8 @@ def generate(
     plan is found. An instance without capacity always has one.
 
     `rules` adds any of min-lot, max-lot, multiple, scrap, backlog, lost-sales, safety-target, ways,
-    families and carry-over to the same draw, or all of them with "all". It may add pins too.
+    families and carry-over to the same draw, or all of them with "all". It may also add pins,
+    changeovers, shelf-life and byproducts.
     """
     choices = items, structure, setup_cost, capacity, window, spare_periods, feasible, seed
     return draw(Recipe(*choices, rules))
@@ -57,8 +58,8 @@ def draw(recipe: Recipe) -> Problem:
 def draw_with_plan(recipe: Recipe) -> tuple[Problem, Plan | None]:
     """The instance, and the plan that it was chosen for or fitted to, if there is one."""
     drawn = recipe
-    if "ways" in recipe.rules:
-        # Ways need a fixed horizon, on which the spare periods are planned too.
+    if ON_A_FIXED_HORIZON.intersection(recipe.rules):
+        # There the spare periods are planned too.
         drawn = attrs.evolve(recipe, window=recipe.window + recipe.spare_periods, spare_periods=0)
     plant, witness = _plant(drawn)
     plant.name = recipe.family + plant.name.removeprefix(drawn.family)

@@ -19,9 +19,11 @@ CAPACITIES = {"none": 0.0, "loose": 1.5, "tight": 1.0}
 RULES = (
     *("min-lot", "max-lot", "multiple", "scrap", "backlog", "lost-sales"),
     *("safety-target", "ways", "families", "carry-over", "pins"),
+    *("changeovers", "shelf-life", "byproducts"),
 )
-_ALL = RULES[:-1]
-"""Pins are a planner's choice and no rule of the plant, so "all" leaves them out."""
+_ALL = RULES[: RULES.index("pins")]
+"""What "all" stands for. It never grows, so that a seed always gives the same instance."""
+ON_A_FIXED_HORIZON = frozenset({"ways", "changeovers", "shelf-life", "byproducts"})
 _RULE_GROUPS = {
     "none": (),
     "lot-sizes": ("min-lot", "max-lot", "multiple"),

@@ -13,9 +13,9 @@ from typing import Any
 
 import attrs
 
-from lsframework.generator import structures
+from lsframework.generator import lines, structures
 from lsframework.generator.plant import Part, Plant, item_id
-from lsframework.generator.recipe import Recipe, Stream
+from lsframework.generator.recipe import ON_A_FIXED_HORIZON, Recipe, Stream
 from lsframework.generator.refit import Refit, Sizes
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Family, Item, Pin, Problem, Resource, Route
@@ -40,7 +40,8 @@ _PINNED_PERIODS = 2
 def with_rules(plant: Plant, recipe: Recipe, witness: Plan | None) -> tuple[Problem, Plan]:
     """The instance, and a plan that keeps its rules: capacity too, if `witness` did."""
     draw = _Draw(plant, recipe)
-    if "ways" in recipe.rules:
+    fixed = ON_A_FIXED_HORIZON.intersection(recipe.rules)
+    if fixed:
         plant = attrs.evolve(plant, parts=list(map(_for_a_fixed_horizon, plant.parts)))
     base = plant.problem()
     bom_scrap = [draw.scrap(line.parent, line.component) for line in base.bom]
@@ -62,10 +63,16 @@ def with_rules(plant: Plant, recipe: Recipe, witness: Plan | None) -> tuple[Prob
             for index, resource in enumerate(base.resources)
         ],
     )
+    if fixed:
+        pairs = zip(problem.items, plant.parts, strict=True)
+        items = [attrs.evolve(item, frozen=part.first) for item, part in pairs]
+        problem = attrs.evolve(problem, window=None, items=items)
     steps = {"families": draw.families, "ways": draw.ways, "carry-over": draw.carry_over}
     for name, step in steps.items():
         problem = step(problem) if name in recipe.rules else problem
     plan = refit.plan()
+    for name, add in lines.STEPS.items():
+        problem = add(problem, plan, recipe.seed) if name in recipe.rules else problem
     return _pinning(problem, plant, plan) if "pins" in recipe.rules else problem, plan
 
 
@@ -150,10 +157,6 @@ class _Draw:
     def ways(self, problem: Problem) -> Problem:
         """Some items get a way with cheaper setups and dearer units, which spares `R1`."""
         ways = list(self._further_ways(problem))
-        items = [
-            attrs.evolve(item, frozen=part.first)
-            for item, part in zip(problem.items, self.parts, strict=True)
-        ]
         way_to = {way.makes: way.id for way in ways}
         bom = [
             attrs.evolve(line, parent=way_to[line.parent])
@@ -167,8 +170,7 @@ class _Draw:
         ]
         return attrs.evolve(
             problem,
-            window=None,
-            items=[*items, *ways],
+            items=[*problem.items, *ways],
             bom=[*problem.bom, *bom],
             routing=[*problem.routing, *routing],
         )
@@ -199,7 +201,7 @@ class _Draw:
 
 
 def _for_a_fixed_horizon(part: Part) -> Part:
-    """Further ways need one. An item keeps the demand that it had to meet, and no more."""
+    """An item keeps the demand that it had to meet, and no more."""
     met, horizon = part.demand[: part.stop + part.lead_time], len(part.demand)
     return attrs.evolve(
         part, demand=met + [0] * (horizon - len(met)), stop=horizon - part.lead_time

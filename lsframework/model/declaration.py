@@ -105,7 +105,7 @@ class Declaration:
     This stands for `does = [Effect.LIMITS]` with `keeps_cap = True`.
     """
     file_format: ClassVar[int] = 2
-    """The first file format that holds it. A rule gives way to a clashing one of an older format."""
+    """The first file format that holds it. It gives way to a clashing rule of an older format."""
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):

@@ -41,7 +41,7 @@ def schema(given: Iterable[Rule] = ()) -> Schema:
 
 
 def beside_core(plugins: tuple[Rule, ...]) -> Schema:
-    """The core's rules and these. A rule of a later format gives way to one that it clashes with."""
+    """The core's rules and these. Of two that clash, that of the later format gives way."""
     replaced = {
         own.name: plugin.name
         for own in (*_YIELDING, *plugins)

@@ -13,6 +13,7 @@ from lsframework.model.problem import BomLine, Family, Item, Pin, Problem, Route
 from lsframework.model.rule import Rule
 from lsframework.testing.chooser import Chooser
 from lsframework.testing.drawn_fields import with_fields_of
+from lsframework.testing.drawn_lines import RECIPES
 
 RuleChoice = str | Rule | type[Rule]
 
@@ -46,13 +47,20 @@ def with_item_rules(choose: Chooser, problem: Problem, rules: Iterable[Rule]) ->
 
 def with_later_rules(choose: Chooser, problem: Problem, rules: Iterable[Rule]) -> Problem:
     """Carry-over, and the rules of plugins."""
-    for rule in rules:
+    for rule in sorted(rules, key=has_recipe):
         if rule.name == "carry-over":
             problem = _carry_over(choose, problem)
         problem = knowing(problem, [rule])
-        if rule.name not in rulebook.CORE.rules:
+        if has_recipe(rule):
+            problem = RECIPES[rule.name](choose, problem)
+        elif rule.name not in rulebook.CORE.rules:
             problem = with_fields_of(choose, problem, rule)
     return problem
+
+
+def has_recipe(rule: Rule) -> bool:
+    """Whether it is one of the rules of lines, and not an older plugin of the same name."""
+    return rule.name in RECIPES and rule.file_format > Rule.file_format
 
 
 def _changed(

@@ -18,7 +18,13 @@ from lsframework.model.node import Node
 from lsframework.model.problem import BomLine, Item, Problem, Resource, Route
 from lsframework.model.rule import Rule
 from lsframework.testing.chooser import Chooser
-from lsframework.testing.drawn_rules import RuleChoice, as_rule, with_item_rules, with_later_rules
+from lsframework.testing.drawn_rules import (
+    RuleChoice,
+    as_rule,
+    has_recipe,
+    with_item_rules,
+    with_later_rules,
+)
 
 # For each series: in how many items out of ten it appears, and its values.
 _ITEM_SERIES = {
@@ -60,7 +66,7 @@ def draw_problem(
     choose: Chooser, rules: Sequence[Rule], max_items: int, max_periods: int
 ) -> Problem:
     names = {rule.name for rule in rules}
-    synchronised = "ways" not in names and choose.chance(5)
+    synchronised = "ways" not in names and not any(map(has_recipe, rules)) and choose.chance(5)
     skeleton = _skeleton(choose, max_items, max_periods, synchronised=synchronised)
     parents = structure.parents_of(skeleton)
     windows = structure.windows(skeleton, parents, structure.parents_first(parents))
@@ -71,7 +77,8 @@ def draw_problem(
     problem = with_item_rules(choose, attrs.evolve(skeleton, items=choose.shuffled(items)), rules)
     if not choose.chance(1):
         problem = _stocked(problem)
-    for number in range(max(choose.one_of((0, 1, 1, 1, 2)), "carry-over" in names)):
+    needs_one = not names.isdisjoint({"carry-over", "changeovers"})
+    for number in range(max(choose.one_of((0, 1, 1, 1, 2)), needs_one)):
         problem = _with_resource(choose, problem, f"R{number + 1}")
     return with_later_rules(choose, problem, rules)
 

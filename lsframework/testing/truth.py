@@ -14,7 +14,7 @@ from lsframework.model import caps
 from lsframework.model.node import FREE, OPEN, Node
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
-from lsframework.testing.reference import KNOWN_RULES, Answer, Reference
+from lsframework.testing.reference import Answer, Reference, unknown_rules
 from lsframework.testing.reference.plant import Setup
 from lsframework.testing.rows import Rows
 
@@ -42,7 +42,8 @@ class Truth:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        known = problem.extensions <= KNOWN_RULES - {rule.name for rule in problem.rules}
+        given = {rule.name for rule in problem.rules}
+        known = not unknown_rules(problem) and problem.extensions.isdisjoint(given)
         self._judge = Reference(problem) if known else Rows(problem.data)
         self._answers: dict[bytes, Answer] = {}
         self.exceeds = functools.partial(exceeds, noise=self._judge.noise)

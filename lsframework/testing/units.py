@@ -12,16 +12,23 @@ from lsframework.basics.errors import InputError
 from lsframework.model import rulebook
 from lsframework.model.problem import Problem
 from lsframework.testing.chooser import Chooser
-from lsframework.testing.reference import KNOWN_RULES
+from lsframework.testing.reference import unknown_rules
 
 _FACTORS = (1, 1e7, *(odd * 10.0**power for power in range(-6, 7) for odd in (1, 2.54, 10 / 3)))
 """From 1e-6 to 1e7. The odd ones leave rounding in sums that were exact."""
 
 _QUANTITIES = (
     *("demand", "initial_stock", "receipts", "safety_stock", "firm"),
-    *("min_lot", "max_lot", "multiple", "max_stock"),
+    *("min_lot", "max_lot", "multiple", "max_stock", "expiring"),
 )
-_PRICES = ("unit_cost", "holding_cost", "backlog_cost", "lost_sale_cost", "safety_stock_cost")
+_PRICES = (
+    "unit_cost",
+    "holding_cost",
+    "backlog_cost",
+    "lost_sale_cost",
+    "safety_stock_cost",
+    "waste_cost",
+)
 
 
 @attrs.frozen
@@ -43,7 +50,7 @@ class Units:
         return cls(choose.one_of(_FACTORS), items, factors("resources"), factors("stores"))
 
     def applied_to(self, problem: Problem) -> Problem:
-        if unknown := sorted(problem.extensions - KNOWN_RULES):
+        if unknown := unknown_rules(problem):
             raise InputError(f"the units of the rule {', '.join(unknown)} are not known")
         schema = rulebook.schema_of(problem)
         rows: dict[str, list[Any]] = {}
@@ -67,6 +74,10 @@ class Units:
             return factors | {"setup_cost": self.money}
         if table == "pins":
             return {"quantity": self.items[row.item]}
+        if table == "byproducts":
+            return {"quantity": self.items[row.extra["byproduct"]] / self.items[row.extra["item"]]}
+        if table == "changeovers":
+            return {"cost": self.money, "time": self.resources[row.extra["resource"]]}
         if table == "bom":
             return {"quantity": self.items[row.component] / self.items[row.parent]}
         if table == "resources":

@@ -85,7 +85,7 @@ def extended(first: Problem, later: Problem, added: Sequence[str], usual: Usual)
 
 
 def _assumed(field: str, series: Any) -> float:
-    if field in AMOUNTS:
+    if field in (*AMOUNTS, "expiring"):
         return 0
     if not isinstance(series, tuple):
         return series

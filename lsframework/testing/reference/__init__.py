@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from lsframework.basics.errors import InputError
+from lsframework.model import rulebook
 from lsframework.model.plan import Lot, Plan
 from lsframework.model.problem import Problem
 from lsframework.testing.reference.capacity import add_resources
@@ -21,8 +22,14 @@ from lsframework.testing.reference.stock import add_stocks
 
 KNOWN_RULES = frozenset(
     {"lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"}
-    | {"pins", "storage-limit"}
+    | {"pins", "storage-limit", "changeovers", "shelf-life", "byproducts"}
 )
+
+
+def unknown_rules(problem: Problem) -> list[str]:
+    """A plugin that has taken the place of a built-in rule has its own meaning."""
+    known = KNOWN_RULES - {*rulebook.schema_of(problem).replaced.values()}
+    return sorted(problem.extensions - known)
 
 
 class Answer(NamedTuple):
@@ -34,7 +41,7 @@ class Reference:
     """One problem, to be solved at any node. It refuses a rule that it was not written for."""
 
     def __init__(self, problem: Problem) -> None:
-        if unknown := sorted(problem.extensions - KNOWN_RULES):
+        if unknown := unknown_rules(problem):
             raise InputError(f"the reference optimum does not know the rule {', '.join(unknown)}")
         plant, self._program = Plant(problem), Program()
         self._pins, self._lots = plant.pins, Lots(plant, self._program)

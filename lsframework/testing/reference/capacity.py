@@ -11,7 +11,8 @@ def add_resources(plant: Plant, lots: Lots, program: Program) -> None:
     for resource in plant.problem.resources:
         routes = [route for route in plant.problem.routing if route.resource == resource.id]
         for t in plant.periods:
-            load, overtime = ZERO, ZERO
+            line, overtime = lots.lines.get(resource.id), ZERO
+            load = line.time[t] if line else ZERO
             for route in routes:
                 load += at(route.setup_time, t) * lots.set_up(route.item, t)
                 if route.item in plant.rows:

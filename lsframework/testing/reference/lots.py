@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import permutations
 
 from lsframework.model.problem import Family, Resource
+from lsframework.testing.reference.lines import Line
 from lsframework.testing.reference.plant import Plant, Setup, at
 from lsframework.testing.reference.program import ONE, ZERO, Program, Sum, total
 
@@ -20,7 +21,14 @@ class Lots:
         self._carried: dict[Setup, Sum] = {}
         self._families: dict[Setup, Sum] = {}
         problem = plant.problem
-        carriers = {row: self._ways_on(row) for row in problem.resources if row.carry_over}
+        self.lines = {
+            row.id: Line(plant, program, row)
+            for row in problem.resources
+            if plant.changeovers(row.id)
+        }
+        self._line_of = {way: line for line in self.lines.values() for way in line.ways}
+        carrying = (row for row in problem.resources if row.carry_over and row.id not in self.lines)
+        carriers = {row: plant.ways_on(row.id) for row in carrying}
         for ways in carriers.values():
             self._carried |= {(way, t): program.switch() for way in ways for t in plant.periods}
         for way, window in plant.windows.items():
@@ -40,18 +48,21 @@ class Lots:
         """1 where a way or a family takes its setup time."""
         if name not in self._plant.rows:
             return self._families[name, period]
+        if name in self._line_of:
+            return self._line_of[name].changed[name, period]
         if self._plant.firm(name, period) > 0:
             return 1 - self._carried.get((name, period), ZERO)
         return self.paid.get((name, period), ZERO)
 
-    def _ways_on(self, resource: Resource) -> list[str]:
-        routed = {line.item for line in self._plant.problem.routing if line.resource == resource.id}
-        return [way for way in self._plant.rows if way in routed]
-
     def _add_lot(self, way: str, period: int) -> None:
         plant, program, row = self._plant, self._program, self._plant.rows[way]
         paid = making = program.switch()
-        if (way, period) in self._carried:
+        if line := self._line_of.get(way):
+            paid = line.changed[way, period]
+            program.at_most(making, paid + line.opens[way, period])
+            if at(row.min_lot, period) > 0:
+                program.at_most(paid, making)
+        elif (way, period) in self._carried:
             making = program.switch()
             program.at_most(making, paid + self._carried[way, period])
         pin = plant.pins.get((way, period))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from lsframework.model.problem import Problem
@@ -12,6 +12,7 @@ from lsframework.testing.reference.program import ROUNDING, Sum, total
 
 Setup = tuple[str, int]
 """An item's id, and a period counted from 1."""
+NewLots = Callable[[str, int], Sum | float]
 
 _SIZE_TOLERANCE = 1e-6
 """Lot sizes are compared, and rounded to packs, to this share."""
@@ -47,6 +48,21 @@ class Plant:
         caps = (self.good(way) * self.most(way) for way in self.ways[item])
         return max(self.problem._least_caps.output.get(item, 0.0), *caps)
 
+    def ways_on(self, resource: str) -> list[str]:
+        routed = {line.item for line in self.problem.routing if line.resource == resource}
+        return [way for way in self.rows if way in routed]
+
+    def changeovers(self, resource: str) -> list[Mapping[str, Any]]:
+        rows = (row.extra for row in self.problem.rows("changeovers"))
+        return [row for row in rows if str(row["resource"]) == resource]
+
+    def shelf_life(self, item: str) -> int | None:
+        """None if nothing of it goes off within the horizon."""
+        fields = self.rows[item].extra
+        life, expiring = fields.get("shelf_life"), fields.get("expiring", 0)
+        in_time = life is not None and life < self.problem.horizon
+        return life if in_time or any(at(expiring, t) for t in self.periods) else None
+
     def good(self, way: str) -> float:
         return 1 - self.rows[way].scrap
 
@@ -78,22 +94,33 @@ class Plant:
     def packs_in(self, way: str, amount: float) -> int:
         return math.floor(amount / (self.rows[way].multiple or 1) * (1 + _SIZE_TOLERANCE))
 
-    def stock(self, item: str, new: Callable[[str, int], Sum | float]) -> dict[int, Sum]:
+    def arriving(self, item: str, t: int, new: NewLots, *, byproducts: bool = True) -> Sum:
+        """From receipts and lots."""
+        shares = [(way, self.good(way)) for way in self.ways[item]]
+        for line in self.problem.rows("byproducts") if byproducts else ():
+            if str(line.extra["byproduct"]) == item:
+                shares.append((str(line.extra["item"]), line.extra["quantity"]))
+        started = ((share, way, t - self.rows[way].lead_time) for way, share in shares)
+        made = (share * self._made(way, start, new) for share, way, start in started)
+        return total(made) + at(self.rows[item].receipts, t)
+
+    def stock(self, item: str, new: NewLots, *, byproducts: bool = True) -> dict[int, Sum]:
         """In each checked period, given the new lots, if all demand were shipped on time."""
-
-        def made(way: str, period: int) -> Sum:
-            return Sum.of(new(way, period)) + self.firm(way, period)
-
         row = self.rows[item]
         level, stock = Sum.of(row.initial_stock), {}
         for t in self.checked(item):
-            level = level + at(row.receipts, t) - at(row.demand, t)
-            for way in self.ways[item]:
-                level += self.good(way) * made(way, t - self.rows[way].lead_time)
-            for parent, quantity in self._uses[item]:
-                level -= quantity * made(parent, t)
-            stock[t] = level
+            level += self.arriving(item, t, new, byproducts=byproducts) - at(row.demand, t)
+            level = stock[t] = level - self._drawn(item, t, new)
         return stock
+
+    def _made(self, way: str, period: int, new: NewLots) -> Sum:
+        return Sum.of(new(way, period)) + self.firm(way, period)
+
+    def _drawn(self, item: str, period: int, new: NewLots) -> Sum:
+        return total(each * self._made(parent, period, new) for parent, each in self._uses[item])
+
+    def _pinned(self, way: str, period: int) -> float:
+        return self.pins.get((way, period), 0)
 
     def _find_windows(self) -> dict[str, range]:
         problem, rows = self.problem, self.rows
@@ -116,11 +143,25 @@ class Plant:
             return 0.0
         item = self.rows[way].makes or way
         first = min(self.first_arrival(other) for other in self.ways[item] if self.windows[other])
-        idle = self.stock(item, lambda *setup: self.pins.get(setup, 0))
+        idle = self.stock(item, self._pinned, byproducts=False)
         shortfalls = (self.safety_stock(item, t) - idle[t] for t in idle if t >= first)
         need = max(shortfalls, key=lambda short: short.constant)
+        goes_off = self.shelf_life(item) is not None
+        if goes_off:
+            need = total(
+                self._drawn(item, t, self._pinned)
+                + (at(self.rows[item].demand, t) + self.safety_stock(item, t))
+                for t in self.periods
+            )
         need += total(quantity * self._needed(parent) for parent, quantity in self._uses[item])
-        if need.constant <= ROUNDING * need.size:
-            return 0.0
         allowed = filter(None, (self.lot_range(way, t) for t in self.windows[way]))
-        return need.constant / self.good(way) + max((least for least, _ in allowed), default=0)
+        smallest = max((least for least, _ in allowed), default=0)
+        flushes = any(
+            not row.get("allowed", True) and way in self.ways_on(resource.id)
+            for resource in self.problem.resources
+            for row in self.changeovers(resource.id)
+        )
+        smallest *= len(self.windows[way]) if goes_off or flushes else 1
+        if need.constant <= ROUNDING * need.size:
+            return smallest * flushes
+        return need.constant / self.good(way) + smallest

@@ -59,7 +59,8 @@ def _knife_edge_stock(choose: Chooser, problem: Problem, plan: Plan) -> Problem:
         surplus = check(problem, plan).stock[row] - data.required[own]
         change = -surplus[: data.checked_stop[own]].min()
     stock = float(max(0, item.initial_stock + change)) * choose.one_of(_NEAR_ONE)
-    return _with_row(problem, "items", row, initial_stock=_tidy(stock))
+    stock = max(_tidy(stock), float(np.sum(item.extra.get("expiring", 0))))
+    return _with_row(problem, "items", row, initial_stock=stock)
 
 
 def _full_capacity(choose: Chooser, problem: Problem, plan: Plan) -> Problem:

@@ -1,4 +1,4 @@
-"""The checker's side: it walks through a plan's run order, and looks each change up in the table."""
+"""The checker's side: it walks through a plan's run order, and looks up each change."""
 
 from __future__ import annotations
 

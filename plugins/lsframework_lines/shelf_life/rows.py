@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def widen_caps(draft: Draft) -> None:
-    """Any stock may have gone off before it is needed, so new lots may have to supply everything."""
+    """Any stock may have gone off before it is needed, so new lots may have to supply it all."""
     tables, goes_off = draft.tables, _goes_off(draft.tables)
     first_arrival = tables.numbers("items", "frozen") + tables.numbers("items", "lead_time")
     applies = np.arange(draft.demand.shape[1]) >= first_arrival[:, None]

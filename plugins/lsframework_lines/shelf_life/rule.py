@@ -103,7 +103,7 @@ def _faults(problem: Problem, item: Item) -> Iterator[tuple[str, str]]:
 
 
 def _aged(item: Item, still_good: float, horizon: int) -> Item:
-    """The item with the ages of its new opening stock. What is left is the newest that there was."""
+    """The item with the ages of its new opening stock. The oldest was used first."""
     life = _LIFE.read(item)
     if not life:
         return item
