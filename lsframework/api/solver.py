@@ -155,7 +155,8 @@ class Solver:
             self.stop()
 
     def _annotated(self, result: Result) -> Result:
-        notes = tuple(dict.fromkeys((*self._reading.notes, *result.notes)))
+        remarks = result.plan.notes if result.plan else ()
+        notes = tuple(dict.fromkeys((*self._reading.notes, *result.notes, *remarks)))
         questions, problem = self._reading.questions, self._reading.problem
         return attrs.evolve(result, notes=notes, questions=questions, problem=problem)
 

@@ -108,6 +108,7 @@ def _diagnose(
         proved_least=slack is not None and total - bound <= 2 * GAP * total,
         causes=(*sentences(clashing, problem, fenced), *said),
         complete=slack is not None,
+        clashes=tuple(clashing),
         lateness_may_help=may_help and bool(shortages or not slack),
     )
 

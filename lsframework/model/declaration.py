@@ -94,10 +94,11 @@ class Declaration:
     """
     does: ClassVar[Iterable[Effect]] = (Effect.LIMITS, Effect.STOCK, Effect.CAPACITY, Effect.SETUPS)
     """All that it does to the model. A strategy runs if it knows each of these, or the name."""
-    keeps_cap: ClassVar[bool] = False
+    keeps_cap: ClassVar[bool | Literal["imposed"]] = False
     """True if the cap on production holds, with what `derive` and `adjust_books` add to it.
 
-    Otherwise plans may pass the cap, and only what holds without it is said to be proved.
+    Otherwise plans may pass the cap, and only what holds without it is said to be proved. With
+    "imposed", the cap is a part of the rule's meaning, even where a plan past it is cheaper.
     """
     restricts: ClassVar[bool] = False
     """True if it allows no new plan, makes none cheaper, and leaves the cap on production alone.
@@ -133,7 +134,7 @@ def is_within(rule: Declaration, known: Iterable[str]) -> bool:
 
 
 def cap_holds(rule: Declaration) -> bool:
-    return rule.restricts or rule.keeps_cap is True
+    return rule.restricts or rule.keeps_cap is True or rule.keeps_cap == "imposed"
 
 
 @contextlib.contextmanager

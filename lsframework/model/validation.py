@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import contextvars
 import numbers
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -19,6 +21,17 @@ from lsframework.model.structure_faults import structure_faults
 _MAX_COUNT = 10**9
 # Each suggestion compares against every id, so a file full of bad ids gets only a few.
 _SUGGESTIONS = 10
+_half_moved = contextvars.ContextVar("half_moved", default=False)
+
+
+@contextlib.contextmanager
+def moving_on() -> Iterator[None]:
+    """Within this, rules find no faults: until each has moved on, its data may not fit the rest."""
+    token = _half_moved.set(True)
+    try:
+        yield
+    finally:
+        _half_moved.reset(token)
 
 
 def validate(problem: Statement) -> None:
@@ -32,7 +45,7 @@ def validate(problem: Statement) -> None:
         faults += _reference_faults(problem)
     _raise_any(faults)
     faults += setup_faults(problem)
-    for rule in problem._in_force:
+    for rule in () if _half_moved.get() else problem._in_force:
         with blaming(rule):
             faults += rule.faults(problem)
     _raise_any(faults)

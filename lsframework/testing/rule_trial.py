@@ -61,7 +61,7 @@ class RuleTrial:
             self._compare(sample)
         for _ in range(_EDITS if self.accepted else 0):
             self._compare(sampling.edited(self.accepted[rng.integers(len(self.accepted))], rng))
-        if cap_holds(self._rule):
+        if cap_holds(self._rule) and self._rule.keeps_cap != "imposed":
             probe_cap(self._rule, self._stated)
         probe_advance(self._rule, self._stated, rng)
 

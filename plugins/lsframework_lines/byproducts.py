@@ -31,7 +31,7 @@ class ByProducts(Rule):
     name = "byproducts"
     file_format = 3
     does = (Effect.STOCK,)
-    keeps_cap = True
+    keeps_cap = "imposed"
     tables: ClassVar = {"byproducts": "by-product"}
     repeats = ("byproducts",)
     fields = _FIELDS

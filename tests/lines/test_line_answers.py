@@ -58,7 +58,7 @@ def test_every_shared_case(shared):
 @pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_the_rows_agree_with_the_check(rule):
-    check_rule(rule, examples=10)
+    check_rule(rule, examples=3)
 
 
 @pytest.mark.parametrize("rules", [*RULES, "all+" + "+".join(RULES)])

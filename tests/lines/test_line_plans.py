@@ -89,12 +89,13 @@ def test_a_sequence_that_cannot_be_read_is_an_error(tmp_path, row, words):
 def test_every_plan_file_checks_to_the_same_cost(tmp_path, suffix):
     problem, path = ls.load(CASES / "mixed-1038.json"), tmp_path / f"plan.{suffix}"
     result = ls.solve(problem)
-    ls.save_plan(problem, result, path)
+    ls.save_plan(result, path, problem)
     plan = ls.load_plan(path, problem)
     assert any(decision.name == "run_order" for decision in plan.decisions)
     assert ls.check(problem, plan).cost == pytest.approx(result.cost)
 
 
+@pytest.mark.filterwarnings("ignore:.*takes effect")
 @pytest.mark.parametrize("suffix", ["json", "xlsx"])
 def test_the_rules_survive_a_round_trip_in_the_third_format(tmp_path, suffix):
     for name in ("mixed-1038.json", "opening-stock-expires.json", "star-inside-a-group.json"):
@@ -128,7 +129,7 @@ def test_a_note_names_a_detour():
     ("problem", "words"),
     [
         (
-            line(("A", "B", {"time": 5}), capacity=[5, 10], B={"demand": [0, 10], "min_lot": 10}),
+            line(("*", "*", {"time": 5}), capacity=[5, 10], B={"demand": [0, 10], "min_lot": 10}),
             "stricter than carry-over",
         ),
         (line(("*", "B", {"allowed": False}), B={"demand": 5}), "barred changes"),

@@ -111,6 +111,9 @@ class Programme:
         for name, block in layout.columns.items():
             if name in known and known[name].shape == block.index.shape:
                 store(values, block.index, known[name])
+        for name in self.checker.listed:
+            columns, settled = layout.settled_by(name, known[name])
+            values[columns] = settled
         return self.version(np.clip(values, layout.model.lower, layout.model.upper))
 
     def version(self, values: Floats1) -> Version:

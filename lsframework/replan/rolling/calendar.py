@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from lsframework.engine.checking import filled_in
-from lsframework.model import moving
+from lsframework.model import moving, validation
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Problem
@@ -100,10 +100,12 @@ def advance(
         attrs.evolve(resource, capacity=dust + resource.capacity) if dust.any() else resource
         for resource, dust in zip(problem.resources, load_dust, strict=True)
     ]
-    later = moving.between(problem, 1, horizon, window, items=items, resources=resources)
-    for rule in real.rules:
-        with blaming(rule):
-            later = rule.advance(later, outcome)
+    with validation.moving_on():
+        later = moving.between(problem, 1, horizon, window, items=items, resources=resources)
+        for rule in real.rules:
+            with blaming(rule):
+                later = rule.advance(later, outcome)
+    validation.validate(later)
     return later
 
 

@@ -44,7 +44,7 @@ class Changeovers(Rule):
     name = "changeovers"
     file_format = 3
     does = (Effect.SETUPS, Effect.LIMITS)
-    keeps_cap = True
+    keeps_cap = "imposed"
     tables: ClassVar = {"changeovers": "changeover"}
     fields = _FIELDS
     decisions: ClassVar = {"run_order": "items", "misplaced": "items"}

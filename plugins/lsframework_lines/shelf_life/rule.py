@@ -31,7 +31,7 @@ class ShelfLife(Rule):
     name = "shelf-life"
     file_format = 3
     does = (Effect.STOCK, Effect.LIMITS)
-    keeps_cap = True
+    keeps_cap = "imposed"
     fields = _FIELDS
     decisions: ClassVar = {"discarded": "items"}
     """What is written off to keep another rule, such as a limit on storage."""
