@@ -8,6 +8,8 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
+from lsframework.arrays import Floats1
+from lsframework.model.data import Data
 from lsframework.model.declaration import cap_holds
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
@@ -50,17 +52,32 @@ def with_caps_of(problem: Problem, other: Problem) -> Problem:
 def wider(problem: Problem, times: float = 2.0) -> Problem:
     """The problem with room for plans that its caps would not foresee.
 
-    Each row may make `times` what it could, and as often the plant's largest demand or safety
-    stock besides. Its components get room for that too.
+    Each row may make `times` what it could, and as often its item's own flow besides. Its
+    components get room for that too.
     """
     data = problem.data
-    room = np.max(data.demand.sum(axis=1) + data.safety_stock.sum(axis=1)) or 1.0
+    room = data.max_total + _own_flows(data)[data.makes]
     started, drawn = np.zeros((2, data.n_items))
     for way, item in enumerate(data.makes.tolist()):
-        started[way] = times * (data.max_total[way] + room) + drawn[item] / data.good[way]
+        started[way] = times * room[way] + drawn[item] / data.good[way]
         arcs = slice(data.arc_start[way], data.arc_start[way + 1])
         drawn[data.arc_component[arcs]] += data.arc_quantity[arcs] * started[way]
     return at_least(problem, dict(zip(data.item_ids, started.tolist(), strict=True)), {})
+
+
+def _own_flows(data: Data) -> Floats1:
+    """A size for each item in its own unit. One that nothing moves goes by its neighbours."""
+    flow = (data.demand + data.given + data.safety_stock).sum(axis=1) + data.max_total
+    flow += data.min_lot.max(axis=1)
+    arcs = list(
+        zip(data.makes[data.arc_parent], data.arc_component, data.arc_quantity, strict=True)
+    )
+    for parent, component, quantity in reversed(arcs):
+        flow[parent] = flow[parent] or flow[component] / quantity
+    for parent, component, quantity in arcs:
+        flow[parent] = flow[parent] or flow.max() or 1.0
+        flow[component] = flow[component] or flow[parent] * quantity
+    return np.where(flow > 0, flow, flow.max() or 1.0)
 
 
 def at_least(
