@@ -70,7 +70,7 @@ class SequentialWagnerWhitin(Heuristic):
         if data is not context.data and context.nodes & (context.nodes - 1):
             return  # each plan may cost an LP, so only nodes 1, 2, 4, 8 and so on get one
         draft, size = Draft.empty(data, node.fixings), data.n_periods + 1
-        if not size_lots(plant, draft, *np.zeros((2, size)), np.zeros(size, dtype=np.int64)):
+        if not size_lots(plant, draft, np.zeros(size), np.zeros(size), np.zeros(size, np.int64)):
             return
         # Where overtime is allowed, the plan before a pass may be the cheaper one.
         yield from self._if_it_fits(draft)

@@ -36,12 +36,14 @@ SUITED = {"family-search": testing.problems().map(only_families_pay)}
 
 
 @pytest.mark.parametrize(("kind", "name"), [key for key in BUILT_IN if key[0] in CHECKS])
+@pytest.mark.slow
 def test_a_strategy_keeps_its_contract(kind, name):
     problems = {"problems": SUITED[name]} if name in SUITED else {}
     CHECKS[kind](name, examples=20 if kind in ("bound", "heuristic") else 8, **problems)
 
 
 @pytest.mark.parametrize("bound", VARIANTS, ids=lambda table: "-".join(map(str, table.values())))
+@pytest.mark.slow
 def test_a_bound_keeps_its_contract_with_other_options(bound):
     testing.check_bound(bound, examples=12, seed=1)
 

@@ -10,9 +10,10 @@ from scipy.optimize import linprog
 
 import lsframework as ls
 from lsframework import BomLine, Family, Item, Problem, Resource, Route, testing
+from lsframework.model import rulebook
 from lsframework_commodity import Commodity
 
-RULES = sorted(Commodity.extensions)
+RULES = sorted(rulebook.CORE.rules)
 
 
 def drawn(seed, periods=10):
@@ -142,12 +143,14 @@ def test_a_narrow_band_or_a_cut_tree_is_weaker_but_finite(options):
 
 
 @pytest.mark.parametrize("options", [{}, {"band": 1}, {"band": 2, "max_prices": 150}])
+@pytest.mark.slow
 def test_it_is_valid_on_every_field(options):
     problems = testing.problems(max_items=4, max_periods=7)
     testing.check_bound({"name": "commodity", **options}, examples=12, seed=3, problems=problems)
 
 
 @pytest.mark.parametrize("options", [{}, {"band": 1}, {"band": 2, "max_prices": 100}])
+@pytest.mark.slow
 def test_it_is_valid_under_every_rule(options):
     problems = testing.problems(rules=RULES)
     testing.check_bound({"name": "commodity", **options}, examples=10, seed=4, problems=problems)

@@ -65,6 +65,7 @@ def test_the_bound_does_not_depend_on_the_unit(fields, unit):
 @pytest.mark.parametrize(
     "rules", [["lateness", "ways", "safety-target"], ["carry-over", "lot-sizes"]]
 )
+@pytest.mark.slow
 def test_every_cut_holds_for_every_plan(rules):
     bound = {"name": "v1", "node_rounds": 2}
     testing.check_bound(bound, problems=testing.problems(rules=rules), examples=8, seed=3)

@@ -1,6 +1,8 @@
 """What each part of `default` is there to do, and the promises of the whole."""
 
 import math
+import subprocess
+import sys
 
 import pytest
 
@@ -96,3 +98,14 @@ def test_steps_side_by_side_prove_the_same_optimum(crowded):
 def test_the_schedule_copes_with_other_parts(crowded, change):
     result = ls.solve(crowded, preset="default", gap=1e-7, **change)
     assert (result.status, result.cost) == ("optimal", pytest.approx(testing.optimum(crowded)))
+
+
+def test_the_parts_of_a_first_run_need_no_kernel():
+    program = """
+import sys, lsframework as ls
+problem = ls.generate(items=4, seed=1)
+result = ls.solve(problem, drop=["commodity", "local-search"], add="lp", gap=0.05)
+print(result.plan is not None, "numba" in sys.modules)
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert run.stdout.split() == ["True", "False"], run.stderr

@@ -76,5 +76,5 @@ def test_a_plan_is_built_from_family_setups(bottleneck, name):
 
 
 def test_family_search_takes_single_items_as_families(workshop, workshop_optimum):
-    result = at_root(workshop, "family-search")
+    result = at_root(workshop, {"name": "family-search", "seconds": 0.2})
     assert (result.found_by, result.cost) == ("family-search", pytest.approx(workshop_optimum))
