@@ -30,6 +30,7 @@ def load(path: str | os.PathLike[str], *, notify: Notify | None = None, **settin
     keyword that resolves it, such as `decimal`, `date_order`, `period_length` or `ignore_columns`.
     `notify` receives a line for each thing that was ignored or decided; by default each becomes a
     warning, and so does each open question. With `strict=True`, a question is an error.
+    `answers` are further rows of the settings table, as pairs of key and value.
     """
     with _log(path, notify) as log:
         return _with_questions_noted(_read(path, settings, log), log)

@@ -41,6 +41,13 @@ def _names(value: str | Iterable[str] | None) -> tuple[str, ...]:
     return (value,) if isinstance(value, str) else tuple(value or ())
 
 
+def _rows(value: Iterable[tuple[str, str]] | None) -> tuple[tuple[str, str], ...]:
+    try:
+        return tuple((str(key).strip(), str(meaning).strip()) for key, meaning in value or ())
+    except (TypeError, ValueError):
+        raise InputError(f"answers must be pairs of key and value, not {brief(value)}") from None
+
+
 def _weekdays(value: int | str | tuple[int, ...] | None) -> tuple[int, ...] | None:
     """From a count of days that begin on Monday, or from names such as `Sun-Thu` or `Mon, Wed`."""
     if value is None or isinstance(value, tuple):
@@ -76,6 +83,8 @@ class ReaderSettings:
     capacity_rows: str | None = attrs.field(default=None, converter=_choice)
     time_unit: str | None = attrs.field(default=None, converter=_choice)
     forecast: str | None = attrs.field(default=None, converter=_choice)
+    answers: tuple[tuple[str, str], ...] = attrs.field(default=(), converter=_rows)
+    """Further rows of the settings table, as key and value. They come after its own."""
     strict: bool = attrs.field(default=False, converter=bool)
     """Whether an open question is an error."""
 

@@ -184,6 +184,14 @@ def test_an_answer_spares_another_table_with_that_heading(folder_of):
     assert (item.demand, item.initial_stock) == ((5,), 2)
 
 
+def test_answers_may_be_given_apart_from_the_files(folder_of):
+    folder = folder_of(**ASKED["Webshop"], **ASKED["Forecast"])
+    answers = [("sheet Webshop", "add to demand"), ("forecast", "added")]
+    assert files.read(folder, answers=answers, strict=True).problem.items[0].demand == (25, 9, 20)
+    with pytest.raises(InputError, match=r"the answer 'forcast'.*did you mean 'forecast'"):
+        files.read(folder, answers=[("forcast", "added")])
+
+
 def test_load_warns_and_strict_stops(folder_of):
     folder = folder_of(**ASKED["Rakenne"])
     with pytest.warns(UserWarning, match="Rakenne") as warned:

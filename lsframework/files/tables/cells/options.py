@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import attrs
 
@@ -10,8 +11,8 @@ from lsframework.basics.errors import InputError, brief, suggestion
 from lsframework.files.json_format import FORMATS, require_rules
 from lsframework.files.settings import CHOICES, ReaderSettings
 from lsframework.files.tables import schema
+from lsframework.files.tables.cells.finding import find_table, report_other_columns
 from lsframework.files.tables.cells.numerals import readings
-from lsframework.files.tables.cells.table import find_table, report_other_columns
 from lsframework.files.tables.sources.sheet import Log, Sheet, Unreadable, cell_text, some, tidy
 
 _COLUMNS = ("key", "value")
@@ -81,16 +82,27 @@ class Options:
         return [rule for rule in self.columns if rule.table in (None, table)]
 
 
-def read_options(
-    sheet: Sheet | None, given: ReaderSettings, log: Log, answer: tuple[str, str] | None = None
-) -> Options:
-    """`answer` is one more row, to be tried."""
+def read_options(sheet: Sheet | None, given: ReaderSettings, log: Log) -> Options:
     options = _read_rows(sheet, given, log)
-    if answer and (mapping := _MAPPING.fullmatch(answer[0])):
-        _map(options, mapping[1], mapping[2], answer[1])
-    elif answer:
-        _set(options, *answer, given)
+    for text, value in given.answers:
+        try:
+            if mapping := _MAPPING.fullmatch(text):
+                cause = _map(options, mapping[1].lower(), mapping[2], value)
+            elif key := _key(text):
+                cause = None
+                _set(options, key, value, given)
+            else:
+                cause = f"unknown setting{suggestion(text, _KEYS)}"
+        except InputError as error:
+            cause = str(error)
+        if cause:
+            log.error(f"the answer {brief(text)}", cause)
     return options
+
+
+def _key(text: str) -> str | None:
+    known = (key for key in _KEYS if schema.plain(key) == schema.plain(text))
+    return next(known, None) or _OTHER_KEYS.get(schema.plain(text))
 
 
 def _read_rows(sheet: Sheet | None, given: ReaderSettings, log: Log) -> Options:
@@ -102,8 +114,7 @@ def _read_rows(sheet: Sheet | None, given: ReaderSettings, log: Log) -> Options:
     ignored, seen = [], set()
     for row in table.rows:
         text, value = tidy(cell_text(table.cell(row, "key"))), table.cell(row, "value")
-        key = next((key for key in _KEYS if schema.plain(key) == schema.plain(text)), None)
-        key = key or _OTHER_KEYS.get(schema.plain(text))
+        key = _key(text)
         place, key_place = (table.place(row, table.columns[name]) for name in ("value", "key"))
         if mapping := _MAPPING.fullmatch(text):
             if cause := _map(options, mapping[1].lower(), mapping[2], tidy(cell_text(value))):
@@ -198,4 +209,5 @@ def _set(options: Options, key: str, value: str, given: ReaderSettings) -> None:
         names = (*options.reading.ignore_columns, value, *value.split(","))
         options.reading = attrs.evolve(options.reading, ignore_columns=names)
     elif getattr(given, key) is None:
-        options.reading = attrs.evolve(options.reading, **{key: value})
+        change: dict[str, Any] = {key: value}
+        options.reading = attrs.evolve(options.reading, **change)

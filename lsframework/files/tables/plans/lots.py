@@ -15,9 +15,10 @@ from lsframework.files.tables import schema
 from lsframework.files.tables.calendar import dates, mentions
 from lsframework.files.tables.calendar.labels import Label, parse_label
 from lsframework.files.tables.calendar.timeline import Timeline
+from lsframework.files.tables.cells.finding import find_table, report_other_columns
 from lsframework.files.tables.cells.headings import Headings
 from lsframework.files.tables.cells.numerals import Numerals
-from lsframework.files.tables.cells.table import Table, find_table, report_other_columns
+from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.cells.totals import drop_totals
 from lsframework.files.tables.plans import ticks
 from lsframework.files.tables.sources import csv_source

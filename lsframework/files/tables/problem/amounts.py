@@ -16,8 +16,8 @@ from lsframework.files.tables.cells.options import IGNORE
 from lsframework.files.tables.cells.table import SKIP_IT, Table
 from lsframework.files.tables.problem import forecasts
 from lsframework.files.tables.problem.entries import Entries, Entry
-from lsframework.files.tables.problem.layout import is_long
 from lsframework.files.tables.problem.records import Record, note_repeats
+from lsframework.files.tables.problem.shapes import is_long
 from lsframework.files.tables.sources.sheet import cell_text
 from lsframework.model.schema import Field
 

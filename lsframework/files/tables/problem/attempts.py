@@ -27,7 +27,6 @@ class Attempt:
 
     offers: Offers
     settings: ReaderSettings
-    answer: tuple[str, str] | None = None
     choice: Choice = attrs.field(factory=Choice)
     misfits: dict[Offer, str] = attrs.field(factory=dict)
 
@@ -46,7 +45,7 @@ class Attempt:
 
     def _read(self, log: Log) -> tuple[Problem, Reader]:
         self.choice = Choice()
-        choice = self.choice = choose(self.offers, log, self.answer, self.misfits)
+        choice = self.choice = choose(self.offers, log, self.settings.answers, self.misfits)
         sheets = self.offers.sheets([use.offer for use in choice.uses.values()], log)
         choice.sheets = {key: sheets[use.offer] for key, use in choice.uses.items()}
         reader = Reader(choice, self.settings, log)
@@ -86,6 +85,7 @@ class Attempt:
     def _settles(self, question: Question, answer: tuple[str, str]) -> bool:
         log, subject = Log.unheard(), (question.table, question.column)
         with contextlib.suppress(InputError):
-            Attempt(self.offers, self.settings, answer).read(log)
+            settings = attrs.evolve(self.settings, answers=(*self.settings.answers, answer))
+            Attempt(self.offers, settings).read(log)
             return all((other.table, other.column) != subject for other in log.questions)
         return False

@@ -66,8 +66,6 @@ class Choice:
     """Why each of the others does not."""
     tables: dict[str, Table] = attrs.field(factory=dict)
     """What the reader has found in the sheets so far."""
-    answer: tuple[str, str] | None = None
-    """A further row of the settings, on trial."""
 
     def add(self, use: Use) -> None:
         taken = use.table in self.uses
@@ -77,12 +75,12 @@ class Choice:
 def choose(
     offers: Offers,
     log: Log,
-    answer: tuple[str, str] | None = None,
+    answers: tuple[tuple[str, str], ...] = (),
     misfits: Iterable[Offer] = (),
 ) -> Choice:
     """The choice, without its sheets. `misfits` are the guesses that were given up."""
-    choice = Choice(answer=answer)
-    uses = _by_name(offers.all, choice, log)
+    choice = Choice()
+    uses = _by_name(offers.all, answers, choice, log)
     for use in sorted(uses, key=_precedence):
         if use.offer in misfits:
             choice.unread.append(use.offer)
@@ -107,12 +105,14 @@ def choose(
     return choice
 
 
-def _by_name(offers: Sequence[Offer], choice: Choice, log: Log) -> list[Use]:
+def _by_name(
+    offers: Sequence[Offer], answers: tuple[tuple[str, str], ...], choice: Choice, log: Log
+) -> list[Use]:
     """The offers whose names, or the settings, say what they are. The rest go into `choice`."""
     settings = [o for o in offers if schema.CORE.named(o.stem) == "settings"]
     sheet = min(settings, key=lambda offer: offer.is_spare).peek() if settings else None
     # The reader reports what is wrong with the settings, when it reads them for itself.
-    rules = read_options(sheet, ReaderSettings(), Log.unheard(), choice.answer).sheets
+    rules = read_options(sheet, ReaderSettings(answers=answers), Log.unheard()).sheets
     uses = []
     for offer in offers:
         rule = rules.get(schema.plain(offer.name)) or rules.get(schema.plain(offer.stem))

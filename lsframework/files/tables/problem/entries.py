@@ -9,8 +9,8 @@ import attrs
 
 from lsframework.files.tables.calendar.timeline import Timeline
 from lsframework.files.tables.cells.table import SKIP_IT, Table
-from lsframework.files.tables.problem.layout import is_long
 from lsframework.files.tables.problem.records import Record
+from lsframework.files.tables.problem.shapes import is_long
 from lsframework.files.tables.problem.values import Values
 from lsframework.files.tables.schema import AMOUNTS
 from lsframework.files.tables.sources.sheet import Log

@@ -9,9 +9,10 @@ from lsframework.basics.errors import brief
 from lsframework.basics.question import Question
 from lsframework.files.tables import schema, vocabulary
 from lsframework.files.tables.cells import statuses
+from lsframework.files.tables.cells.finding import find_header
 from lsframework.files.tables.cells.headings import GENERAL, Headings
 from lsframework.files.tables.cells.options import AS_IT_IS, IGNORE
-from lsframework.files.tables.cells.table import Table, find_header
+from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.problem.records import Key, Record
 from lsframework.files.tables.sources.offers import Offer
 from lsframework.files.tables.sources.sheet import Log, cell_text, some

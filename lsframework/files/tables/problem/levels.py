@@ -7,8 +7,9 @@ from collections import Counter
 from typing import Any
 
 from lsframework.basics.errors import brief
+from lsframework.files.tables.cells.finding import report_missing
 from lsframework.files.tables.cells.numerals import readings
-from lsframework.files.tables.cells.table import Table, report_missing
+from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.sources.sheet import Log, cell_text
 
 _OF_THE_PARENT = ("parent", "version", "active", "default", "status", "base_quantity", "base_unit")

@@ -59,7 +59,7 @@ def _hint(id: str, known: Iterable[Key]) -> str:
 class Reader:
     def __init__(self, choice: Choice, settings: ReaderSettings, log: Log) -> None:
         self.choice, self.log, sheets = choice, log, choice.sheets
-        self.options = read_options(sheets.get("settings"), settings, log, choice.answer)
+        self.options = read_options(sheets.get("settings"), settings, log)
         self.settings = self.options.reading
         self.layout = Layout(choice, self.options, log)
         self.catalogue, self.tables = self.layout.catalogue, self.layout.tables

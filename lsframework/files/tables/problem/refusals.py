@@ -8,11 +8,13 @@ from lsframework.basics.errors import brief
 from lsframework.files.tables import schema
 from lsframework.files.tables.cells import statuses
 from lsframework.files.tables.cells.contents import number_in
+from lsframework.files.tables.cells.finding import misspelling, review_other_columns
 from lsframework.files.tables.cells.options import IGNORE
-from lsframework.files.tables.cells.table import Table, misspelling, review_other_columns
+from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.cells.totals import mentions_total
 from lsframework.files.tables.problem import clues
-from lsframework.files.tables.problem.layout import LONG_COLUMNS, Layout, is_long
+from lsframework.files.tables.problem.layout import Layout
+from lsframework.files.tables.problem.shapes import LONG_COLUMNS, is_long
 from lsframework.files.tables.schema import AMOUNTS
 from lsframework.files.tables.sources.sheet import Log
 from lsframework.files.tables.vocabulary import STATUSES, WORDS, words

@@ -92,7 +92,7 @@ def _drop_named(table: Table, groups: list[list[int]], labels: list[int], log: L
             for name in names
             if is_total(name) or (mentions_total(name) and without_total(name) in names)
         }
-        found = []
+        found: list[int] = []
         for rows in groups if totals else ():
             left = [row for row in rows if row in table.rows]
             named = [row for row in left if cell_text(table.rows[row][column]) in totals]

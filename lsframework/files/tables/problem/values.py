@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
@@ -17,9 +16,10 @@ from lsframework.files.tables.cells.headings import DURATIONS, GENERAL, PROPER, 
 from lsframework.files.tables.cells.numerals import Numerals
 from lsframework.files.tables.cells.options import AS_IT_IS
 from lsframework.files.tables.cells.table import SKIP_IT, Table
-from lsframework.files.tables.cells.units import DAYS, SECONDS, TIME_UNITS, scaled
+from lsframework.files.tables.cells.units import scaled
 from lsframework.files.tables.problem.conversions import Conversions
-from lsframework.files.tables.schema import AMOUNTS, TIMES, Catalogue, plain
+from lsframework.files.tables.problem.times import Times
+from lsframework.files.tables.schema import AMOUNTS, Catalogue
 from lsframework.files.tables.sources.sheet import (
     Log,
     Measured,
@@ -32,7 +32,6 @@ from lsframework.model.schema import Field
 
 _ZERO_IS_NONE = ("max_lot", "multiple")
 """Planning systems write 0 for these where there is none."""
-_DAYS_IN_MONTH = Fraction(365, 12)
 _NO_MATCH = Match()
 _SCALED = {("items", "unit_cost"), ("resources", "capacity"), ("routing", "unit_time")}
 """What a main table's `factor` and `divisor` are for."""
@@ -52,14 +51,8 @@ class Values:
     ) -> None:
         self.numerals = Numerals(tables, settings.decimal, log)
         self.conversions = Conversions(self.numerals, log)
-        self._catalogue, self._timeline, self._settings, self._log = (
-            catalogue,
-            timeline,
-            settings,
-            log,
-        )
-        self._time_unit = settings.time_unit or _unit_of_capacity(tables)
-        self._asked: set[tuple[Table, str]] = set()
+        self._times = Times(tables, timeline, self.numerals, self.conversions, settings, log)
+        self._catalogue, self._settings, self._log = catalogue, settings, log
 
     def field(self, table: Table, row: int, field: Field) -> Any:
         """A main table's value, from the best of the columns that may hold it."""
@@ -78,12 +71,12 @@ class Values:
         """With what comes on top, such as the time to receive. Only their sum is rounded up."""
         own = [c for c in table.all_of("lead_time") if table.matches[c].rank < GENERAL]
         own = own[:1] if own and table.matches[own[0]].rank <= PROPER else own
-        times = [self._duration(table, row, column) for column in own]
+        times = [self._times.duration(table, row, column) for column in own]
         if len({math.ceil(time) for time in times if time}) > 1:
             cause = f"{brief(table.heading(own[0]))} gives lead_time too, and differs"
-            self._ask(table, row, own[1], f"{cause} {SKIP_IT}")
+            table.error_once(row, own[1], f"{cause} {SKIP_IT}", self._log)
         extras = [
-            self._duration(table, row, c, extra=True) for c in table.all_of("extra_lead_time")
+            self._times.duration(table, row, c, extra=True) for c in table.all_of("extra_lead_time")
         ]
         if any(extras):
             self._log.note(
@@ -97,7 +90,7 @@ class Values:
         other = self.cell(table, row, rival, field)
         if other and value and other != value:
             cause = f"{brief(table.heading(table.columns[field.name]))} gives {field.name} too"
-            self._ask(table, row, rival, f"{cause}, and differs {SKIP_IT}")
+            table.error_once(row, rival, f"{cause}, and differs {SKIP_IT}", self._log)
         return value or other or value
 
     def cell(self, table: Table, row: int, column: int, field: Field, usual: Any = None) -> Any:
@@ -117,7 +110,7 @@ class Values:
         if field.kind == "share":
             return self._share(table, row, column, match)
         if field.name in DURATIONS:
-            return self._periods(table, row, column, field)
+            return self._times.periods(table, row, column, field)
         unit = ""
         if field.name in WORK and column not in table.answered:
             cell, unit = units.split(cell, match.unit)
@@ -128,12 +121,12 @@ class Values:
             self._log.note(table.place(None, column), f"read 0 as no {field.name}")
             return None
         if match.unit == "rate":
-            per = self._in_time_unit(table, row, column, match.per)
+            per = self._times.in_time_unit(table, row, column, match.per)
             value = scaled(1, per / Fraction(str(value))) if value else 0
         elif field.name in WORK:
             stated = table.cell(row, f"{field.name}_unit") or table.cell(row, "unit")
             if unit := unit or match.unit or cell_text(stated):
-                value = scaled(value, self._in_time_unit(table, row, column, unit))
+                value = scaled(value, self._times.in_time_unit(table, row, column, unit))
         return scaled(value, self._factor(table, row, column, field, cell))
 
     def _factor(self, table: Table, row: int, column: int, field: Field, cell: Any) -> Fraction:
@@ -141,7 +134,7 @@ class Values:
         match = table.matches.get(column, _NO_MATCH)
         factor = Fraction(1, match.base)
         if match.per and match.unit != "rate":
-            factor *= self._per_period(table, row, column, field)
+            factor *= self._times.per_period(table, row, column, field)
         own_series = table.name in self._catalogue.series and table.name not in AMOUNTS
         if own_series or (table.name, field.name) in _SCALED:
             factor *= self.conversions.scale(table, row) or 1
@@ -152,12 +145,6 @@ class Values:
             else:
                 self.conversions.doubt_format(table, column, cell)
         return factor
-
-    def _ask(self, table: Table, row: int, column: int, question: str) -> None:
-        """One answer settles a whole table, so a question is put once."""
-        if (table, question) not in self._asked:
-            self._asked.add((table, question))
-            table.error(row, column, question, self._log)
 
     def _word(self, table: Table, row: int, column: int, field: Field) -> str | bool | None:
         cell = table.rows[row][column]
@@ -190,11 +177,11 @@ class Values:
             cause = (
                 f"a dash may be a {field.name} of 0, or an empty cell, which means that {meaning}"
             )
-            self._ask(
-                table,
+            table.error_once(
                 row,
                 column,
                 f"{cause}; write one of those, or {how_to_set('dash', 'zero', 'empty')}",
+                self._log,
             )
         return 0
 
@@ -216,117 +203,3 @@ class Values:
         if match.unit.startswith("yield") and value:
             return float(1 - Fraction(str(value)))
         return value
-
-    def _periods(self, table: Table, row: int, column: int, field: Field) -> Any:
-        """A duration in whole periods. One with no unit is left for the validation to judge."""
-        duration = self._duration(table, row, column)
-        if not isinstance(duration, Fraction):
-            return duration
-        # Goods must be neither early nor stale.
-        way, rounded = ("down", math.floor) if field.name == "shelf_life" else ("up", math.ceil)
-        self._log.note(table.place(None, column), f"rounded {way} to whole periods")
-        return rounded(duration)
-
-    def _duration(self, table: Table, row: int, column: int, *, extra: bool = False) -> Any:
-        """In periods. It is a `Fraction` if it was converted."""
-        if (stated := table.rows[row][column]) is None or is_dash(stated):
-            return 0
-        shown = isinstance(stated, Measured)
-        cell, word = (stated, "") if shown and column in table.answered else units.split(stated)
-        value = self.numerals.number(table, row, column, cell)
-        unit = TIME_UNITS.get(plain(word), word) or table.matches.get(column, _NO_MATCH).unit
-        if shown and not word:
-            self.conversions.doubt_format(table, column, stated)
-        if not unit or not value:
-            return value
-        length, per_week = self._length(), len(self._settings.weekdays)
-        days: dict[str, Fraction | int] = {
-            **DAYS,
-            **{name: Fraction(seconds, 24 * 3600) for name, seconds in SECONDS.items()},
-            "workday": Fraction(7, per_week),
-        }
-        period = days.get(length or "") or self._even_days()
-        if unit not in days:
-            table.error(row, column, f"{brief(unit)} is not a unit of time", self._log)
-        elif not period and (extra or (shown and word)):
-            cause = f"this is in {unit}s, but the length of a period is not known, so it is "
-            cause += "left out" if extra else "read as periods"
-            lengths = [("period_length", length) for length in ("day", "week", "month")]
-            table.ask(column, cause, [*lengths, "ignore" if extra else AS_IT_IS], self._log)
-            return 0 if extra else value
-        elif not period:
-            self._ask_length(table, row, column)
-        else:
-            return Fraction(str(value)) * days[unit] / period
-        return 0
-
-    def _length(self) -> str | None:
-        known = self._timeline and self._timeline.length
-        return known or self._settings.period_length
-
-    def _even_days(self) -> int | None:
-        bounds = self._timeline.bounds if self._timeline else ()
-        gaps = {later - day for day, later in itertools.pairwise(bounds)}
-        return gaps.pop() if len(gaps) == 1 else None
-
-    def _ask_length(self, table: Table, row: int, column: int) -> None:
-        if self._timeline:
-            advice = how_to_set("period_length", "day", "workday", "week", "month")
-            self._ask(table, row, column, f"this needs the length of a period; {advice}")
-
-    def _in_time_unit(self, table: Table, row: int, column: int, word: str) -> Fraction:
-        """What turns a time in the unit `word` into the unit of capacity."""
-        unit = TIME_UNITS.get(plain(word))
-        if unit not in SECONDS:
-            # On a resource that counts pieces or kilograms, a time is in those too.
-            if table.name == "routing" and (unit or self._time_unit):
-                self._ask(table, row, column, f"{brief(word)} is not hours, minutes or seconds")
-            return Fraction(1)
-        if self._time_unit is None and unit != "hour":
-            advice = how_to_set("time_unit", *SECONDS)
-            self._ask(table, row, column, f"this is in {unit}s, but capacity has no unit; {advice}")
-        target = self._time_unit or "hour"
-        if unit != target:
-            self._log.note(table.place(None, column), f"converted {unit}s to {target}s")
-        return Fraction(SECONDS[unit], SECONDS[target])
-
-    def _per_period(self, table: Table, row: int, column: int, field: Field) -> Fraction:
-        """What turns a value per day, week or hour into one per period, or per unit of capacity."""
-        per, length = table.matches[column].per, self._length()
-        if per in SECONDS:
-            return 1 / self._in_time_unit(table, row, column, per)
-        if per == length or (per == "day" and "period" in table.columns):
-            return Fraction(1)
-        days: dict[str, Fraction | int] = {
-            **DAYS,
-            "month": _DAYS_IN_MONTH,
-            "workday": Fraction(7, len(self._settings.weekdays)),
-        }
-        period = days.get(length or "") or self._even_days()
-        if not period or table.name != field.table:
-            self._ask_length(table, row, column)
-            return Fraction(1)
-        # Machines work on working days only, but stock is held on all.
-        factor = Fraction(period) / days["workday" if per == "day" and field.name in TIMES else per]
-        self._log.note(
-            table.place(None, column), f"multiplied by {float(factor):.4g}, to be for one period"
-        )
-        return factor
-
-
-def _unit_of_capacity(tables: Iterable[Table]) -> str | None:
-    """The unit that the resources or the capacity table first state."""
-    for table in tables:
-        name = {"resources": "capacity", "capacity": "quantity"}.get(table.name)
-        if name is None:
-            continue
-        stated = [table.matches[table.columns[name]].unit] if name in table.columns else []
-        for row in table.rows:
-            cell = table.cell(row, name)
-            # A capacity of 8:00 is in hours, and so is the cost of its overtime.
-            stated += ["hour" if units.is_clock(cell) else units.split(cell)[1]]
-            stated += [cell_text(table.cell(row, "unit"))]
-        for word in dict.fromkeys(stated):
-            if (unit := TIME_UNITS.get(plain(word))) in SECONDS:
-                return unit
-    return None

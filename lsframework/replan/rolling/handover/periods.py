@@ -11,7 +11,7 @@ from lsframework.files.tables.calendar.horizon import iso
 from lsframework.files.tables.calendar.labels import parse_label
 from lsframework.files.tables.calendar.periods import is_arrears
 from lsframework.files.tables.cells.table import Table
-from lsframework.files.tables.problem.layout import is_long
+from lsframework.files.tables.problem.shapes import is_long
 from lsframework.files.tables.schema import TIMES
 from lsframework.files.tables.sources.sheet import cell_text
 from lsframework.replan.rolling.handover.draft import Draft, last_row
@@ -137,6 +137,8 @@ def keep_settings(draft: Draft, *, spell_out: bool) -> None:
     for name, value in source.flags.items():
         if name == "ignore_columns":
             settings.update({f"column {heading}": "ignore" for heading in value or ()})
+        elif name == "answers":
+            settings.update(value or ())
         elif name == "working_days" and value is not None:
             settings[name] = ", ".join(calendar.day_abbr[day] for day in reading.weekdays)
         elif name not in ("encoding", "strict") and value is not None:

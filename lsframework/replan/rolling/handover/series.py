@@ -9,8 +9,8 @@ import numpy as np
 
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.cells.units import exact_sum
-from lsframework.files.tables.problem.layout import is_long
 from lsframework.files.tables.problem.records import Key
+from lsframework.files.tables.problem.shapes import is_long
 from lsframework.files.tables.schema import AMOUNTS
 from lsframework.files.tables.sources.sheet import cell_text, some
 from lsframework.replan.rolling.handover import periods

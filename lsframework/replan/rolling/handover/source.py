@@ -14,9 +14,10 @@ from lsframework.files.reading import Reading
 from lsframework.files.settings import ReaderSettings
 from lsframework.files.tables import schema
 from lsframework.files.tables.cells import units
+from lsframework.files.tables.cells.finding import find_table
 from lsframework.files.tables.cells.numerals import readings
 from lsframework.files.tables.cells.options import read_options
-from lsframework.files.tables.cells.table import Table, find_table
+from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.problem.records import Key
 from lsframework.files.tables.problem.values import Values
 from lsframework.files.tables.sources import csv_source
