@@ -28,7 +28,7 @@ Search = Callable[[Problem, Clock, Plan | None, float], Result]
 _LP_SHARE, _FIRST_SEARCH_SHARE = 0.1, 0.8
 """Each is of the time that is left."""
 _WIDENINGS = (2.0, 30.0, 1000.0)
-"""While there is no plan, the caps grow by these in turn."""
+"""While there is proved to be no plan within them, the caps grow by these in turn."""
 _WIDEST = 1000.0
 """Caps that are more times the usual than this are too loose for a solver to be believed."""
 _MARGIN = 1 + 1e-6
@@ -43,8 +43,10 @@ def past_the_cap(
     first = search(within, clock.share(_FIRST_SEARCH_SHARE), start, floor)
     for times in _WIDENINGS:
         if first.plan is None and first.reason != "proved" and clock.remaining > 0:
-            within = caps.wider(problem, times)
-            first = search(within, clock.share(_FIRST_SEARCH_SHARE), None, floor)
+            # Wider caps would only slow a search that has run out of time.
+            within = caps.wider(problem, times) if first.reason == "exhausted" else within
+            share = _FIRST_SEARCH_SHARE if first.reason == "exhausted" else 1
+            first = _joined(first, search(within, clock.share(share), None, floor))
     result = first
     if first.cost is not None and first.reason != "proved" and clock.remaining > 0:
         roomy = caps.wider(within)
@@ -61,8 +63,8 @@ def past_the_cap(
 
 
 def _joined(first: Result, last: Result) -> Result:
-    """The last search began with the plan of the first."""
-    if last.cost is None:
+    """The last search began with the plan of the first, if that had one."""
+    if last.cost is None and first.cost is not None:
         return first
     later = (
         attrs.evolve(point, seconds=point.seconds + first.seconds, nodes=point.nodes + first.nodes)
