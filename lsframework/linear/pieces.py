@@ -22,6 +22,8 @@ from lsframework.model.tolerances import DUST
 _SEARCH_SHARE = 0.8
 """Of the time that is left. The rest is for making the last solution exact."""
 _SHORTEST_TURN_SECONDS = 0.05
+_MANY_WHOLE_COLUMNS = 500
+"""With more, a quick search may end with no solution unless it is given one to begin with."""
 
 
 def solve_in_pieces(
@@ -43,15 +45,17 @@ def solve_in_pieces(
         piece = waiting.popleft()
         keep = piece_of == piece
         part, known = model.restricted(keep, values), None if piece in unsolved else values[keep]
-        turn = attrs.evolve(request, seconds=seconds, start=known)
-        began = clock.elapsed
+        turn, began = attrs.evolve(request, seconds=seconds, start=known), clock.elapsed
+        if known is None and request.effort == "quick" and part.integer.sum() > _MANY_WHOLE_COLUMNS:
+            any_solution = attrs.evolve(turn, effort="default", gap=1.0)
+            turn = attrs.evolve(turn, start=backend.solve_mip(part, any_solution, clock).values)
         found = solve_exactly(backend, part, turn, clock)
         if found.bound == math.inf:
             return found
         if found.values is not None and (known is None or part.cost @ (found.values - known) < 0):
             values[keep] = found.values
             unsolved.discard(piece)
-        if not found.finished and clock.elapsed - began > seconds / 2:
+        if not (found.finished or request.node_limit) and clock.elapsed - began > seconds / 2:
             waiting.append(piece)
         else:
             finished &= found.finished or found.doubt is not None

@@ -11,6 +11,7 @@ from lsframework import (
     CLOSED,
     FREE,
     OPEN,
+    STANDARD_EFFECTS,
     Bound,
     Budget,
     Context,
@@ -20,6 +21,7 @@ from lsframework import (
 )
 
 _NODES_PER_SECOND = 200
+_WIDE_GAP = 0.1
 
 
 class Native(Bound):
@@ -58,7 +60,7 @@ class Native(Bound):
             node_limit=node_limit,
             seed=settings.seed,
             start=None if start is None else np.clip(start, model.lower, model.upper),
-            effort="default" if start is None else "proof",
+            effort="default" if start is None or _may_be_poor(context) else "proof",
             on_solution=context.offer_solution,
             on_bound=lambda bound: context.report_bound(node, bound),
         )
@@ -75,3 +77,9 @@ class Native(Bound):
                 f"branch-and-cut ({solution.nodes:,} nodes)."
             )
         return Relaxation(solution.bound)
+
+
+def _may_be_poor(context: Context) -> bool:
+    """Whether the best plan is far from the bound, and no heuristic knew all of the rules."""
+    foreign = not context.data.effects <= STANDARD_EFFECTS
+    return foreign and context.best_bound < (1 - _WIDE_GAP) * context.best_cost

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from lsframework import Context
+from lsframework import STANDARD_EFFECTS, Context
 from lsframework.arrays import Flags1, Flags2, Floats1
 from lsframework_submip.choices import columns_of, mark
 
@@ -25,7 +25,7 @@ def around(
 ) -> tuple[LinearModel, Flags1]:
     """The model with all else held at `values`, and which of the LP's columns it has.
 
-    Only columns of a known kind are held. Those of any other rule stay free.
+    A plugin rule's whole columns are held in the periods that have no free setup.
     """
     data, layout = context.data, context.lp.formulation
     all_move = np.where(data.multiple > 0, _ALL_PACKS_UP_TO, _ALL_QUANTITIES_UP_TO) >= freed.size
@@ -56,6 +56,10 @@ def around(
     mark(held, columns_of(layout, "packs"), ~may_make)
     for kind in ("stock", "backlog", "lost", "below_safety_stock"):
         mark(held, columns_of(layout, kind), ~stocked[:, None])
+    foreign = {rule.name for rule in data.rules if STANDARD_EFFECTS.isdisjoint(rule.does)}
+    for block in layout.columns.values():
+        if block.rule in foreign and block.index.shape[1] == data.n_periods:
+            mark(held, block.index, layout.model.integer[block.index] & ~freed.any(axis=0))
 
     model = context.lp.model(np.full(freed.shape, -1, dtype=np.int8))
     model = attrs.evolve(model, integer=model.integer & ~relaxed)
