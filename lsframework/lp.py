@@ -3,6 +3,7 @@
 from lsframework.linear.adapter import load_backend
 from lsframework.linear.adapter.checked_mip import solve_scaled
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
+from lsframework.linear.adapter.session import WarmStart
 from lsframework.linear.builder import Builder
 from lsframework.linear.formulation import Formulation
 from lsframework.linear.shared import SharedLP
@@ -14,6 +15,7 @@ __all__ = [
     "MipRequest",
     "SharedLP",
     "Solution",
+    "WarmStart",
     "load_backend",
     "solve_scaled",
 ]

@@ -107,7 +107,14 @@ class Search:
     def _visit(self, node: Node, turn: threading.Lock | None = None) -> None:
         context = self.context
         context.nodes += 1
+        before = node.bound
         self._stepper.evaluate(node, turn)
+        if node._postponed and before < node.bound < context.cutoff:
+            context.nodes -= 1
+            node.relaxation = None
+            self._state.replace(node, [node])
+            self._push([node])
+            return
         if context.data.rules and node.bound < context.cutoff:
             settle_rule_columns(context, node)
         with self._calling(self.branching):

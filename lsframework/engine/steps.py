@@ -47,7 +47,8 @@ class Stepper:
             steps = iter(self.schedule.steps(context, node))
         # Even if setting up took all the time, the root gets one step: it is often a first plan.
         owed = node is context.root and context.clock.limit > 0
-        while max(node.bound, context.root.bound) < context.cutoff:
+        node._postponed = False
+        while max(node.bound, context.root.bound) < context.cutoff and not node._postponed:
             if context.clock.remaining <= 0 and not owed:
                 break
             owed = False
@@ -115,6 +116,7 @@ class Stepper:
         if not isinstance(relaxation, Relaxation):
             raise TypeError(f"it returned {relaxation!r}, which is not a Relaxation")
         context.report_bound(node, relaxation.value)
+        node._postponed |= relaxation.postponed and node is not context.root
         if relaxation.state is not None:
             node.states[name] = relaxation.state
         setups = relaxation.setups

@@ -21,7 +21,9 @@ from lsframework.model.node import Node, Relaxation
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
 
-Role = Literal["general", "construct", "search", "improve", "rescue", "tree", "cuts", "exact"]
+Role = Literal[
+    "general", "construct", "search", "improve", "rescue", "tree", "wide", "cuts", "exact"
+]
 
 
 @attrs.frozen
@@ -38,6 +40,7 @@ class Scheduling:
     | `improve` | heuristic | Works on the best plan, in small steps |
     | `rescue` | heuristic | Slow, and worth its time only while there is no plan |
     | `tree` | bound | Quick enough for every node. It refines its bound if called again |
+    | `wide` | bound | Slower. It replaces those at nodes, if a wide gap narrows by it at the root |
     | `cuts` | bound | Solves and tightens the shared LP |
     | `exact` | bound | A complete search of its own, which each call begins afresh |
     """

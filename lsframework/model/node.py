@@ -34,6 +34,9 @@ class Relaxation:
     """Handed back in `node.states`, here and at the children, which share it: do not change it."""
     values: Floats1 | None = attrs.field(default=None, kw_only=True)
     """Every column of `context.lp.formulation`, to branch on others than the setups."""
+    postponed: bool = attrs.field(default=False, kw_only=True)
+    """The bound stopped early, having raised this node above others. The node then waits again,
+    and is not yet split."""
 
 
 @attrs.frozen(kw_only=True)
@@ -73,6 +76,7 @@ class Node:
     limits: Limits = attrs.field(factory=dict, kw_only=True)
     """On whole columns other than the setups. A bound that ignores them is valid, but weaker."""
     _relaxed_by: str | None = attrs.field(default=None, init=False)
+    _postponed: bool = attrs.field(default=False, init=False)
     _probed: dict[tuple[int, int, bool], float] = attrs.field(factory=dict, init=False)
 
     @classmethod

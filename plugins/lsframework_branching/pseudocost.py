@@ -9,6 +9,7 @@ import numpy as np
 from lsframework import Branching, Context, Node, Relaxation
 from lsframework.arrays import Floats2
 from lsframework_branching.columns import WHOLE, most_fractional_column
+from lsframework_branching.time_order import TimeOrder
 
 _LEAST_MOVE = 0.02
 """A setup that moves less than this teaches nothing."""
@@ -32,12 +33,16 @@ class Pseudocost(Branching):
 
     name = "pseudocost"
 
-    def __init__(self, reliability: int = 1, probes: int = 4) -> None:
+    def __init__(self, reliability: int = 1, probes: int = 4, widest_gap: float = 1.0) -> None:
         if min(reliability, probes) < 0:
             raise ValueError("reliability and probes must not be negative")
-        self.reliability, self.probes = reliability, probes
+        if not 0 <= widest_gap <= 1:
+            raise ValueError("widest_gap must be from 0 to 1")
+        self.reliability, self.probes, self.widest_gap = reliability, probes, widest_gap
 
     def start(self, context: Context) -> None:
+        self._time_order = TimeOrder()
+        self._time_order.start(context)
         # [closed or open, item, period]: the bound gained for each unit that the setup moved.
         self._gains = np.zeros((2, *context.root.fixings.shape))
         self._counts = np.zeros(self._gains.shape)
@@ -69,6 +74,11 @@ class Pseudocost(Branching):
         free, periods = node.free, context.data.n_periods
         if node.relaxation is None or node.relaxation.setups is None:
             return divmod(int(free.argmax()), periods)
+        wide = (
+            self.widest_gap < 1 and context.best_bound < (1 - self.widest_gap) * context.best_cost
+        )
+        if wide and context.data.rules and node.relaxation.values is not None:
+            return self._time_order.choose(context, node)
         setups = node.relaxation.setups
         if np.abs(setups - np.rint(setups)).max() <= WHOLE:
             column, fraction = most_fractional_column(context, node, counts=True)

@@ -23,6 +23,7 @@ _DEFAULT = {
     "bound": [
         "quick",
         {"name": "commodity", "root_steps": 400},
+        {"name": "small-lp", "base_model": False},
         {"name": "v1", "node_rounds": 2, "fixing": True},
         "native",
     ],
@@ -32,7 +33,7 @@ _DEFAULT = {
         {"name": "family-search", "single_items": False},
         "fix-and-optimize",
     ],
-    "branching": {"name": "pseudocost", "probes": 0},
+    "branching": {"name": "pseudocost", "probes": 0, "widest_gap": 0.03},
     "search": "plunge",
     "schedule": "adaptive",
 }

@@ -65,15 +65,27 @@ class Adaptive(Schedule):
             # The bound will take a while.
             yield from turns.each(searches, first_search)
         stand_ins = parts.bounds("cuts") or (
-            [] if parts.bounds("general") else parts.bounds("exact")
+            [] if parts.bounds("general", "wide") else parts.bounds("exact")
         )
         yield from turns.each(trees or stand_ins, bounding)
         yield from turns.each(parts.bounds("general"), bounding)
         yield from turns.each(searches, first_search)
+        yield from self._try_wide_bounds(context, bounding)
         if context.best is None:
             yield from turns.cut(TUNING.cuts_share * turns.first_round)
         yield from turns.each(parts.heuristics("general"), min(turns.first_effort, bounding))
         turns.counted = 0.0
+
+    def _try_wide_bounds(self, context: Context, seconds: float) -> Iterator[Step]:
+        """One that gives the root's best relaxation takes over the tree, before the first split."""
+        turns, parts = self._turns, self._turns.parts
+        for part in parts.bounds("wide"):
+            alone = not parts.bounds("tree")
+            if alone or (turns.gap > TUNING.wide_gap and turns.size > TUNING.small_size):
+                before = context.root.relaxation
+                yield turns.step(part, seconds if alone else TUNING.trial_share * turns.first_round)
+                if alone or context.root.relaxation is not before:
+                    parts.give_tree_to(part)
 
     def _rounds(self) -> TurnSequence:
         """Rounds of doubling length. With a time limit to fill, the first is usually the last."""
@@ -85,7 +97,8 @@ class Adaptive(Schedule):
                 yield TreeTurn(seconds)
             turns.begin_round(seconds)
             narrowing = TUNING.narrowing_share * turns.left
-            if not is_provable(turns) and turns.size <= TUNING.lp_size:
+            hopeful = turns.size <= TUNING.lp_size and not turns.parts.tree_is_wide
+            if hopeful and not is_provable(turns):
                 yield from turns.take_each(turns.parts.heuristics("search"), narrowing)
                 if not is_provable(turns):
                     yield from turns.cut(narrowing)

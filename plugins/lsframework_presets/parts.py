@@ -8,7 +8,7 @@ from lsframework import Bound, Context, Heuristic, Scheduling
 from lsframework_presets.tuning import TUNING
 
 _ROLES = {
-    "bound": ("construct", "tree", "cuts", "exact"),
+    "bound": ("construct", "tree", "wide", "cuts", "exact"),
     "heuristic": ("construct", "search", "improve", "rescue"),
 }
 
@@ -49,6 +49,14 @@ class Parts:
 
     def bounds(self, *roles: str) -> list[Part]:
         return [part for role in roles for part in self._by_role.get(("bound", role), ())]
+
+    def give_tree_to(self, part: Part) -> None:
+        """From now on this bound alone has the role `tree`."""
+        self._by_role["bound", "tree"] = [part]
+
+    @property
+    def tree_is_wide(self) -> bool:
+        return any(part.declared.role == "wide" for part in self.bounds("tree"))
 
     def heuristics(self, *roles: str) -> list[Part]:
         return [part for role in roles for part in self._by_role.get(("heuristic", role), ())]

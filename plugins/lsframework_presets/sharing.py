@@ -19,7 +19,8 @@ def share_by_gain(turns: Turns) -> TurnSequence:
     improvers = parts.heuristics("improve")
     has_plan = turns.context.best is not None
     refining = TUNING.large_refining_share if large and has_plan else TUNING.refining_share
-    yield from turns.take_each(parts.bounds("tree", "general"), refining * turns.left)
+    refiners = parts.bounds("general") if parts.tree_is_wide else parts.bounds("tree", "general")
+    yield from turns.take_each(refiners, refining * turns.left)
     closing = TUNING.trial_share * turns.round * bool(improvers and has_plan)
     background = turns.search_in_background(max(turns.left - closing, 0.0))
     yield from background
@@ -29,6 +30,8 @@ def share_by_gain(turns: Turns) -> TurnSequence:
     tree_gain = 0.0 if large else (yield from _try_tree(turns, trial))
     rest, total = max(turns.left - closing, 0.0), sum(gains.values())
     tree_share = tree_gain / (tree_gain + total) if tree_gain > 0 else 0.0
+    if parts.tree_is_wide:
+        tree_share = max(tree_share, TUNING.least_wide_share)
     tree_seconds = rest * (tree_share if background else min(tree_share, TUNING.most_tree_share))
     if tree_seconds:
         yield TreeTurn(tree_seconds, proving=False)

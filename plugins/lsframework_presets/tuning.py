@@ -20,6 +20,8 @@ class Tuning:
     """Up to here, the LP and the tree are quick enough to be worth a trial."""
     narrow_gap: float = 0.03
     """A gap that a tree may close."""
+    wide_gap: float = 0.1
+    """Above this, after the first search, a bound of the role `wide` is tried."""
 
     # Time
     longest_first_round: float = 120.0
@@ -94,6 +96,8 @@ class Tuning:
     """The least share of the gap that a search is credited with, since one trial is noisy."""
     second_search: float = 0.2
     """The part of that credit which is left while other threads are searching."""
+    least_wide_share: float = 0.3
+    """Of the time after the trials, for a tree whose bound has the role `wide`."""
     most_tree_share: float = 0.4
     """Of the time after the trials, since a better plan is worth more than a better bound."""
 

@@ -119,6 +119,15 @@ class _Simplex:
         arguments = self._number, seconds, careful
         return self._process.call_in_time(self._clock, "run", *arguments) or Run("stopped")
 
+    def basis(self) -> None:
+        return None
+
+    def set_basis(self, basis: object) -> None:
+        pass
+
+    def stop_at(self, cost: float) -> None:
+        pass
+
     def __getattr__(self, change: str) -> Any:
         return functools.partial(self._process.call, change, self._number)
 

@@ -23,6 +23,8 @@ _LAST_DIGITS = 1e-15 * TYPICAL
 _ZOOM = 2.0**20
 """Refinement magnifies errors by this, which takes a solver's tolerance under `_LAST_DIGITS`."""
 _REFINEMENTS = 4
+_STOP_MARGIN = 1e-3
+"""A solver stops this share late, as the duals of an unfinished run prove less than it thinks."""
 _SECOND_OPINION_SLACK = 4
 """In units of rounding. An LP that is infeasible even then has a certificate to spare."""
 
@@ -48,6 +50,23 @@ class CheckedLP:
         if (model.lower > model.upper + _LAST_DIGITS).any():
             return _INFEASIBLE
         return self._judge(self._run(cold=cold), certificates.rounding(model))
+
+    def solve_until(self, enough: float) -> Solution:
+        """As `solve`, but it may end with only a bound and duals, if they nearly prove `enough`."""
+        if (self.model.lower > self.model.upper + _LAST_DIGITS).any():
+            return _INFEASIBLE
+        self._simplex.stop_at(enough + _STOP_MARGIN * abs(enough))
+        try:
+            run = self._run(cold=False)
+        finally:
+            if self._simplex.usable:
+                self._simplex.stop_at(math.inf)
+        if run.status == "enough" and run.duals is not None:
+            bound, duals, _ = certificates.dual_bound(self.model, run.duals)
+            if bound >= enough:
+                return Solution(bound=bound, duals=duals)
+            run = self._run(cold=False)
+        return self._judge(run, certificates.rounding(self.model))
 
     def solve_again(self) -> Solution:
         """A second opinion: afresh, with care, and with the rows loosened by rounding."""

@@ -30,9 +30,9 @@ from lsframework.linear.adapter.highs_library import (
 )
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
 from lsframework.linear.adapter.session import ScaledSession
-from lsframework.linear.adapter.simplex import Run
+from lsframework.linear.adapter.simplex import Basis, Run
 
-_GUARD_ABOVE_NONZEROS = 20_000
+_GUARD_ABOVE_NONZEROS, _GUARD_SHORT_RUNS_ABOVE = 20_000, 100_000
 """A smaller LP ends too soon to need a thread that watches the clock."""
 _EFFORTS: dict[str, dict[str, Any]] = {
     "default": {},
@@ -45,6 +45,8 @@ _EFFORTS: dict[str, dict[str, Any]] = {
     },
 }
 _EFFORTS["quick"] = _EFFORTS["proof"] | {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
+_SHORT_RUNS = {"simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}
+"""Devex pricing, and our scaling alone: the others cost more to set up than a short run takes."""
 _INFEASIBLE = highslib.kHighsModelStatusInfeasible, highslib.kHighsModelStatusUnboundedOrInfeasible
 _STOPPED = highslib.kHighsModelStatusTimeLimit, highslib.kHighsModelStatusInterrupt
 
@@ -55,6 +57,7 @@ class _Simplex:
         self._highs = Handle(model, integer=False, threads=1, small_matrix_value=1e-12)
         self._clock = clock
         self._interrupted: threading.Event | None = None
+        self._guard_above = _GUARD_ABOVE_NONZEROS
         self.usable = True
 
     def add_rows(self, matrix: sparse.csr_array, at_least: Floats1) -> None:
@@ -76,6 +79,23 @@ class _Simplex:
     def set_costs(self, cost: Floats1) -> None:
         self._highs.call("changeColsCostByRange", 0, len(cost) - 1, doubles(cost))
 
+    def basis(self) -> Basis:
+        sizes = self._highs.get("getNumCol"), self._highs.get("getNumRow")
+        columns, rows = (np.zeros(size, dtype=np.int32) for size in sizes)
+        self._highs.call("getBasis", ints(columns), ints(rows))
+        binding = rows != highslib.kHighsBasisStatusBasic
+        return Basis(columns.astype(np.int8), rows.astype(np.int8), binding)
+
+    def set_basis(self, basis: Basis | None) -> None:
+        if self._guard_above != _GUARD_SHORT_RUNS_ABOVE:
+            self._guard_above = _GUARD_SHORT_RUNS_ABOVE
+            self._highs.configure(**_SHORT_RUNS)
+        if basis is not None:
+            self._highs.call("setBasis", ints(basis.columns), ints(basis.rows))
+
+    def stop_at(self, cost: float) -> None:
+        self._highs.configure(objective_bound=float(cost))
+
     def run(self, seconds: float, *, cold: bool = False, careful: bool = False) -> Run:
         highs = self._highs
         if cold:
@@ -86,7 +106,7 @@ class _Simplex:
             presolve="off" if careful else "choose",
             dual_feasibility_tolerance=1e-10 if careful else 1e-7,
         )
-        if highs.get("getNumNz") < _GUARD_ABOVE_NONZEROS:
+        if highs.get("getNumNz") < self._guard_above:
             return self._run()
         if self._interrupted is None:
             interrupted = self._interrupted = threading.Event()
@@ -116,9 +136,11 @@ class _Simplex:
                 return Run("failed")
             status = highs.get("getModelStatus")
             optimal = status == highslib.kHighsModelStatusOptimal
+            iterations = highs.count("simplex_iteration_count")
+            if status == highslib.kHighsModelStatusObjectiveBound:
+                return Run("enough", iterations, duals=highs.solution()[1])
             if not optimal and status not in _INFEASIBLE:
                 return Run("stopped" if status in _STOPPED else "failed")
-            iterations = highs.count("simplex_iteration_count")
             if optimal:
                 return Run("optimal", iterations, *highs.solution())
             # Where presolve found the LP infeasible, this solves it again.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Iterator
 from typing import ClassVar
 
@@ -15,10 +16,26 @@ from lsframework.basics.budget import Clock
 from lsframework.linear.adapter.checked_lp import CheckedLP
 from lsframework.linear.adapter.model import LinearModel, Solution
 from lsframework.linear.adapter.scaling import Scaling
-from lsframework.linear.adapter.simplex import Simplex, SolverError
+from lsframework.linear.adapter.simplex import Basis, Simplex, SolverError
 
 _CLOSE_ENOUGH = 1e-9
 """A checked bound that is further below the solution's cost, as a share of it, is tried again."""
+
+
+@attrs.frozen(eq=False)
+class WarmStart:
+    """The added rows that bind at a solution, scaled, and its basis. It suits any session of the
+    same model."""
+
+    matrix: sparse.csr_array
+    at_least: Floats1
+    units: Floats1
+    basis: Basis | None
+
+    @property
+    def nbytes(self) -> int:
+        """About how much memory it takes."""
+        return 2 * self.matrix.data.nbytes + 3 * self.units.nbytes + sum(self.matrix.shape)
 
 
 class ScaledSession:
@@ -31,6 +48,7 @@ class ScaledSession:
         self._clock = clock
         self._scaling = Scaling.of(model)
         self._model, self._rows = self._scaling.apply(model)
+        self._own_rows = len(self._rows)
         self._refusal: SolverError | None = None
         with self._noting_refusal():
             self._simplex = self.simplex_type(self._model, clock)
@@ -44,11 +62,32 @@ class ScaledSession:
         matrix = sparse.csr_array(matrix)
         rows = self._scaling.rows(matrix, at_least, at_least)
         matrix, at_least = self._scaling.matrix(matrix, rows), at_least / rows
-        self._model = self._model.with_rows(matrix, at_least)
-        self._rows = np.concatenate([self._rows, rows])
+        self._add_scaled(matrix, at_least, rows)
+
+    def warm_start(self, solution: Solution) -> WarmStart:
+        """What `start_from` needs to go on from `solution`, which must be the latest."""
+        assert solution.duals is not None
+        basis = None
         if self.usable:
             with self._noting_refusal():
-                self._simplex.add_rows(matrix, at_least)
+                basis = self._simplex.basis()
+        keep = solution.duals != 0 if basis is None else basis.binding.copy()
+        keep[: self._own_rows] = True
+        if basis is not None:
+            basis = Basis(basis.columns, basis.rows[keep], basis.binding[keep])
+        keep[: self._own_rows] = False
+        model = self._model
+        return WarmStart(model.matrix[keep], model.row_lower[keep], self._rows[keep], basis)
+
+    def start_from(self, start: WarmStart | None) -> None:
+        """Replace all added rows by those of `start`, and take its basis."""
+        if len(self._rows) > self._own_rows:
+            self.delete_rows(np.arange(self._own_rows, len(self._rows)))
+        if start is not None and len(start.units):
+            self._add_scaled(start.matrix, start.at_least, start.units)
+        if self.usable:
+            with self._noting_refusal():
+                self._simplex.set_basis(start and start.basis)
 
     def delete_rows(self, rows: Ints1) -> None:
         model, keep = self._model, np.ones(len(self._rows), dtype=bool)
@@ -79,16 +118,20 @@ class ScaledSession:
             with self._noting_refusal():
                 self._simplex.set_costs(self._model.cost)
 
-    def solve(self, seconds: float, *, cold: bool = False, exact: bool = False) -> Solution:
+    def solve(
+        self, seconds: float, *, cold: bool = False, exact: bool = False, enough: float = math.inf
+    ) -> Solution:
         """Solve the LP. The bound is what its duals prove, and `inf` only with a certificate.
 
         The values keep the rows to the solver's tolerance. If `exact`, they keep the bounds
         exactly, and each row to 1e-13 of its own terms or 1e-15 of its typical size.
+        Once the bound is `enough`, it may come back unfinished, with duals but no values.
         """
         if self.usable:
             with self._noting_refusal():
                 lp = CheckedLP(self._simplex, self._model, self._clock, seconds)
-                solution = lp.solve(cold=cold)
+                goal = (enough - self._original.offset) / self._scaling.money
+                solution = lp.solve_until(goal) if goal < math.inf else lp.solve(cold=cold)
                 if solution.doubt or self._falls_short(solution):
                     solution = self._second_opinion(lp, solution)
                 if exact and solution.values is not None:
@@ -100,6 +143,13 @@ class ScaledSession:
         """Free the solver's memory now."""
         if self.usable:
             self._simplex.close()
+
+    def _add_scaled(self, matrix: sparse.csr_array, at_least: Floats1, units: Floats1) -> None:
+        self._model = self._model.with_rows(matrix, at_least)
+        self._rows = np.concatenate([self._rows, units])
+        if self.usable:
+            with self._noting_refusal():
+                self._simplex.add_rows(matrix, at_least)
 
     def _falls_short(self, solution: Solution) -> bool:
         if solution.values is None:

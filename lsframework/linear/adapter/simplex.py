@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import Literal, Protocol
 
 import attrs
+import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from lsframework.arrays import Floats1, Ints1
+from lsframework.arrays import Flags1, Floats1, Ints1
 from lsframework.basics.budget import Clock
 from lsframework.linear.adapter.model import LinearModel
 
-Status = Literal["optimal", "infeasible", "stopped", "failed"]
+Status = Literal["optimal", "infeasible", "enough", "stopped", "failed"]
 
 
 class SolverError(Exception):
@@ -33,6 +35,16 @@ class Run:
     """For an infeasible LP, its dual ray if the solver gives one."""
 
 
+@attrs.frozen(eq=False)
+class Basis:
+    """A solver's own code for the status of each column and row."""
+
+    columns: NDArray[np.int8]
+    rows: NDArray[np.int8]
+    binding: Flags1
+    """The rows that are not basic. Without the others, it is still a basis."""
+
+
 class Simplex(Protocol):
     """Any method may raise `SolverError`."""
 
@@ -50,6 +62,15 @@ class Simplex(Protocol):
     def set_sides(self, lower: Floats1, upper: Floats1) -> None: ...
 
     def set_costs(self, cost: Floats1) -> None: ...
+
+    def basis(self) -> Basis | None:
+        """That of the latest optimal run, or None if this solver does not tell."""
+
+    def set_basis(self, basis: Basis | None) -> None:
+        """Start the next run there, if given, and expect many short runs from now on."""
+
+    def stop_at(self, cost: float) -> None:
+        """From now on a run may end, as `enough`, once its duals seem to prove this cost."""
 
     def run(self, seconds: float, *, cold: bool = False, careful: bool = False) -> Run:
         """Solve from the last basis, unless `cold`. `careful` takes no short cut to be quick."""
