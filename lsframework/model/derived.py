@@ -164,10 +164,11 @@ def _widen(caps: Floats1, least: list[float], where: Any) -> None:
 
 def _forgive_a_full_brim(draft: Draft, overtime_limit: Floats2) -> None:
     """Firm lots that fill a period exactly must not overload it, or leave room, by rounding."""
-    most = overtime_limit + draft.capacity_relief
     stated = draft.tables.series("resources", "capacity")
-    brim = np.isfinite(most) & (np.abs(draft.capacity + most) <= DUST * (stated + most))
-    draft.capacity[brim] = 0 - most[brim]
+    # A rule's relief is only the most that it might add, so the brim may be without it.
+    for most in (overtime_limit, overtime_limit + draft.capacity_relief):
+        brim = np.isfinite(most) & (np.abs(draft.capacity + most) <= DUST * (stated + most))
+        draft.capacity[brim] = 0 - most[brim]
 
 
 def _shifted(table: Floats2, later_by: Ints1) -> Floats2:

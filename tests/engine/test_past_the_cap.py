@@ -111,3 +111,16 @@ def test_check_rule_accepts_a_true_one():
     problem = milk(PerishesWithItsCap)
     testing.check_rule(problem.rules[0], examples=1, problems=st.just(problem))
     assert np.array_equal(problem.data.max_total, [10])
+
+
+def test_a_pinned_lot_that_just_fills_a_resource_fits_under_a_rule_that_may_add_time():
+    problem = Problem(
+        periods=1,
+        items=[CHEESE, Item("Whey")],
+        resources=[ls.Resource("Vat", 81 - 1e-13)],
+        routing=[ls.Route("Cheese", "Vat", unit_time=1)],
+        pins=[ls.Pin("Cheese", 1, 81)],
+        rules=[Gives],
+    )
+    assert problem.data.capacity.min() == 0
+    assert ls.solve(problem, preset="plain").cost == pytest.approx(76)
