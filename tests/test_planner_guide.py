@@ -15,7 +15,10 @@ import lsframework as ls
 GUIDE = (Path(__file__).parents[1] / "docs" / "planner-guide.md").read_text("utf-8")
 TOUR, RULES = GUIDE.split("## Your plant's rules")
 EDIT = r"In `(\S+)`, on the sheet `([^`]+)`, set (.*?), and save"
-CODES = {"check plant.xlsx plan1.xlsx": 1, "solve week3.xlsx --gap 0.1": 3}
+CODES = {
+    "check plant.xlsx plan1.xlsx": 1,
+    "solve week3.xlsx --previous plan2b.xlsx --fence 1 --steady 1% --time-limit 5": 3,
+}
 """The commands that the guide shows failing."""
 
 
@@ -31,6 +34,7 @@ def is_quoted_from(line, output):
     return any(re.fullmatch(pattern, " ".join(shown.split())) for shown in output.splitlines())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.prefix == sys.base_prefix or os.name == "nt", reason="needs bash, a venv")
 def test_three_weeks_in_a_fresh_shell(tmp_path):
     (tmp_path / ".venv").symlink_to(sys.prefix)
