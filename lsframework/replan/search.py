@@ -102,7 +102,7 @@ def replan(
     if steady and result.status == "unknown" and result.reason == "time-limit":
         result = search(fenced, config, clock.share(1), None, watch)
     if steady and result.plan is not None:
-        result = steadiest(result, programme, old, repaired, steady, clock, watch)
+        result = steadiest(result, programme, old, repaired, steady, config, clock, watch)
     return attrs.evolve(compared(result), seconds=clock.elapsed)
 
 
@@ -155,7 +155,7 @@ def _giving_way(fence: Fence, config: Config, clock: Clock) -> Plan | None:
         if found:
             choice = Choice(Allowance(math.inf))
             choice.add(found)
-            steadied(programme, choice, found.version, clock)
+            steadied(programme, choice, found.version, clock, config)
             return choice.best.plan
     return None
 

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import functools
 import math
 
 import attrs
+import numpy as np
 
 from lsframework.basics.budget import Clock
 from lsframework.basics.cause import Limit
+from lsframework.engine.config import Config
 from lsframework.engine.misses import Misses, rounded
 from lsframework.engine.result import Result, relative_gap
+from lsframework.engine.solver import search
 from lsframework.engine.watch import Watch
 from lsframework.model import caps
 from lsframework.model.checker import check
-from lsframework.model.plan import Plan
+from lsframework.model.plan import Lot, Plan
 from lsframework.model.tolerances import SMALLEST_GAP
 from lsframework.replan.allowance import Allowance
 from lsframework.replan.nearby.choice import SAME_CHURN, Choice
@@ -29,6 +33,7 @@ _TINY = 40
 _PROVABLE = 2_000
 """With no more than this, it gets the time that the regions leave."""
 _REPAIR_SHARE = _WALK_SHARE = 0.3
+_TRIMMING_SECONDS = 0.5
 
 
 def steadiest(
@@ -37,6 +42,7 @@ def steadiest(
     old: Plan,
     repaired: Checked | None,
     allowance: Allowance,
+    config: Config,
     clock: Clock,
     watch: Watch,
 ) -> Result:
@@ -76,7 +82,7 @@ def steadiest(
         choice.add(known)
     choice.on_choice = lambda: watch.show(attrs.evolve(result(), reason="running"))
     choice.on_choice()
-    steadied(programme, choice, (repaired or found).version, clock)
+    steadied(programme, choice, (repaired or found).version, clock, config)
     return result()
 
 
@@ -91,14 +97,33 @@ def with_calm_as_cause(result: Result) -> Result:
     return attrs.evolve(result, causes=tuple(causes))
 
 
-def steadied(programme: Programme, choice: Choice, start: Version, clock: Clock) -> None:
+def steadied(
+    programme: Programme, choice: Choice, start: Version, clock: Clock, config: Config
+) -> None:
     """Improve `choice`, which holds a plan already. `start` is calm, but may be too dear."""
     count = int(programme.may_change.sum())
     if count > _TINY and choice.best.version.churn > 0:
-        Walk(programme, choice, start, clock.share(_WALK_SHARE if count <= SMALL else 1)).run()
+        walk = Walk(programme, choice, start, clock.share(_WALK_SHARE if count <= SMALL else 1))
+        walk.run(functools.partial(_with_new_tail, programme, config) if count > SMALL else None)
     if 0 < count <= _PROVABLE and choice.best.version.churn > 0:
         _solve_whole(programme, choice, clock)
     choice.proved |= count == 0 or choice.best.version.churn == 0
+
+
+def _with_new_tail(
+    programme: Programme, config: Config, version: Version, kept: int, clock: Clock
+) -> Version | None:
+    """Late changes weigh least, so a full search may rearrange all but the first periods."""
+    if (start := programme.checked(version)) is None:
+        return None
+    ids, cells = programme.data.item_ids, np.argwhere(programme.may_change[:, :kept]).tolist()
+    pins = [Lot(ids[item], period + 1, float(version.lots[item, period])) for item, period in cells]
+    problem = caps.allowing(programme.checker.problem.with_pins(pins), start.plan)
+    quiet = config.having(observer=()).limited(allow_late=False)
+    plan = search(problem, quiet, clock, start.plan).plan
+    # Pins move the caps, so the plan may make more than this problem allows.
+    found = mend(programme, plan, clock.beside(_TRIMMING_SECONDS), by_mip=False) if plan else None
+    return found.version if found and found.version.cost < version.cost else None
 
 
 def _solve_whole(programme: Programme, choice: Choice, clock: Clock) -> None:

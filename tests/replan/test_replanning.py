@@ -1,3 +1,4 @@
+import json
 import re
 from pathlib import Path
 
@@ -89,6 +90,32 @@ def test_a_ticked_lot_is_pinned_and_ticked_again_unless_the_problem_pins_it():
     result = ls.solve(plant(pins=[Pin("Jam", 4, 5)]), previous=ticked, **EXACT)
     assert {Lot("Jam", 3, 17), Lot("Jam", 4, 5)} <= set(result.lots)
     assert result.plan.pins == (Lot("Jam", 3, 17),)
+
+
+def test_a_fence_that_leaves_no_plan_names_the_lots_that_clash(tmp_path, capsys):
+    files = saved(tmp_path, plant(receipts=[0, 0, 10, 0]))
+    assert main(["solve", *files, "--fence", "3", "--preset", "highs", "--json"]) == 3
+    diagnosis = json.loads(capsys.readouterr().out)["diagnosis"]
+    named = {(pin["item"], pin["period"]) for clash in diagnosis["clashes"] for pin in clash}
+    assert ("Fruit", 1) in named and len(named) <= 3 and ("Jam", 3) not in named
+    assert "no lot of Fruit in period 2027-03-01 (fenced)" in diagnosis["causes"][0]
+
+
+def test_of_many_pins_only_those_that_clash_are_named():
+    items = [Item(name, demand=[0, 0, 0, 4]) for name in "ABCDEF"]
+    routing = [Route(name, "Pan", unit_time=1) for name in "ABC"]
+    pins = [Pin(name, 2, 0) for name in "DEF"] + [Pin(name, 1, 1) for name in "CDEF"]
+    # No period is overloaded, but these two leave C no room.
+    clash = {Pin("A", 3, 6), Pin("B", 4, 5)}
+    problem = Problem(
+        periods=4,
+        items=items,
+        resources=[Resource("Pan", [1, 0, 6, 7])],
+        routing=routing,
+        pins=[*pins, *clash],
+    )
+    assert list(map(set, ls.diagnose(problem).clashes)) == [clash]
+    assert ls.diagnose(attrs.evolve(problem, resources=[Resource("Pan", 1)])).clashes == ()
 
 
 def test_under_allow_late_demand_waits_before_the_fence_gives_way():
@@ -201,3 +228,15 @@ def test_a_fence_or_an_allowance_needs_a_previous_plan():
             ls.solve(plant(), **keywords)
     with pytest.raises(InputError, match="'Jelly' is not in the problem"):
         ls.solve(plant(), previous=Plan([Lot("Jelly", 1, 1)]))
+
+
+@pytest.mark.slow
+def test_savings_that_need_other_setups_are_taken_in_the_later_periods():
+    """Lot for lot is dear here, and only merging lots saves anything, which no LP would do."""
+    items = [Item(f"P{n}", demand=10, setup_cost=40 + n, holding_cost=1) for n in range(9)]
+    problem = Problem(periods=15, items=items)
+    old = Plan(Lot(item.id, period, 10) for item in items for period in range(1, 16))
+    cheapest = ls.solve(problem, previous=old, node_limit=50)
+    calm = ls.solve(problem, previous=old, steady="35%", node_limit=50, time_limit="inf")
+    assert calm.cost <= 1.35 * calm.cheapest_cost < ls.check(problem, old).cost
+    assert calm.churn < cheapest.churn / 2

@@ -28,6 +28,10 @@ class Choice:
         return self._allowance.most_cost(self.cheapest_cost) * (1 + COST)
 
     @property
+    def cheapest(self) -> Checked:
+        return min(self._known, key=lambda one: one.verdict.cost)
+
+    @property
     def best(self) -> Checked:
         """Of plans that are equal in churn and cost, the one that was known first."""
         within = [one for one in self._known if one.verdict.cost <= self.most_cost]

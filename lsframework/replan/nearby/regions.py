@@ -40,7 +40,7 @@ class Regions:
         if not holding:
             paid[layout.stock_column[layout.stock_column >= 0]] = 0
         if not paid.sum() > 0:
-            return self._among(self._programme.may_change)
+            return self.among(self._programme.may_change)
         column = self.rng.choice(len(paid), p=paid**2 / (paid**2).sum())
         item, period = ties.column_item[column], ties.column_period[column]
         return self._at(item, period, ties.column_group[column], version)
@@ -48,17 +48,28 @@ class Regions:
     def at_a_change(self, version: Version) -> list[Place]:
         """A changed lot, drawn by its churn."""
         programme = self._programme
-        return self._among(programme.weights * differ(programme.old, version.lots))
+        return self.among(programme.weights * differ(programme.old, version.lots))
 
     def at_a_setup(self, version: Version) -> list[Place]:
         """A lot that may not be worth its setup: dear and small, and best of all a new one."""
         lots, new = version.lots, self._programme.old == 0
         share = lots / np.maximum(lots.max(axis=1, keepdims=True), np.finfo(float).tiny)
         worth = np.divide(self._data.setup_cost, share, out=0 * lots, where=lots > 0)
-        return self._among(worth * np.where(new, _NEW_LOT_ODDS, 1))
+        return self.among(worth * np.where(new, _NEW_LOT_ODDS, 1))
 
-    def around(self, places: list[Place], size: int, version: Version, wider: int = 0) -> Flags2:
-        """About `size` lots near `places`. `wider` adds periods to each side."""
+    def around(
+        self,
+        places: list[Place],
+        size: int,
+        version: Version,
+        wider: int = 0,
+        *,
+        bare: bool = False,
+    ) -> Flags2:
+        """About `size` lots near `places`. `wider` adds periods to each side.
+
+        Unless `bare`, it also has the lots that supply its first item, and the changed ones.
+        """
         programme, rng = self._programme, self.rng
         if size >= programme.may_change.sum():
             return programme.may_change
@@ -79,6 +90,8 @@ class Regions:
                 found = zip((far + steps).tolist(), others.tolist(), periods.tolist(), strict=True)
                 for entry in heapq.nsmallest(_MOST_NEIGHBOURS + size, found):
                     heapq.heappush(waiting, entry)
+        if bare:
+            return free & programme.may_change
         seeds = np.zeros_like(free)
         for item, _ in places[:1]:
             seeds[item] = free[item]
@@ -139,7 +152,7 @@ class Regions:
         chosen = self.rng.permutation(busy if len(busy) else np.unique(items))
         return [(item, period) for item in chosen.tolist()]
 
-    def _among(self, weights: np.ndarray) -> list[Place]:
+    def among(self, weights: np.ndarray) -> list[Place]:
         possible = self._programme.may_change
         chances = (weights if weights.any() else possible).ravel().astype(float)
         cell = int(self.rng.choice(len(chances), p=chances / chances.sum()))

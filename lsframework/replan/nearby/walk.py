@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+import attrs
 import numpy as np
 
 from lsframework.arrays import Flags2
@@ -26,9 +27,15 @@ _DEARER, _CHEAPER, _PRICE_RANGE = 1.4, 1.1, (0.7, 8.0)
 """The price rises while the plan is too dear and otherwise falls, within multiples of the usual."""
 _SPARE_WORTH, _TIE_BREAK = 0.2, 0.02
 """The shares of the price that money is worth within the allowance: in general, and in a MIP."""
-_GIVE_UP_SHARE = 0.85
-"""Still too dear after this share of the time, the walk goes on from the cheapest plan."""
+_BORROWED_ITEMS = (2, 10)
+"""The fewest and the most items whose setups one step takes from another plan."""
+_OWN_MEANS_SHARE, _TAIL_SHARE = 0.5, 0.5
+"""Still too dear after the first share of the time, the walk has later periods searched anew."""
+_KEPT_SHARE = 0.4
+"""Of the horizon, what that search keeps. If it fails too, the walk takes the cheapest plan."""
 Move = Callable[[], Version | None]
+TailSearch = Callable[[Version, int, Clock], Version | None]
+"""Finds a cheaper plan that keeps so many of a version's first periods."""
 
 
 class Walk:
@@ -46,22 +53,28 @@ class Walk:
             self._usual_price *= _TIE_BREAK
         self._price = 2 * self._usual_price
 
-    def run(self) -> None:
+    def run(self, tail_search: TailSearch | None) -> None:
         choice, clock, idle = self._choice, self._clock, 0
         patience = _PATIENCE + _PATIENCE_PER_LOT * self._programme.may_change.sum()
-        give_up, first_best = clock.elapsed + _GIVE_UP_SHARE * clock.remaining, choice.best
+        deadline, first_best = clock.elapsed + _OWN_MEANS_SHARE * clock.remaining, choice.best
+        kept = round(_KEPT_SHARE * self._programme.data.n_periods)
         while clock.remaining > 0 and idle < patience and choice.best.version.churn > 0:
-            lost = choice.best is first_best and clock.elapsed > give_up
-            if self._too_dear and (lost or self._now.churn >= choice.best.version.churn):
+            late = clock.elapsed > deadline or idle > patience / 2
+            lost = late and self._too_dear and choice.best is first_best
+            if lost and tail_search:
+                # Dives keep the setups, so they miss the savings of another pattern.
+                found = tail_search(self._now, kept, clock.share(_TAIL_SHARE))
+                self._now, idle, tail_search = found or self._now, 0, None
+                choice.offer(self._programme, found)
+                continue
+            if lost or (self._too_dear and self._now.churn >= choice.best.version.churn):
                 self._now = choice.best.version
             found = self._move()()
             idle = 0 if choice.offer(self._programme, found) else idle + 1
             if found and self._score(found) <= self._score(self._now):
                 self._now = found
-            price = self._price * (_DEARER if self._too_dear else 1 / _CHEAPER)
-            self._price = (
-                float(np.clip(price / self._usual_price, *_PRICE_RANGE)) * self._usual_price
-            )
+            times = self._price / self._usual_price * (_DEARER if self._too_dear else 1 / _CHEAPER)
+            self._price = float(np.clip(times, *_PRICE_RANGE)) * self._usual_price
 
     @property
     def _too_dear(self) -> bool:
@@ -77,15 +90,11 @@ class Walk:
     def _move(self) -> Move:
         if self._too_dear and self._now is self._start and self._price <= 2 * self._usual_price:
             return self._afresh
-        odds = {self._afresh: 1, self._onward: 1, self._swap: 3, self._prune: 6, self._by_mip: 1}
+        odds = {self._afresh: 1, self._by_mip: 1, self._onward: 1}
         if self._too_dear:
-            odds = {
-                self._afresh: 1,
-                self._onward: 4,
-                self._merge: 5,
-                self._swap: 1,
-                self._by_mip: 1,
-            }
+            odds |= {self._borrow: 4, self._merge: 4, self._onward: 3}
+        else:
+            odds |= {self._prune: 6, self._swap: 3, self._borrow: 1}
         chances = np.array(list(odds.values())) / sum(odds.values())
         return list(odds)[self._rng.choice(len(odds), p=chances)]
 
@@ -104,6 +113,17 @@ class Walk:
         places, held = self._regions.at_a_setup(self._now), np.zeros_like(self._now.lots) + np.nan
         held[places[0]] = 0
         return self._dive(places, DIVE_REGION // 2).run(self._now, self._price, held=held)
+
+    def _borrow(self) -> Version | None:
+        """Take related items' setups from the cheapest plan or, within the allowance, the old."""
+        now, regions = self._now, self._regions
+        donor = self._choice.cheapest.version.lots if self._too_dear else self._programme.old
+        places = regions.among((donor > 0) != (now.lots > 0))
+        size = round(self._rng.uniform(*_BORROWED_ITEMS) * donor.shape[1])
+        borrowed = regions.around(places, size, now, wider=donor.shape[1], bare=True)
+        mixed = attrs.evolve(now, lots=np.where(borrowed, donor, now.lots))
+        held = np.where(borrowed & (donor == 0) & (now.lots > 0), 0, np.nan)
+        return (self._whole_dive or self._dive(places)).run(mixed, self._price, held=held)
 
     def _swap(self) -> Version | None:
         """Take a change back, for any others."""
