@@ -14,6 +14,7 @@ from lsframework.files.tables.problem import joining, roles, shapes
 from lsframework.files.tables.problem.choosing import Choice
 from lsframework.files.tables.schema import AMOUNTS, TIMES
 from lsframework.files.tables.sources.sheet import Log, Sheet, cell_text, some
+from lsframework.model.schema import Field
 
 _WORDS = re.compile(r"[^\W\d]\D*")
 _NOTED = ("factor", "divisor", "per_lot", "expiry", "until", "valid_from", "valid_to")
@@ -72,10 +73,7 @@ class Layout:
             }
         names = [*keys, *spellings]
         if main := catalogue.model.tables.get(name):
-            # A column of ids is the user's own while there is no table of them.
-            idle = [
-                f.name for f in main.fields.values() if f.refers_to not in (None, *self._sheets)
-            ]
+            idle = [field.name for field in main.fields.values() if self._is_idle(field)]
             names = [column for column in (*main.fields, *names) if column not in idle]
             shares = [f.name for f in main.fields.values() if f.kind == "share"]
             if main.rule and len(keys) > 1:
@@ -88,6 +86,15 @@ class Layout:
         return Headings(
             names, spellings, shares=shares, mapped=mapped, series=field.name if field else ""
         )
+
+    def _is_idle(self, field: Field) -> bool:
+        """A column of ids or groups is the user's own while there is no table that uses them."""
+        model = self.catalogue.model
+        name = model.rule_of.get((field.table, field.name))
+        if field.kind == "text" and name and name not in self._options.rules:
+            tables = model.rules[name].tables
+            return bool(tables) and self._sheets.keys().isdisjoint(tables)
+        return field.refers_to not in (None, *self._sheets)
 
     def _find(self, key: str, sheet: Sheet) -> Table | None:
         name, use = _name(key), self._choice.uses.get(key)

@@ -27,7 +27,7 @@ def users_own(tables: Mapping[Offer, str], offers: Iterable[Offer]) -> set[Offer
             keys, found = catalogue.keys[table], set(map(schema.plain, cells))
             if len(keys) > 1:
                 # Users had sheets such as `pins` before there was such a table.
-                if not any(schema.is_heading_of(key, found) for key in keys[1:]):
+                if not all(schema.is_heading_of(key, found) for key in keys):
                     own.add(offer)
                 continue
             required = {field.name for field in layouts[table].fields.values() if field.required}

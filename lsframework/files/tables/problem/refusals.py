@@ -19,6 +19,8 @@ from lsframework.files.tables.schema import AMOUNTS
 from lsframework.files.tables.sources.sheet import Log
 from lsframework.files.tables.vocabulary import STATUSES, WORDS, words
 
+_LAST_FORMAT_THAT_STOPS = 2
+
 
 class Refusals:
     def __init__(self, layout: Layout, present: Collection[str], ours: bool, log: Log) -> None:
@@ -56,7 +58,9 @@ class Refusals:
             # Users have columns of their own with names like those of the rules' fields.
             field = model.tables[home].fields[name]
             plausible = numbers and field.kind not in ("id", "text") and home in self._present
-            return (home, name) not in model.rule_of or plausible
+            rule = model.rules.get(model.rule_of.get((home, name), ""))
+            # Nor may a rule of a later format stop a file that was read before it came.
+            return rule is None or (plausible and rule.file_format <= _LAST_FORMAT_THAT_STOPS)
 
         known = list(table.keys)
         if table.name in model.tables:
