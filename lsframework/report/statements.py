@@ -12,6 +12,7 @@ from lsframework.basics.wording import at_most, counted, money, percent, quantit
 from lsframework.engine.result import Result
 from lsframework.report.outcome import STOPS, Outcome
 from lsframework.report.purposes import listed
+from lsframework.report.wide_gap import wide_gap
 
 MISSES = {
     "lost": "units lost",
@@ -123,7 +124,8 @@ def avoidable(outcome: Outcome) -> str:
 
 def opening(outcome: Outcome) -> list[str]:
     """What a summary begins with."""
-    return list(filter(None, (missed(outcome), standing(outcome), avoidable(outcome))))
+    sentences = missed(outcome), standing(outcome), avoidable(outcome), wide_gap(outcome.result)
+    return list(filter(None, sentences))
 
 
 def replanning(outcome: Outcome) -> list[str]:
