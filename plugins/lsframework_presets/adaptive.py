@@ -70,22 +70,24 @@ class Adaptive(Schedule):
         yield from turns.each(trees or stand_ins, bounding)
         yield from turns.each(parts.bounds("general"), bounding)
         yield from turns.each(searches, first_search)
-        yield from self._try_wide_bounds(context, bounding)
+        yield from self._try_wide_bounds(context)
         if context.best is None:
             yield from turns.cut(TUNING.cuts_share * turns.first_round)
         yield from turns.each(parts.heuristics("general"), min(turns.first_effort, bounding))
         turns.counted = 0.0
 
-    def _try_wide_bounds(self, context: Context, seconds: float) -> Iterator[Step]:
+    def _try_wide_bounds(self, context: Context) -> Iterator[Step]:
         """One that gives the root's best relaxation takes over the tree, before the first split."""
         turns, parts = self._turns, self._turns.parts
         for part in parts.bounds("wide"):
             alone = not parts.bounds("tree")
             if alone or (turns.gap > TUNING.wide_gap and turns.size > TUNING.small_size):
                 before = context.root.relaxation
-                yield turns.step(part, seconds if alone else TUNING.trial_share * turns.first_round)
+                yield turns.step(part, TUNING.trial_share * turns.first_round)
                 if alone or context.root.relaxation is not before:
                     parts.give_tree_to(part)
+                    # Nodes start from the root's work, so that had better be finished.
+                    yield turns.step(part, TUNING.wide_root_share * turns.first_round)
 
     def _rounds(self) -> TurnSequence:
         """Rounds of doubling length. With a time limit to fill, the first is usually the last."""

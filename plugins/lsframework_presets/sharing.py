@@ -22,7 +22,9 @@ def share_by_gain(turns: Turns) -> TurnSequence:
     refiners = parts.bounds("general") if parts.tree_is_wide else parts.bounds("tree", "general")
     yield from turns.take_each(refiners, refining * turns.left)
     closing = TUNING.trial_share * turns.round * bool(improvers and has_plan)
-    background = turns.search_in_background(max(turns.left - closing, 0.0))
+    searching = max(turns.left - closing, 0.0)
+    # A wide tree gains by every thread, so none is tied to a search for the whole round.
+    background = () if parts.tree_is_wide else turns.search_in_background(searching)
     yield from background
 
     trial = TUNING.trial_share * turns.left

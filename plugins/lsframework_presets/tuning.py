@@ -38,6 +38,8 @@ class Tuning:
     # The root
     root_bound_share: float = 0.2
     """The most for a bound's first call."""
+    wide_root_share: float = 0.3
+    """The most for the second call of a bound that has taken over the tree."""
     first_search_seconds_per_setup: float = 2e-4
     """The length of the first search for plans."""
     first_search_share: float = 0.03

@@ -191,7 +191,7 @@ def test_the_benchmark_has_its_groups(shared):
 
 
 @pytest.mark.parametrize(
-    ("name", "count"), [("rules", 17), ("hard", 4), ("scale", 5), ("trigeiro", 23)]
+    ("name", "count"), [("rules", 18), ("hard", 4), ("scale", 5), ("trigeiro", 23)]
 )
 def test_the_other_benchmarks_find_their_cases(shared, name, count):
     assert len(read_study(STUDIES / f"benchmark-{name}.toml").instances) == count

@@ -122,7 +122,7 @@ class _Simplex:
     def basis(self) -> None:
         return None
 
-    def set_basis(self, basis: object) -> None:
+    def set_basis(self, basis: object, *, short_runs: bool) -> None:
         pass
 
     def stop_at(self, cost: float) -> None:

@@ -32,7 +32,7 @@ from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
 from lsframework.linear.adapter.session import ScaledSession
 from lsframework.linear.adapter.simplex import Basis, Run
 
-_GUARD_ABOVE_NONZEROS, _GUARD_SHORT_RUNS_ABOVE = 20_000, 100_000
+_GUARD_ABOVE_NONZEROS, _GUARD_WARM_ABOVE_NONZEROS = 20_000, 100_000
 """A smaller LP ends too soon to need a thread that watches the clock."""
 _EFFORTS: dict[str, dict[str, Any]] = {
     "default": {},
@@ -45,8 +45,7 @@ _EFFORTS: dict[str, dict[str, Any]] = {
     },
 }
 _EFFORTS["quick"] = _EFFORTS["proof"] | {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
-_SHORT_RUNS = {"simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}
-"""Devex pricing, and our scaling alone: the others cost more to set up than a short run takes."""
+_DEVEX, _STEEPEST_EDGE = 1, 2
 _INFEASIBLE = highslib.kHighsModelStatusInfeasible, highslib.kHighsModelStatusUnboundedOrInfeasible
 _STOPPED = highslib.kHighsModelStatusTimeLimit, highslib.kHighsModelStatusInterrupt
 
@@ -86,10 +85,11 @@ class _Simplex:
         binding = rows != highslib.kHighsBasisStatusBasic
         return Basis(columns.astype(np.int8), rows.astype(np.int8), binding)
 
-    def set_basis(self, basis: Basis | None) -> None:
-        if self._guard_above != _GUARD_SHORT_RUNS_ABOVE:
-            self._guard_above = _GUARD_SHORT_RUNS_ABOVE
-            self._highs.configure(**_SHORT_RUNS)
+    def set_basis(self, basis: Basis | None, *, short_runs: bool) -> None:
+        self._guard_above = _GUARD_WARM_ABOVE_NONZEROS
+        # Our own scaling is enough, and the best pricing costs more to set up than a short run.
+        pricing = _DEVEX if short_runs else _STEEPEST_EDGE
+        self._highs.configure(simplex_dual_edge_weight_strategy=pricing, simplex_scale_strategy=0)
         if basis is not None:
             self._highs.call("setBasis", ints(basis.columns), ints(basis.rows))
 

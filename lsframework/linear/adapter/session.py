@@ -79,15 +79,15 @@ class ScaledSession:
         model = self._model
         return WarmStart(model.matrix[keep], model.row_lower[keep], self._rows[keep], basis)
 
-    def start_from(self, start: WarmStart | None) -> None:
-        """Replace all added rows by those of `start`, and take its basis."""
+    def start_from(self, start: WarmStart | None, *, near: bool) -> None:
+        """Take its rows in place of all added ones, and its basis, which may be `near` the best."""
         if len(self._rows) > self._own_rows:
             self.delete_rows(np.arange(self._own_rows, len(self._rows)))
         if start is not None and len(start.units):
             self._add_scaled(start.matrix, start.at_least, start.units)
         if self.usable:
             with self._noting_refusal():
-                self._simplex.set_basis(start and start.basis)
+                self._simplex.set_basis(start and start.basis, short_runs=near)
 
     def delete_rows(self, rows: Ints1) -> None:
         model, keep = self._model, np.ones(len(self._rows), dtype=bool)

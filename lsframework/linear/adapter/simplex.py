@@ -66,8 +66,8 @@ class Simplex(Protocol):
     def basis(self) -> Basis | None:
         """That of the latest optimal run, or None if this solver does not tell."""
 
-    def set_basis(self, basis: Basis | None) -> None:
-        """Start the next run there, if given, and expect many short runs from now on."""
+    def set_basis(self, basis: Basis | None, *, short_runs: bool) -> None:
+        """Start the next run there, if given. Runs of a few iterations take other settings."""
 
     def stop_at(self, cost: float) -> None:
         """From now on a run may end, as `enough`, once its duals seem to prove this cost."""

@@ -115,7 +115,8 @@ class SmallLP(Bound):
     ) -> tuple[Solution, _Saved | None]:
         """Rounds of cuts, with ever longer spans, until neither gains."""
         solution, saved, work = solver.solve(budget.hard_limit), None, 0.0
-        span = useful_span = min(_FIRST_SPAN, solver.longest_span)
+        earlier = node.states.get(self.name)
+        span = useful_span = earlier.span if earlier else min(_FIRST_SPAN, solver.longest_span)
         at_last_span = -math.inf
         while solution.values is not None and solution.duals is not None:
             context.report_bound(node, solution.bound)

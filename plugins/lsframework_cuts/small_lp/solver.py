@@ -76,7 +76,7 @@ class Solver:
         if len(changed):
             self._session.set_bounds(changed, lower[changed], upper[changed])
         self._bounds = lower, upper
-        self._session.start_from(start)
+        self._session.start_from(start, near=bool(start and node.depth))
 
     def solve(self, seconds: float, enough: float = math.inf) -> Solution:
         return self._session.solve(seconds, enough=enough)
