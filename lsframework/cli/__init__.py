@@ -19,6 +19,7 @@ from lsframework.cli.console import BAD_INPUT, FAILED, INTERRUPTED, complain
 
 _COMMANDS = (
     "solve",
+    "serve",
     "check",
     "inspect",
     "promise",

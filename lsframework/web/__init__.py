@@ -1,0 +1,1 @@
+"""The page of `lsframework serve`. It needs the extra `web`, and holds no planning logic."""

@@ -1,0 +1,1 @@
+"""One file for each screen. Each has `show`, which draws it from the session."""
