@@ -28,6 +28,8 @@ Cell = tuple[str, int]
 """An item, and a period counted from 1."""
 _MOST_CLASHES = 3
 _NAMED = 12
+_LARGE_SETUPS = 5_000
+"""With more, no MIP is solved where netting already shows what is wrong."""
 _TRIAL_SHARE = 0.25
 """Of the time that is left, for one trial."""
 
@@ -47,14 +49,17 @@ def clashes(problem: Problem, settings: Settings, clock: Clock) -> list[tuple[Pi
     def provably(pins: Sequence[Pin]) -> bool:
         return clock.remaining > 0 and _has_no_plan(_with_only(problem, pins), settings, clock)
 
-    if not left or provably([]):
+    if not left:
+        return []
+    quick = plainly_infeasible(_data(problem)) and problem.data.may_set_up.sum() > _LARGE_SETUPS
+    if plainly([]) if quick else provably([]):
         return []
     while len(found) < _MOST_CLASHES and clock.remaining > 0:
         data = _data(_with_only(problem, left) if found else problem)
         if plainly_infeasible(data):
             suspects = _suspects(data, left)
             clash = _fewest(suspects if plainly(suspects) else left, plainly)
-        elif provably(left):
+        elif not quick and provably(left):
             clash = _fewest(left, provably)
         else:
             break
@@ -89,8 +94,12 @@ def _sentence(clash: Sequence[Pin], problem: Problem, fenced: Collection[Cell]) 
 def _fewest(pins: list[Pin], leaves_no_plan: Callable[[Sequence[Pin]], bool]) -> list[Pin]:
     """Junker's QuickXplain, which needs few trials where the clash is small."""
 
+    smallest = pins
+
     def needed(kept: list[Pin], grown: bool, among: list[Pin]) -> list[Pin]:
+        nonlocal smallest
         if grown and leaves_no_plan(kept):
+            smallest = min(smallest, kept, key=len)
             return []
         if len(among) == 1:
             return among
@@ -99,8 +108,8 @@ def _fewest(pins: list[Pin], leaves_no_plan: Callable[[Sequence[Pin]], bool]) ->
         return needed(kept + of_second, bool(of_second), first) + of_second
 
     clash = needed([], False, pins)
-    # A pin may also give a plan, as by a size that is not allowed, so the set needs its own proof.
-    return clash if len(clash) == len(pins) or leaves_no_plan(clash) else pins
+    # The time may have run out, and a pin may also give a plan, so the set needs its own proof.
+    return clash if len(clash) < len(smallest) and leaves_no_plan(clash) else smallest
 
 
 def _with_only(problem: Problem, pins: Sequence[Pin]) -> Problem:
@@ -139,7 +148,10 @@ def _suspects(data: Data, pins: list[Pin]) -> list[Pin]:
     over = data.capacity + (data.overtime_limit + data.capacity_relief) < 0
     if over.any():
         period = np.argwhere(over.T)[0, 0]
-        return [pin for pin in pins if pin.period == period + 1 and pin.quantity]
+        routed = np.isin(data.route_resource, np.flatnonzero(over[:, period]))
+        ids = {data.item_ids[row] for row in data.route_item[routed].tolist()}
+        then = [pin for pin in pins if pin.period == period + 1 and pin.quantity]
+        return sorted(then, key=lambda pin: (pin.item not in ids, -pin.quantity))
     unmakeable = (data.net_requirement.cumsum(axis=1) > 0) & (data.max_lot.cumsum(axis=1) == 0)
     short = np.argwhere(((data.shortage > 0) | unmakeable).T)
     if not len(short):
@@ -150,4 +162,14 @@ def _suspects(data: Data, pins: list[Pin]) -> list[Pin]:
         if above[component] and not above[parent]:
             above |= data.makes == data.makes[parent]
     ids = {data.item_ids[row] for row in np.flatnonzero(above).tolist()}
-    return [pin for pin in pins if pin.item in ids]
+    # The search prefers the first pins, so those that draw most on the item come early.
+    period, item = short[0]
+    uses = data.use_arc[data.use_start[item] : data.use_start[item + 1]]
+    each = {data.item_ids[data.arc_parent[arc]]: data.arc_quantity[arc] for arc in uses}
+    own = {data.item_ids[way] for way in np.flatnonzero(data.makes == item).tolist()}
+
+    def draw(pin: Pin) -> float:
+        drawn = each.get(pin.item, 0) * pin.quantity * (int(pin.period) <= period + 1)
+        return math.inf if pin.item in own else float(drawn)
+
+    return sorted((pin for pin in pins if pin.item in ids), key=draw, reverse=True)

@@ -24,6 +24,7 @@ LARGEST_REGION = 4_000
 _ALL_DECISIONS_COLUMNS = 20_000
 """Up to this size, even decisions that keep the rules are made again, in case that is cheaper."""
 _REGION_GAP, _WHOLE_GAP = 0.05, 0.5
+_WORST_SHARE = 0.5
 _TRY_SHARE = 0.5
 """Of the time that is left, for one region."""
 
@@ -55,8 +56,7 @@ def mend(
             return found
     if programme.broken(version).any():
         decisions = order.decisions_for_checker(programme.layout.decisions(version.values))
-        spare = order.moved(programme.verdict(lots, decisions).stock, "items") - data.required
-        if not np.array_equal(netted := net_change(data, lots, spare), lots):
+        if not np.array_equal(netted := _netted(programme, lots, decisions, data.required), lots):
             version = _decided(programme, netted, decisions, clock)
     while len(rows := np.flatnonzero(programme.broken(version))):
         periods = programme.ties.row_period[rows] % (data.n_periods + 1)
@@ -73,16 +73,29 @@ def mend(
     return programme.checked(version)
 
 
-def improved(programme: Programme, found: Checked, clock: Clock) -> Checked:
-    """A plan may keep the rules only by letting new demand down. Try to serve the dearest of it."""
-    version, regions = found.version, Regions(programme)
-    if not programme.may_change.any():
+def topped_up(programme: Programme, found: Checked, plan: Plan, clock: Clock) -> Checked:
+    """`found` may keep the rules only by letting new demand down. Netting may serve it for less.
+
+    New demand is what `plan`'s own decisions do not already leave open or lose. It may also
+    have eaten a priced safety stock, so the items that pay most for that get theirs back.
+    """
+    data, decisions = programme.data, programme.checker.decisions(plan)
+    level = data.required
+    if charged := found.verdict.charges.get("below_safety_stock"):
+        paid = programme.order.moved(charged.values, "items").sum(axis=1, keepdims=True)
+        level = np.where(paid > _WORST_SHARE * paid.max(), data.safety_stock, level)
+    lots = _netted(programme, found.version.lots, decisions, level)
+    if np.array_equal(lots, found.version.lots):
         return found
-    scope = regions.around(regions.at_a_cost(version), DIVE_REGION, version, wider=2)
-    better = programme.checked(
-        _dived(programme, programme.piece(version, scope), version, regions, clock)
-    )
-    return better if better and better.verdict.cost < found.verdict.cost * (1 - COST) else found
+    other = programme.checked(_decided(programme, lots, decisions, clock))
+    return other if other and other.verdict.cost < found.verdict.cost * (1 - COST) else found
+
+
+def _netted(
+    programme: Programme, lots: Floats2, decisions: dict[str, Floats2], level: Floats2
+) -> Floats2:
+    stock = programme.order.moved(programme.verdict(lots, decisions).stock, "items")
+    return net_change(programme.data, lots, stock - level)
 
 
 def _dived(

@@ -26,7 +26,7 @@ from lsframework.replan.allowance import Allowance
 from lsframework.replan.fence import Fence
 from lsframework.replan.nearby.choice import Choice
 from lsframework.replan.nearby.programme import Programme
-from lsframework.replan.repair import improved, mend, repair
+from lsframework.replan.repair import mend, repair, topped_up
 from lsframework.replan.steady import steadied, steadiest
 from lsframework.replan.unfit import unfit
 
@@ -62,7 +62,7 @@ def replan(
     programme = Programme(fenced, old, settings)
     repaired = mend(programme, old, repairing)
     if repaired and reasons and not steady:
-        repaired = improved(programme, repaired, repairing)
+        repaired = topped_up(programme, repaired, old, repairing)
     known = [found for found in (repaired, start and mend(programme, start, repairing)) if found]
     first = min(known, key=lambda found: found.verdict.cost).plan if known else None
     if first is None and settings.allow_late:
