@@ -69,7 +69,7 @@ def test_no_plan_is_explained_and_late_orders_have_causes(serve, visit):
 
 
 def test_stop_keeps_the_best_plan(serve, visit, tmp_path):
-    plant = ls.generate(items=40, feasible=True, seed=1)
+    plant = ls.generate(items=60, capacity="tight", feasible=True, seed=1)
     ls.save(plant, tmp_path / "plant.json")
     server = serve(tmp_path / "plant.json")
     tab = visit(server)
