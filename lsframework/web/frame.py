@@ -43,6 +43,8 @@ class Frame:
         """What the screen keeps while it is drawn again, such as a search."""
         self.update: Callable[[], Awaitable[bool]] | None = None
         """A screen's own way to follow a change. It returns False to be drawn afresh."""
+        self.watch: Callable[[Progress], None] | None = None
+        """A screen's own way to show a solve that is running."""
         self._seen, self._turn = -1, asyncio.Lock()
 
     async def open(self, show: Callable[[Frame], Awaitable[None] | None]) -> None:
@@ -71,6 +73,7 @@ class Frame:
     async def do(self, change: Callable[..., object], *arguments: Any, **keywords: Any) -> bool:
         """Make a change off the event loop, in its turn, and show it or why it was refused."""
         async with self._turn:
+            self.session.trouble = ""
             try:
                 await asyncio.to_thread(change, *arguments, **keywords)
             except InputError as error:
@@ -96,11 +99,11 @@ class Frame:
         with self._message.clear():
             if text:
                 tag("p", as_sentence(text))
-                button("Close", lambda: self.say(""))
+                button("Close", self._dismiss)
 
     async def redraw(self) -> None:
         """The old screen stays until the new one is ready, so that nothing flickers or scrolls."""
-        self.update, old = None, list(self._content)
+        self.update, self.watch, old = None, None, list(self._content)
         with self._content, tag("div", None, f"screen {self._path[1:]}-screen", hidden=True) as new:
             try:
                 if inspect.isawaitable(drawn := self._show(self)):
@@ -128,6 +131,10 @@ class Frame:
         else:
             return now
         return None
+
+    def _dismiss(self) -> None:
+        self.session.trouble = ""
+        self.say("")
 
     async def _go(self, direction: int) -> None:
         await self.do(self.session.go, direction)
@@ -159,6 +166,8 @@ class Frame:
             self._running.props["hidden"] = now is None
         if now is None:
             return
+        if self.watch:
+            self.watch(now)
         self._bar.props.update({"value": now.seconds, "max": now.limit} if now.limit else {})
         with self._figures.clear():
             tag("strong", f"{now.doing}…")

@@ -29,8 +29,11 @@ def upload(frame: Frame, slot: str, words: str) -> None:
             _answers(frame, slot, sources.answers_in(error))
         if (more := len(found["errors"]) - _ERRORS_SHOWN) > 0:
             tag("p", f"And {more:,} more.")
-        tag("p", "Mend the files and drop them here again, or give a setting.", "quiet")
-        _settings(frame, slot, unread.answers)
+        tag("p", "Mend the files, and drop them here again.", "quiet")
+        if found["tables"] or unread.answers:
+            with tag("details", open=bool(unread.answers)):
+                tag("summary", "Or give a setting")
+                _settings(frame, slot, unread.answers)
         button("Discard these files", frame.doing(session.discard, UNREAD + slot, "Discard files"))
 
 
@@ -99,6 +102,6 @@ def _settings(frame: Frame, slot: str, answers: Iterable[tuple[str, str]]) -> No
             tag("span", f"{key}: {value}")
             button("Forget", frame.doing(answer, slot, key, None), aria_label=f"Forget {key}")
     with form(lambda given: frame.do(answer, slot, given["key"], given["value"])):
-        field("Setting", "key", required=True, placeholder="today")
-        field("Value", "value", required=True, placeholder="2027-03-01")
+        field("Setting", "key", required=True, placeholder="today", size=16)
+        field("Value", "value", required=True, placeholder="2027-03-01", size=12)
         submit("Save the setting", "")

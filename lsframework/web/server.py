@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import socket
+import threading
 from pathlib import Path
 from types import ModuleType
 
@@ -10,6 +11,7 @@ import uvicorn
 from fastapi import FastAPI
 from nicegui import ui
 
+from lsframework.api.work.pricing import warm_up
 from lsframework.api.work.session import Session
 from lsframework.api.work.views import report_style
 from lsframework.web import routes
@@ -52,6 +54,7 @@ def serve(session: Session, listener: socket.socket, token: str) -> None:
         proxy_headers=False,
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
+    threading.Thread(target=warm_up, daemon=True).start()
     uvicorn.Server(config).run(sockets=[listener])
 
 

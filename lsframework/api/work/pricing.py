@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Iterator
 
 import attrs
@@ -12,6 +13,7 @@ from lsframework.engine.checking import check
 from lsframework.engine.late import guiding_prices
 from lsframework.engine.misses import Misses, rounded
 from lsframework.files.reading import Reading
+from lsframework.linear.adapter import load_backend
 from lsframework.model.checker import Check, Checker, Table
 from lsframework.model.plan import Lot, Plan
 from lsframework.report.changes import cut_short
@@ -86,6 +88,12 @@ class Pricer:
             verdict = attrs.evolve(verdict, missed=rounded(Misses(self.problem).count(verdict)))
         known = self.checker(plan.pins), lots, verdict
         return Priced(self.problem, plan, reading=self.reading, allow_late=allow_late, known=known)
+
+
+def warm_up() -> None:
+    """Load the solver that fills in decisions, so that the first edit need not wait for it."""
+    importlib.import_module("lsframework.linear.completion")
+    load_backend("highs")
 
 
 def _mended(checker: Checker, lots: Table, stated: Decisions) -> Decisions:

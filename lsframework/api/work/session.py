@@ -136,7 +136,9 @@ class Session(Desk):
             slots[NOW] = attrs.evolve(self.version(), fence=0)
 
     def roll(self) -> None:
-        self._start("roll", NEXT, self.version(planned=True))
+        if not self.shelf.priced(version := self.version(planned=True)).verdict.feasible:
+            raise InputError("the plan breaks rules, so it cannot be followed; mend it or replan")
+        self._start("roll", NEXT, version)
 
     def promise(self, item: str, quantity: object, by: str, fence: object) -> None:
         order = {"item": item.strip(), "quantity": number_in(quantity), "by": by}

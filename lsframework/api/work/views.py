@@ -10,6 +10,7 @@ from lsframework.api.work.folder import Version
 from lsframework.api.work.run_orders import RUN_ORDER
 from lsframework.basics.wording import at_most, counted, money, quantity
 from lsframework.files.cells import csv_text
+from lsframework.model.verdict import Violation
 from lsframework.report import figures, listings, lot_lists, page, purposes, statements
 from lsframework.report.orders import OrderBook, shipments
 from lsframework.report.outcome import Outcome
@@ -18,7 +19,7 @@ Rows = Sequence[Sequence[Any]]
 """A header, and then the rows."""
 LISTS = {"make": "To make", "buy": "To buy"}
 _MISSED = ("lost", "late", "overdue")
-_NEEDS_NAMED = 6
+_NEEDS_NAMED = 3
 _MOST_CELLS_TO_TRACE = 10_000
 """In a larger plant, finding the orders that a lot serves would hold up each edit."""
 
@@ -75,10 +76,25 @@ def summary(outcome: Outcome, version: Version) -> Summary:
         difference=f"{money(abs(change))} {'more' if change > 0 else 'less'}" if differs else "",
         gap=at_most(result.gap) if result and result.gap is not None else "",
         sentences=sentences,
-        breaks=[Break(found.subject, found.period, found.message) for found in verdict.violations],
+        breaks=_folded(verdict.violations),
         pins=len(pins),
         unpinned_edits=[Cell(*cell) for cell in version.edited if cell not in pins],
     )
+
+
+def _folded(violations: Sequence[Violation]) -> list[Break]:
+    """A shortage usually lasts, so each rule and subject has one line."""
+    alike: dict[tuple[str, str], list[Violation]] = {}
+    for found in violations:
+        alike.setdefault((found.rule, found.subject), []).append(found)
+    return [
+        Break(
+            first.subject,
+            first.period,
+            first.message + f", and {len(rest)} more like it" * bool(rest),
+        )
+        for first, *rest in alike.values()
+    ]
 
 
 def saving(outcome: Outcome) -> str:

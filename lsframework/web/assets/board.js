@@ -1,5 +1,5 @@
 // Draws only the lanes and periods that are in view, which it fetches as they are scrolled to.
-const LANE = 46, HEAD = 30, LABEL = 140, NARROWEST = 104, SPARE_LANES = 10, SPARE_PERIODS = 2;
+const LANE = 46, HEAD = 30, LABEL = 140, NARROWEST = 118, SPARE_LANES = 10, SPARE_PERIODS = 2;
 const COMMANDS = { "+": "larger", "=": "larger", "-": "smaller", p: "pin", Delete: "drop", Backspace: "drop" };
 const WITH_SHIFT = { ArrowLeft: "earlier", ArrowRight: "later", ArrowUp: "sooner", ArrowDown: "afterwards" };
 const ARROWS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };

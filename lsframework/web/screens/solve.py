@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 
 from lsframework.api.work import views
+from lsframework.api.work.session import Progress
 from lsframework.basics.wording import counted
 from lsframework.web import standing
 from lsframework.web.frame import Frame
@@ -48,12 +49,7 @@ async def show(frame: Frame) -> None:
                 )
                 button("Lift the fence", frame.doing(session.lift_fence))
     if session.held_by:
-        tag(
-            "p",
-            "The first solve after an install also compiles the solver, which can take a minute "
-            "or two.",
-            "quiet",
-        )
+        _watch(frame)
         return
     standing.no_plan(now, frame.doing(session.solve, allow_late=True))
     if now.plan:
@@ -62,3 +58,20 @@ async def show(frame: Frame) -> None:
         if priced.remarks:
             with card("Notes"):
                 sentences(priced.remarks[:20])
+
+
+def _watch(frame: Frame) -> None:
+    box = tag("div", None, "cards")
+
+    def draw(now: Progress) -> None:
+        with box.clear():
+            with card("Best plan so far"):
+                tag("div", now.cost or "None yet", "figure")
+                tag(
+                    "p", "The first solve after an install also compiles the solver, once.", "quiet"
+                )
+            with card("Proved gap"):
+                tag("div", now.gap or "None yet", "figure")
+                tag("p", "No plan can be cheaper by more than this.", "quiet")
+
+    frame.watch = draw
