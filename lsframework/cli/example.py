@@ -15,6 +15,12 @@ from lsframework.basics.terminal import say
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="FOLDER", type=Path, help="created if it is missing")
+    parser.add_argument(
+        "--plant",
+        choices=("bicycles", "sauces-lines"),
+        default="bicycles",
+        help="sauces-lines has changeovers, shelf life and a by-product (default bicycles)",
+    )
     parser.add_argument("--force", action="store_true", help="replace files that are already there")
 
 
@@ -22,7 +28,8 @@ def run(arguments: argparse.Namespace) -> int:
     from lsframework.basics.text import write_text
     from lsframework.files import example, save
 
-    folder, plant = arguments.folder, example.plant()
+    folder = arguments.folder
+    plant = example.plant() if arguments.plant == "bicycles" else example.sauces()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -15,6 +15,7 @@ from lsframework.model import rulebook
 from lsframework.model.checker import Check, Checker
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
+from lsframework.model.rule import blaming
 from lsframework.model.tolerances import COST, DUST
 
 START = "start"
@@ -24,6 +25,8 @@ _COMPLETING_SHARE, _LEAST_COMPLETING_SECONDS = 0.05, 0.5
 """What a solver may spend on completing one candidate, as a share of the time limit. It
 doubles whenever it is too short to find anything."""
 _BUILDING_SECONDS_PER_CELL = 3e-5
+_MOST_CELLS_TO_SOLVE_FOR = 60
+"""In a larger problem, a heuristic's lots get the decisions that their rules guess."""
 
 
 class Candidate(NamedTuple):
@@ -125,7 +128,15 @@ class Judge:
     def _filled(self, lots: Floats2, clock: Clock, *, quick: bool) -> tuple[Candidate, bool]:
         from lsframework.linear.completion import fill_in
 
-        decisions, finished = fill_in(self._data, lots, clock, self._backend, quick=quick)
+        guessed: dict[str, Floats2] = {}
+        for rule in self._data.rules if quick and lots.size > _MOST_CELLS_TO_SOLVE_FOR else ():
+            with blaming(rule):
+                guessed |= rule.guess(self._data, lots)
+        if guessed and self.checker.owners.keys() <= self.checker.listed:
+            return Candidate(lots, guessed), True
+        decisions, finished = fill_in(
+            self._data, lots, clock, self._backend, quick=quick, held=guessed
+        )
         return Candidate(lots, decisions), finished
 
 

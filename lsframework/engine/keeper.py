@@ -92,7 +92,9 @@ class Keeper:
             if plan := passed(candidate, verdict, self.ledger.running):
                 return self.accept(plan)
             if self.judge.may_be_resized(verdict):
-                hopeful = verdict.cost < self.state.cost
+                # With sequences still to choose, new quantities take a whole search.
+                costly = self.judge.checker.listed and self.state.best is not None
+                hopeful = verdict.cost < self.state.cost and not costly
                 return hopeful and self.accept_first(self.resized(candidate.quantities))
         # With no time left, a plan's decisions could not be filled in: that is not its fault.
         if self.clock.remaining > 0 or not self.judge.checker.owners:

@@ -73,7 +73,7 @@ def names_in(problem: Problem) -> Iterator[str]:
     """The ids and labels that a plan's workbook must hold whole."""
     yield from problem.labels
     for table in ("items", "resources", "families", *problem.extra):
-        yield from (record.id for record in problem.rows(table))
+        yield from (record.id for record in problem.rows(table) if record.id is not None)
 
 
 def _marked_up(attributes: Iterable[tuple[str, object]]) -> str:

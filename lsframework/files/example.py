@@ -1,4 +1,4 @@
-"""A small bicycle works, as files to start from."""
+"""A small bicycle works and a sauce plant, as files to start from."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import datetime
 from pathlib import Path
 from typing import Any
 
+from lsframework.files import json_format
 from lsframework.files.cells import workbook
 from lsframework.files.tables import schema
 from lsframework.files.tables.problem import writer
@@ -73,6 +74,25 @@ _MEANINGS = {
     },
     "settings": {"key": "name is the title of reports. Leave format and rules as they are."},
 }
+_OF_LINES = {
+    "items": {
+        "setup_group": "A name that changeovers can use for several items, such as an allergen.",
+        "shelf_life": "For how many periods after its arrival it is good. Empty: for ever.",
+        "waste_cost": "The cost of a unit that is written off.",
+    },
+    "changeovers": {
+        "resource": "A line. It stays set up for its last item. Add initial_setup to resources.",
+        "from": "What ran before: an item, a setup group, or * for any other group.",
+        "to": "What runs next. The most exact from counts, and then the most exact to.",
+        "cost": "What the change costs, on top of the item's setup.",
+        "time": "What it takes of the line, on top of the item's setup.",
+    },
+    "byproducts": {
+        "item": "The item whose lots yield something else too.",
+        "byproduct": "What they yield. It arrives with the lot.",
+        "quantity": "Units of the by-product for each unit started.",
+    },
+}
 _STEPS = (
     "Change the other sheets, save, and run:",
     "lsframework solve plant.xlsx --output plan.xlsx --output report.html",
@@ -128,9 +148,18 @@ def plant() -> Problem:
     )
 
 
+def sauces() -> Problem:
+    """A made-up food plant with three lines, allergen groups, shelf lives and a by-product."""
+    text = (Path(__file__).parent / "examples" / "sauces-lines.json").read_text(encoding="utf-8")
+    return json_format.problem_from_document(json_format.parse(text))
+
+
 def write_guided_workbook(problem: Problem, path: Path) -> None:
     """The problem's tables after a sheet that explains them, with a note on each heading."""
     tables = writer.tables_of(problem)
+    explained = dict(_MEANINGS)
+    if problem.extra:
+        explained = {n: _MEANINGS.get(n, {}) | _OF_LINES.get(n, {}) for n in _MEANINGS | _OF_LINES}
     with workbook(path) as book:
         guide = book.add_worksheet(schema.GUIDE)
         bold = book.add_format({"bold": True, "valign": "top"})
@@ -141,7 +170,7 @@ def write_guided_workbook(problem: Problem, path: Path) -> None:
         row = len(_STEPS) + 1
         guide.write_row(row, 0, ("Sheet", "Column", "Meaning"), bold)
         # There is no periods sheet, so that a new column of demand is all that a new week needs.
-        for name, meanings in _MEANINGS.items():
+        for name, meanings in explained.items():
             sheet = writer.add_sheet(book, name, tables[name])
             for heading, meaning in meanings.items():
                 row += 1

@@ -15,7 +15,7 @@ from lsframework.files import json_format, plan_documents
 from lsframework.files.plan_documents import stated_cost
 from lsframework.files.plan_seal import verified
 from lsframework.files.settings import ReaderSettings
-from lsframework.files.tables.plans import as_written, decisions, releases
+from lsframework.files.tables.plans import as_written, decisions, releases, run_order
 from lsframework.files.tables.plans import lots as plans
 from lsframework.files.tables.plans.as_written import Inputs, Lots, totals
 from lsframework.files.tables.plans.decisions import LabelledDecision
@@ -51,11 +51,12 @@ def read_plan(
     path: Path, content: bytes, problem: Problem, settings: ReaderSettings, log: Log
 ) -> Plan:
     """The plan in a file's `content`. Errors do not name the file."""
-    names = Names.of(problem)
+    names, sequences = Names.of(problem), None
     if _is_workbook(path, content):
         book = xlsx_source.Workbook(content)
         written = as_written.stored(book)
         rows = releases.read_workbook(book, written, problem, names, settings, log)
+        sequences = run_order.sequences_in(book, problem, settings, log)
         decided, seal = (written.decisions, written.seal) if written else ((), None)
     elif _is_csv(path, content):
         sheet = plans.csv_sheet(content, settings.encoding, log)
@@ -75,8 +76,10 @@ def read_plan(
     pins = [lot for lot, tick in lots if tick]
     plan = Plan((lot for lot, _ in lots if lot.quantity), stated, pins=pins)
     plan = verified(plan, seal, problem)
-    # What the file holds only out of sight must not bind lots that have been edited.
-    return plan if plan.settled else plan_documents.with_lists(plan, {}, problem)
+    # A CSV file holds its sequences out of sight, so they must not bind lots that were edited.
+    if plan.settled and not _is_workbook(path, content):
+        return plan
+    return plan_documents.with_lists(plan, {"sequences": sequences}, problem)
 
 
 def load_previous(path: str | os.PathLike[str], problem: Problem, **settings: Any) -> Previous:

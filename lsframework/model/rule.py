@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from lsframework.basics.errors import Fault
@@ -65,6 +65,13 @@ class Rule(Declaration, ABC):
         Each must hold for every plan. They only tighten the rows, which must be right alone.
         """
         return ()
+
+    def guess(self, data: Any, lots: Any) -> Mapping[str, Any]:
+        """Good decisions for a heuristic's table of lots, where a solver would be slow to find any.
+
+        They are tables in the order of `data`, by name. The other decisions are filled in.
+        """
+        return {}
 
     def adjust_books(self, books: Books) -> None:
         """Change what the checker knows of the problem, before it sees any plan."""

@@ -66,4 +66,19 @@ def actions_now(flows: Flows) -> list[Action]:
                 found.append(Action(verb=verb, way=way, start=first, quantity=new))
             elif flows.set_up[way, first]:
                 found.append(Action(verb="set up", way=way, start=first, quantity=0.0))
-    return sorted(found, key=lambda action: (action.start, _ORDER.index(action.verb)))
+        if first and flows.turn[way, 0] and not firm:
+            found.append(Action(verb="set up", way=way, start=0, quantity=0.0))
+    number = {resource.id: row for row, resource in enumerate(problem.resources)}
+    line = {
+        flows.row.get(r.item): number[r.resource]
+        for r in problem.routing
+        if r.resource in flows.lines
+    }
+
+    def place(action: Action) -> tuple[float, ...]:
+        """Each line's work comes first, in the order in which it is run."""
+        if action.way in line:
+            return action.start, -1, line[action.way], flows.turn[action.way, action.start]
+        return action.start, _ORDER.index(action.verb)
+
+    return sorted(found, key=place)

@@ -1,4 +1,4 @@
-"""What in a plan needs a planner's attention: missed demand, mistimed receipts and overtime."""
+"""What in a plan needs a planner's attention: missed demand, mistimed receipts, overtime, waste."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ def alerts(
         *_overdue(flows, reading, prices),
         *_dips(flows, prices),
         *_overtime(flows),
+        *_write_offs(flows, prices),
     ]
     return ranked(found, flows)
 
@@ -84,6 +85,7 @@ def _receipts(
     """A receipt is needed when stock, earlier receipts and firm lots run out, with no new lot."""
     uncovered = flows.floor - flows.opening[:, None]
     uncovered += np.cumsum(flows.demand + flows.drawn - flows.arriving(flows.firm), axis=1)
+    uncovered += np.cumsum(flows.written_off - flows.byproduct, axis=1)
     uncovered[~flows.checked] = -np.inf
     any_late = flows.backlog.any()
     for row in np.flatnonzero(flows.receipts.any(axis=1)).tolist():
@@ -188,6 +190,23 @@ def _overtime(flows: Flows) -> Iterator[Alert]:
             message=f"{name} works {quantity(hours)} of overtime in period {flows.label(period)}, "
             f"which costs {money(cost)}.",
             harm=cost,
+        )
+
+
+def _write_offs(flows: Flows, prices: Prices) -> Iterator[Alert]:
+    waste = flows.verdict.charges.get("waste")
+    for row, period in np.argwhere(flows.cleaned(flows.written_off)).tolist():
+        item, amount = flows.problem.items[row].id, float(flows.written_off[row, period])
+        cost = float(waste.values[row, period]) if waste else 0.0
+        yield Alert(
+            kind="written off",
+            subject=item,
+            quantity=amount,
+            period=period,
+            message=f"{quantity(amount)} of {item} is written off in period {flows.label(period)}"
+            + f", which costs {money(cost)}" * bool(cost)
+            + ".",
+            harm=cost + float(amount * prices.late[row, period]),
         )
 
 

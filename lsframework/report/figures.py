@@ -15,7 +15,9 @@ _ALWAYS_SHOWN = ("requirements", "receipts", "lots arriving", "stock", "lots sta
 _PARTS_OF_REQUIREMENTS = ("demand", "lost", "open", "shipped", "used by parents")
 _SHOWN_ELSEWHERE = {"backlog", "lost", "shipped", "below_safety_stock", "good"}
 _SHOWN_ELSEWHERE |= {"carried", "extra_setup", "family_setup"}
-"""The figures of the core's rules, which have places of their own."""
+_SHOWN_ELSEWHERE |= {"run_order", "misplaced", "changeover_time", "byproduct", "byproduct_started"}
+_SHOWN_ELSEWHERE |= {"written_off", "discarded", "still_good"}
+"""The figures that have places of their own."""
 
 
 def mrp(flows: Flows) -> dict[str, Floats2]:
@@ -30,6 +32,8 @@ def mrp(flows: Flows) -> dict[str, Floats2]:
         "requirements": flows.shipped + flows.drawn,
         "receipts": flows.receipts,
         "lots arriving": flows.arriving(flows.made),
+        "as by-product": flows.byproduct,
+        "written off": flows.written_off,
         "stock": flows.stock,
         "safety stock": flows.floor,
         "lots starting": flows.lots,
@@ -63,8 +67,14 @@ def loads(outcome: Outcome) -> dict[str, Floats2]:
         taken = flows.verdict.figures["family_setup"].values[family[lines]]
         resource = checker.references("routing", "resource", "resources")[lines]
         np.add.at(setups, resource, taken * checker.series("routing", "setup_time")[lines])
-    running = flows.load - setups
+    changing = np.zeros(flows.load.shape)
+    on_line = np.isin(checker.ids("resources"), list(flows.lines))[checker.routed_to, None]
+    np.add.at(
+        changing, checker.routed_to, flows.figure("changeover_time")[checker.routed] * on_line
+    )
+    running = flows.load - setups - changing
     return {
+        **({"changeover time": changing} if flows.lines else {}),
         "setup time": setups,
         "run time": np.where(running > 1e-12 * flows.load, running, 0.0),
         "load": flows.load,

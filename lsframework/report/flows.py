@@ -50,6 +50,13 @@ class Flows:
         self.lost = self.cleaned(self.figure("lost"))
         self.shipped = self.cleaned(self.demand - self.lost - np.diff(self.backlog, prepend=0))
         self.carried = self.figure("carried") > 0
+        self.written_off, self.byproduct = self.figure("written_off"), self.figure("byproduct")
+        self.lines = (
+            problem._schema.kept_set_up(problem.rows) if "sequences" in verdict.lists else set()
+        )
+        """The ids of the resources that run their items in a stated order."""
+        self.turn = self.figure("run_order")
+        """Where in its line's sequence an item is changed to, from 1, or else 0."""
         self.set_up = self.made > 0 if verdict.set_up is None else verdict.set_up
 
         self.load = verdict.load
@@ -60,7 +67,8 @@ class Flows:
     def figure(self, name: str) -> Floats2:
         """One of the verdict's figures by item, which is 0 if its rule is not in force."""
         found = self.verdict.figures.get(name)
-        return np.zeros(self.lots.shape) if found is None else found.values
+        by_item = found and found.table == "items" and found.values.shape == self.lots.shape
+        return found.values if found and by_item else np.zeros(self.lots.shape)
 
     @cached_property
     def ways(self) -> list[list[int]]:

@@ -63,6 +63,8 @@ def work(runs: Sequence[Run]) -> dict[str, Any]:
 
 
 def why(outcome: Outcome, action: Action) -> str:
+    if action.verb == "set up" and outcome.flows.turn[action.way, action.start]:
+        return "No lot: the line changes to it, to be ready or on the way to another item."
     if action.verb == "set up":
         return "No lot: the setup is carried into the next period."
     if action.firm:
@@ -92,17 +94,28 @@ def lots(outcome: Outcome) -> list[Row]:
 def schedule(outcome: Outcome) -> list[Row]:
     """Each resource's runs, period by period."""
     label = outcome.flows.label
-    header = "resource", "period", "item", "quantity", "firm", "setup hours", "run hours"
+    header = (
+        "resource",
+        "period",
+        "item",
+        "quantity",
+        "firm",
+        "changeover hours",
+        "setup hours",
+        "run hours",
+    )
     rows: list[Row] = [
         (
             *(slot.resource, label(slot.period), run.item, run.quantity or None, "firm" * run.firm),
-            *(run.setup_hours, run.run_hours),
+            *(run.changeover_hours or None, run.setup_hours, run.run_hours),
             *((slot.load, slot.capacity) if run is slot.runs[0] else (None, None)),
         )
         for slot in outcome.schedule.slots
         for run in slot.runs
     ]
-    return without_empty([(*header, "period's load", "capacity"), *rows], "firm")
+    return without_empty(
+        [(*header, "period's load", "capacity"), *rows], "firm", "changeover hours"
+    )
 
 
 def served(outcome: Outcome) -> Iterator[Row]:

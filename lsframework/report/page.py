@@ -13,7 +13,7 @@ import numpy as np
 from lsframework.arrays import Floats2
 from lsframework.basics import wording
 from lsframework.model import structure
-from lsframework.report import figures, hours, listings, lot_lists, statements, stored
+from lsframework.report import figures, hours, listings, lot_lists, run_order, statements, stored
 from lsframework.report.listings import Row
 from lsframework.report.outcome import Outcome
 
@@ -63,6 +63,8 @@ def render(outcome: Outcome) -> str:
             "small": _exceptions(listings.small_exceptions(outcome)),
             "changes": outcome.changes and _listing(listings.changes(outcome)),
             "setups": _listing(listings.setups(outcome)),
+            "runs": _listing(run_order.listing(outcome)),
+            "bars": run_order.chart(outcome),
             "hours": _listing(listings.hours(outcome)),
             "caveat": hours.CAVEAT,
             "parts": outcome.verdict.costs.parts,
@@ -163,7 +165,13 @@ def _board(outcome: Outcome) -> list[dict[int, list[Any]]]:
     board: dict[str, dict[int, list[Any]]] = {row.id: {} for row in outcome.problem.resources}
     for slot in outcome.schedule.slots:
         runs = [
-            [run.item, *map(_number, (run.quantity, run.setup_hours, run.run_hours)), int(run.firm)]
+            [
+                run.item,
+                *map(
+                    _number, (run.quantity, run.changeover_hours + run.setup_hours, run.run_hours)
+                ),
+                int(run.firm),
+            ]
             for run in slot.runs[:_RUNS_OF_A_SLOT]
         ]
         board[slot.resource][slot.period] = [len(slot.runs), runs]

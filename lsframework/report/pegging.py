@@ -111,6 +111,8 @@ class Pegging:
             rises = np.diff(held, prepend=0)
             for period in np.flatnonzero(rises > flows.dust[row, : len(rises)]).tolist():
                 add(period, Need("safety stock", row, period), rises[period], SAFETY_STOCK)
+        for period in np.flatnonzero(flows.written_off[row]).tolist():
+            add(period, Need("left over", row, period), flows.written_off[row, period], LEFT_OVER)
         add(horizon, Need("left over", row, horizon), np.inf, LEFT_OVER)
         return found
 
@@ -134,9 +136,10 @@ class Pegging:
     def _peg(self, row: int, own: list[Any]) -> None:
         flows, horizon = self._flows, self._flows.problem.horizon
         ways = flows.ways[row]
-        # Line 0 is the opening stock, line 1 the receipts, and the others are the ways.
+        # Line 0 is the opening stock and by-products, line 1 the receipts, and the rest the ways.
         supply = np.zeros((2 + len(ways), horizon))
-        supply[0, 0], supply[1] = flows.opening[row], flows.receipts[row]
+        supply[0], supply[1] = flows.byproduct[row], flows.receipts[row]
+        supply[0, 0] += flows.opening[row]
         supply[2:] = flows.made[ways] * flows.good[ways, None]
         line, start = supply.nonzero()
         order = np.argsort(start + np.concatenate([[0, 0], flows.lead[ways]])[line], kind="stable")

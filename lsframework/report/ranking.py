@@ -14,12 +14,14 @@ from lsframework.model.checker import Checker
 from lsframework.report.flows import Flows
 from lsframework.report.purposes import listed, span
 
-Kind = Literal["lost", "late", "overdue", "expedite", "below safety stock", "overtime", "defer"]
+Kind = Literal[
+    "lost", "late", "overdue", "expedite", "below safety stock", "overtime", "defer", "written off"
+]
 
 _UNSEEN_WEIGHT = 0.2
 """What harm counts for where no customer sees it."""
 _SEEN_BY_CUSTOMERS = ("lost", "late", "overdue")
-_SHOWN_SINGLY = {"below safety stock": 3, "defer": 3, "overtime": 5}
+_SHOWN_SINGLY = {"below safety stock": 3, "defer": 3, "overtime": 5, "written off": 10}
 """Of these kinds, only the worst few get a line of their own."""
 _TRIFLE = 0.02
 """Missed demand is small below this share of the item's demand in a usual period."""
@@ -28,6 +30,7 @@ _PLURALS = {
     "late": "small amounts are late",
     "below safety stock": "lesser dips below safety stock",
     "overtime": "lesser spells of overtime",
+    "written off": "lesser write-offs",
     "defer": "more receipts could come later",
 }
 

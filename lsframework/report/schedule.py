@@ -22,14 +22,15 @@ class Run(NamedTuple):
     firm: bool
     setup_hours: float
     run_hours: float
+    changeover_hours: float = 0.0
 
     @property
     def hours(self) -> float:
-        return self.setup_hours + self.run_hours
+        return self.changeover_hours + self.setup_hours + self.run_hours
 
 
 class Slot(NamedTuple):
-    """One period of one resource. A run that is carried in is first, and one carried on is last."""
+    """One period of one resource. Its runs are in order where a line or carry-over sets one."""
 
     resource: str
     period: int
@@ -50,8 +51,11 @@ class Schedule:
         carried = np.pad(flows.carried, ((0, 0), (0, 1))).astype(int)
         turns = np.diff(carried).tolist()
 
-        def turn(run: Run) -> int:
-            return turns[flows.row[run.item]][run.period] if run.item in flows.row else 0
+        def turn(run: Run) -> float:
+            if run.item not in flows.row:
+                return 0
+            row = flows.row[run.item]
+            return flows.turn[row, run.period] or turns[row][run.period]
 
         self.slots = [
             Slot(resource.id, period, load, capacity, sorted(runs, key=turn))
@@ -76,6 +80,8 @@ def _of_items(checker: Checker, flows: Flows) -> list[Run]:
     items, resources = checker.ids("items"), checker.ids("resources")
     ways = checker.routed
     has_firm = flows.firm[ways] > 0
+    on_line = np.isin(resources, list(flows.lines))[checker.routed_to, None]
+    changing = flows.figure("changeover_time")[ways] * on_line
     runs = []
     # A new lot shares the setup of a firm one in the same period.
     for firm, lots in ((True, flows.firm[ways]), (False, flows.lots[ways])):
@@ -84,10 +90,11 @@ def _of_items(checker: Checker, flows: Flows) -> list[Run]:
         columns = (
             *(checker.routed_to[lines], periods, ways[lines], lots[where]),
             *((checker.setup_time * set_up)[where], (checker.unit_time * lots)[where]),
+            (changing * set_up)[where],
         )
         runs += [
-            Run(resources[resource], period, items[way], amount, firm, setup, running)
-            for resource, period, way, amount, setup, running in zip(
+            Run(resources[resource], period, items[way], amount, firm, *hours)
+            for resource, period, way, amount, *hours in zip(
                 *(column.tolist() for column in columns), strict=True
             )
         ]

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from lsframework.arrays import Floats1
 from lsframework.files import cells
-from lsframework.files.tables.plans import as_written, releases, ticks
+from lsframework.files.tables.plans import as_written, releases, run_order, ticks
 from lsframework.report import figures, hours, listings, lot_lists, statements, stored
+from lsframework.report import run_order as runs
 from lsframework.report.listings import Row
 from lsframework.report.outcome import Outcome
 from lsframework.report.sheets import Sheets
@@ -43,6 +44,8 @@ def write_plan(outcome: Outcome, path: Path) -> None:
 def _add_advice(sheets: Sheets, outcome: Outcome) -> None:
     nothing = "Nothing has to start now. The sheet 'lots' shows what comes later."
     sheets.table(releases.SHEET, lot_lists.actions(outcome), empty=nothing)
+    if outcome.flows.lines:
+        sheets.table(run_order.SHEET, runs.listing(outcome), keys=2, empty="No line runs.")
     nothing = "There are no exceptions: no missed demand, mistimed receipt or overtime."
     sheets.table("exceptions", listings.exceptions(outcome), keys=2, empty=nothing)
     if outcome.changes:
@@ -97,6 +100,11 @@ def _sentences(outcome: Outcome) -> list[str]:
             f"To change the plan, edit the sheet {releases.SHEET!r} or 'lots', and run "
             "'lsframework check'. No sheet updates by itself."
         )
+        if outcome.flows.lines:
+            sentences.append(
+                f"The sheet {run_order.SHEET!r} is checked as it stands: change its turns, and "
+                "give each added lot a row. Delete the sheet to have the order worked out."
+            )
         sentences.append(
             f"To keep a lot, write {ticks.TICK} in the column {ticks.HEADING!r} of the sheet "
             "'lots', and solve again with --previous and this file."

@@ -28,7 +28,9 @@ _DEFAULT = {
         "native",
     ],
     "heuristic": [
+        "line-start",
         "lot-for-lot",
+        "line-search",
         "local-search",
         {"name": "family-search", "single_items": False},
         "fix-and-optimize",

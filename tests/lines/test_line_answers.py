@@ -1,6 +1,7 @@
 """Known optima, and the agreement of the rows, the checker and the reference model."""
 
 import csv
+import itertools
 import math
 from pathlib import Path
 
@@ -83,3 +84,35 @@ def test_the_programme_grows_with_the_groups_and_not_with_the_square_of_the_item
         return formulate(problem.data).model.matrix.nnz
 
     assert columns(300) < 3 * columns(100)
+
+
+def searched(problem, heuristic="line-start"):
+    return ls.solve(problem, bound="lp", heuristic=heuristic, node_limit=1)
+
+
+def test_the_beam_finds_the_optimum_where_a_period_holds_one_lot():
+    due = {"A": (2, 7, 8), "B": (4, 5), "C": (3, 8)}
+    sizes = {"min_lot": 1, "multiple": 1, "holding_cost": 3}
+    costs = itertools.cycle((20, 45, 7, 31))
+    problem = ls.Problem(
+        periods=8,
+        items=[ls.Item(id, demand=[int(t in due[id]) for t in range(1, 9)], **sizes) for id in due],
+        resources=[ls.Resource("Line", 1)],
+        routing=[ls.Route(id, "Line", unit_time=1) for id in due],
+        extra={
+            "changeovers": [
+                {"resource": "Line", "from": old, "to": new, "cost": next(costs)}
+                for old, new in itertools.permutations(due, 2)
+            ]
+        },
+    )
+    result = searched(problem, {"name": "line-start", "tiny": 0})
+    assert result.found_by == "line-start" and result.cost == pytest.approx(optimum(problem))
+
+
+@pytest.mark.slow
+def test_the_search_plans_a_line_on_several_levels_and_then_improves_on_that():
+    problem = ls.generate(items=9, window=6, capacity="loose", feasible=True, rules=RULES)
+    first, later = searched(problem), searched(problem, {"name": "line-search"})
+    assert first.found_by == "line-start" and not first.rejected_plans
+    assert later.cost <= first.cost and ls.check(problem, later.plan).feasible

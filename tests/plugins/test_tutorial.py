@@ -45,7 +45,7 @@ def test_write_install_test_and_compare_a_plugin(tmp_path):
             printed += done.stdout
 
     assert "[lsframework-rounding]" in printed and printed.count("1 passed") == 2
-    assert json.loads((tmp_path / "dairy-plan.json").read_text())["cost"] == 330
+    assert json.loads((tmp_path / "dairy-plan.json").read_text())["cost"] == 210
     assert json.loads((tmp_path / "plan.json").read_text())["found_by"] == "rounding"
     with open(tmp_path / "results" / "runs.csv", encoding="utf-8-sig") as file:
         runs = list(csv.DictReader(file))
@@ -65,7 +65,7 @@ def test_the_starters_in_the_reference_keep_their_contracts():
 
 
 def test_the_examples_of_the_rules_hold():
-    for name in ("rules.md", "writing-a-rule.md"):
+    for name in ("rules.md", "lines.md", "writing-a-rule.md"):
         page = (ROOT / "docs" / name).read_text(encoding="utf-8")
         code = "\n".join(re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE))
         assert "assert" in code

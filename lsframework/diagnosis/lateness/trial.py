@@ -109,7 +109,11 @@ def _undone(
         kept = decisions[name].copy()
         for found in upset:
             if found.subject in rows:
-                kept[rows[found.subject], (found.period or 1) - 1] = 0
+                cell = rows[found.subject], (found.period or 1) - 1
+                # A lot that its line's sequence lacks goes in at the front.
+                kept[cell] = 0.5 * (
+                    name == "run_order" and found.rule == "sequence" and not kept[cell]
+                )
         if not np.array_equal(kept, decisions[name]):
             changed[name] = kept
     return decisions | changed if changed else None

@@ -30,7 +30,7 @@ class Line:
         """Returns what the period closes on."""
         plant, program, ways = self._plant, self._program, self.ways
         first = {(a, b): self._change(a, b, t) for a in opens for b in ways if a != b}
-        later = {(a, b): self._change(a, b, t) for a, b in permutations(ways, 2)}
+        later: dict[Any, Sum] = {(a, b): self._change(a, b, t) for a, b in permutations(ways, 2)}
         closes = {}
         for way in opens:
             closes[way] = opens[way] - total(first[pair] for pair in first if pair[0] == way)

@@ -12,10 +12,12 @@ from lsframework import Effect, Field, Rule
 from lsframework_lines.caps import smallest_lot_each_period
 from lsframework_lines.changeovers import checking
 from lsframework_lines.changeovers.network import ANY, network_of
+from lsframework_lines.changeovers.ordering import run_order
 from lsframework_lines.changeovers.rows import Sequencing
 
 if TYPE_CHECKING:
-    from lsframework import Books, Check, Decision, Draft, Problem, Tally
+    from lsframework import Books, Check, Data, Decision, Draft, Problem, Tally
+    from lsframework.arrays import Floats2
     from lsframework.lp import Builder
 
 _FIELDS = (
@@ -105,6 +107,9 @@ class Changeovers(Rule):
         needs_lot = (data.tables.series("items", "min_lot") > 0) & self._min_lot_binds
         trails = Sequencing(model, network, needs_lot).add()
         model.decide_by("run_order", trails.read, trails.hold)
+
+    def guess(self, data: Data, lots: Floats2) -> dict[str, Floats2]:
+        return {"run_order": run_order(data, lots + data.firm)}
 
     def adjust_books(self, books: Books) -> None:
         each_period = books.smallest_lot * books.allowed.sum(axis=1)

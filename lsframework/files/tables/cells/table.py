@@ -77,6 +77,8 @@ class Table:
     """Those that are a forecast, among orders."""
     spans: dict[str, tuple[int, int]] = attrs.field(factory=dict)
     """The first and last day of each label that covers several periods."""
+    last_good: dict[int, int] = attrs.field(factory=dict)
+    """The period, from 0, in which each batch of stock expires, if it does within the horizon."""
     is_cumulative: bool = False
     """Whether a bill's quantities are for one top item, and not for one parent."""
     output_rows: dict[int, int] = attrs.field(factory=dict)

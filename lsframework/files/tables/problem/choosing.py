@@ -158,7 +158,7 @@ def _admit(use: Use, choice: Choice, log: Log) -> None:
     ):
         choice.passed_over[offer] = "a CSV file has its name"
         log.note(offer.place, "ignored, as a CSV file has its name")
-    elif use.rule and table in EXTENDABLE:
+    elif (use.rule and table in EXTENDABLE) or table == "changeovers":
         choice.add(use)
     elif use.is_certain and not spare:
         _report_second(use, main, log)

@@ -7,7 +7,7 @@ import re
 from lsframework.basics.errors import brief, suggestion
 from lsframework.files.tables import schema, vocabulary
 from lsframework.files.tables.cells.finding import find_header, find_table
-from lsframework.files.tables.cells.headings import GENERAL, MAPPED, PROPER, Headings
+from lsframework.files.tables.cells.headings import GENERAL, MAPPED, PROPER, Headings, Match
 from lsframework.files.tables.cells.options import IGNORE, Options
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.problem import joining, roles, shapes
@@ -19,6 +19,8 @@ from lsframework.model.schema import Field
 _WORDS = re.compile(r"[^\W\d]\D*")
 _NOTED = ("factor", "divisor", "per_lot", "expiry", "until", "valid_from", "valid_to")
 _WORDY_KINDS = ("id", "text", "flag", "period")
+_SHELF_LIFE = ("shelf_life", "waste_cost", "expiring")
+"""These need a fixed horizon, so beside a window they are the user's own columns."""
 _NUMBERS = (
     *("quantity", "base_quantity", "open_quantity", "delivered", "arrears", "forecast"),
     *("extra_lead_time", "total_quantity"),
@@ -46,6 +48,9 @@ class Layout:
     def _is_plain(self, key: str, sheet: Sheet | None) -> bool:
         """Whether no plugin's rule can have a part in a sheet."""
         name, model = _name(key), schema.CORE.model
+        if sheet is not None and name == "stock":
+            _, header = find_header(sheet, self.headings(name), ("item",), set()) or (0, [])
+            return not any("expiry" in self.headings(name).meanings(cell_text(h)) for h in header)
         if sheet is None or name not in model.tables:
             return name in ("settings", *schema.CORE.keys)
         keys = schema.CORE.keys[name]
@@ -74,6 +79,9 @@ class Layout:
         names = [*keys, *spellings]
         if main := catalogue.model.tables.get(name):
             idle = [field.name for field in main.fields.values() if self._is_idle(field)]
+            if name == "items":
+                built_in = "expiring" in main.fields
+                idle += _SHELF_LIFE * (built_in and self._options.window is not None)
             names = [column for column in (*main.fields, *names) if column not in idle]
             shares = [f.name for f in main.fields.values() if f.kind == "share"]
             if main.rule and len(keys) > 1:
@@ -103,7 +111,7 @@ class Layout:
         table = find_table(
             name,
             sheet,
-            () if name == "bom" else keys,
+            {"bom": (), "changeovers": keys[1:]}.get(name, keys),
             (),
             log,
             ignore=(
@@ -116,6 +124,11 @@ class Layout:
         )
         if not table:
             return None
+        if name == "changeovers" and "resource" not in table.columns:
+            table.add_column("resource")
+            for cells in table.rows.values():
+                cells[-1] = "*"
+            table.matches[table.columns["resource"]] = Match()
         table.is_further, table.is_forecast = key != name, bool(use and use.is_forecast)
         answered = {rule.heading for rule in rules if not rule.names_a_column}
         table.answered = {

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from lsframework.files.tables import schema
+from lsframework.files.tables.problem import changeovers
 from lsframework.files.tables.sources.offers import Offer
 from lsframework.files.tables.sources.sheet import cell_text
 
@@ -27,7 +28,9 @@ def users_own(tables: Mapping[Offer, str], offers: Iterable[Offer]) -> set[Offer
             keys, found = catalogue.keys[table], set(map(schema.plain, cells))
             if len(keys) > 1:
                 # Users had sheets such as `pins` before there was such a table.
-                if not all(schema.is_heading_of(key, found) for key in keys):
+                are_changes = table == changeovers.NAME
+                headed = (schema.is_heading_of(key, found) for key in keys[are_changes:])
+                if not (all(headed) or (are_changes and changeovers.matrix_in(sheet))):
                     own.add(offer)
                 continue
             required = {field.name for field in layouts[table].fields.values() if field.required}

@@ -18,6 +18,7 @@ from lsframework.files.tables.cells.options import read_options
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.problem import (
     byproducts,
+    changeovers,
     details,
     forecasts,
     joining,
@@ -61,6 +62,7 @@ class Reader:
         self.choice, self.log, sheets = choice, log, choice.sheets
         self.options = read_options(sheets.get("settings"), settings, log)
         self.settings = self.options.reading
+        changeovers.as_one_table(sheets, log)
         self.layout = Layout(choice, self.options, log)
         self.catalogue, self.tables = self.layout.catalogue, self.layout.tables
         self.model = self.catalogue.model.tables
@@ -86,12 +88,15 @@ class Reader:
         log, values, items = self.log, self.values, self.tables.get("items")
         values.conversions.item_units.update(details.texts(items, "unit") if items else {})
         for table in self.tables.values():
-            versions.keep_valid(table, self.timeline, self.settings, log)
+            can_expire = "expiring" in self.model["items"].fields and self.options.window is None
+            versions.keep_valid(table, self.timeline, self.settings, log, can_expire=can_expire)
             if table.name in self.model:
                 self._read_records(table)
         require_size(len(self.labels), **{name: len(rows) for name, rows in self.records.items()})
         stock.read_stock(self._named("stock"), self._find, values, log)
         self._read_series()
+        stock.age_batches(self.records["items"], len(self.labels), log)
+        changeovers.give_lines(self.records, log)
         if items:
             own = [record for record in self.records["items"] if record.table is items]
             stock.owe_arrears(items, own, values, len(self.labels) or 1, log)

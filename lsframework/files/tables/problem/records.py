@@ -28,6 +28,8 @@ class Record:
     """The places of the firm lots, by field and period from 1."""
     amounts: dict[str, list[float]] = attrs.field(factory=dict)
     """What tables other than its own add to its demand, receipts and firm lots."""
+    batches: list[tuple[int, float]] = attrs.field(factory=list)
+    """The parts of its stock that expire, each after its last good period, from 0."""
 
     def amounts_of(self, field: str, horizon: int) -> list[float]:
         if field not in self.amounts:

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 
+from lsframework.basics.limits import MAX_PERIODS
 from lsframework.basics.wording import quantity
 from lsframework.files.settings import how_to_map
 from lsframework.files.tables.cells import units
@@ -73,6 +74,8 @@ def read_stock(
                     factor = values.conversions.of_line(table, row, record.key[0])
                     factor *= values.conversions.of_format(table, row, column, record.key[0])
                     parts.setdefault(record, []).append(units.scaled(amount, factor))
+                    if row in table.last_good:
+                        record.batches.append((table.last_good[row], parts[record][-1]))
     for record, amounts in parts.items():
         total, stated = units.exact_sum(amounts), record.values.get("initial_stock")
         if stated and not math.isclose(stated, total):
@@ -81,6 +84,24 @@ def read_stock(
             cause = f"its stock is {quantity(total)} here, but {other}"
             table.error(row, None, f"{cause}; keep one", log)
         record.values["initial_stock"] = total
+
+
+def age_batches(items: Iterable[Record], horizon: int, log: Log) -> None:
+    """Turn the expiry dates of batches into `expiring`, unless an item states that itself."""
+    aged = [item for item in items if item.batches and "expiring" not in item.values]
+    for item in aged:
+        # With no shelf life of its own, only these batches ever go off.
+        life = item.values.setdefault("shelf_life", MAX_PERIODS)
+        expiring, left = [0.0] * horizon, max(item.values["initial_stock"], 0)
+        for period in range(horizon):
+            batches = [amount for last, amount in item.batches if last == period <= life]
+            expiring[period] = min(max(units.exact_sum(batches), 0), left)
+            left -= expiring[period]
+        if any(expiring):
+            item.values["expiring"] = expiring
+    if aged:
+        names = some((item.key[0] for item in aged), 20)
+        log.note("", f"a batch is good through the period that holds its expiry date: {names}")
 
 
 def _require_one_date(table: Table, log: Log) -> None:

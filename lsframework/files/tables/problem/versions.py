@@ -40,8 +40,13 @@ def keep_one(table: Table, log: Log) -> None:
     table.drop(sorted(unused), "as not of the default version", log)
 
 
-def keep_valid(table: Table, timeline: Timeline | None, settings: ReaderSettings, log: Log) -> None:
-    """Drop the lines that are valid only before or after the horizon."""
+def keep_valid(
+    table: Table, timeline: Timeline | None, settings: ReaderSettings, log: Log, *, can_expire: bool
+) -> None:
+    """Drop the lines that are valid only before or after the horizon.
+
+    With `can_expire`, a batch of stock that runs out within the horizon gets its last good period.
+    """
     columns = {name: table.columns[name] for name in _LIMITS if name in table.columns}
     cells = (
         (table, n, c, row[c])
@@ -86,6 +91,9 @@ def keep_valid(table: Table, timeline: Timeline | None, settings: ReaderSettings
         end = end if end in PLAUSIBLE_DAYS else max(start, last)
         if end < first or start > last:
             outside.append(row)
+        elif can_expire and ending == "expiry" and start < timeline.bounds[1]:
+            if dated[ending] == end <= last and columns[ending] not in table.answered:
+                table.last_good[row] = timeline.holding(end)
         elif start >= timeline.bounds[1] or end < timeline.bounds[-2]:
             column = columns["valid_from" if start >= timeline.bounds[1] else ending]
             cause = "this is valid for only a part of the horizon, but would count in all of it"

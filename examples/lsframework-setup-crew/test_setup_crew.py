@@ -1,6 +1,6 @@
 from lsframework.testing import check_rule
-from lsframework_shelf_life import ShelfLife
+from lsframework_setup_crew import SetupCrew
 
 
 def test_the_rows_agree_with_the_check():
-    check_rule(ShelfLife(), examples=20)
+    check_rule(SetupCrew(), examples=20)

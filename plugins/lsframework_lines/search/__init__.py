@@ -1,0 +1,1 @@
+"""The heuristic `line-search`, which finds and improves plans together with their sequences."""
