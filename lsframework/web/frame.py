@@ -10,7 +10,8 @@ from typing import Any
 from nicegui import ui
 
 from lsframework.api.work.folder import NOW, Version
-from lsframework.api.work.session import Progress, Session
+from lsframework.api.work.running import Progress
+from lsframework.api.work.session import Session
 from lsframework.basics.errors import InputError
 from lsframework.web.parts import button, empty, tag
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 
 from lsframework.api.work import views
-from lsframework.api.work.session import Progress
+from lsframework.api.work.running import Progress
 from lsframework.basics.wording import counted
 from lsframework.web import standing
 from lsframework.web.frame import Frame
