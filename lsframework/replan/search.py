@@ -101,9 +101,20 @@ def replan(
         raise
     if steady and result.status == "unknown" and result.reason == "time-limit":
         result = search(fenced, config, clock.share(1), None, watch)
+    elif steady and reasons and repaired and _leaves_time(result, repaired.verdict.cost, steady):
+        again = search(fenced, config, clock.share(_CHEAPEST_SHARE), result.plan, watch)
+        bound = min(max(result.bound or 0.0, again.bound or 0.0), again.cost or 0.0)
+        result = attrs.evolve(again, bound=bound) if again.plan else result
     if steady and result.plan is not None:
         result = steadiest(result, programme, old, repaired, steady, config, clock, watch)
     return attrs.evolve(compared(result), seconds=clock.elapsed)
+
+
+def _leaves_time(cheapest: Result, repaired_cost: float, steady: Allowance) -> bool:
+    """If a repair on new data is within the allowance, the cheapest plan is what is in doubt."""
+    cost = cheapest.cost
+    cut_short = cheapest.reason == "time-limit"
+    return cut_short and cost is not None and repaired_cost <= steady.most_cost(cost)
 
 
 def from_start(

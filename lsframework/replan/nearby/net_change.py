@@ -75,7 +75,11 @@ class _Netting:
         later = np.flatnonzero(self.lots[way, period - lead + 1 :])
         # One lot lasts until the next that the plan has, so that it changes in few places.
         until = period + 1 + later[0] if len(later) else data.checked_stop[item]
-        for start in np.flatnonzero(self._open[way, : period - lead + 1])[::-1].tolist():
+        starts = np.flatnonzero(self._open[way, : period - lead + 1])[::-1]
+        if data.arc_start[way] == data.arc_start[way + 1]:
+            # What needs no components is better added to the last order than ordered anew.
+            starts = np.concatenate([starts[self.lots[way, starts] > 0][:1], starts])
+        for start in starts.tolist():
             if self._spare[item, period] >= -self._dust[item]:
                 return
             lots = self.lots[way].copy()
