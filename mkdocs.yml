@@ -41,7 +41,7 @@ nav:
   - index.md
   - Start for planners: planner-guide.md
   - Start for researchers: tutorial.md
-  - How to plan: [tables.md, reports.md, replanning.md, scenarios.md, rolling.md, watching.md]
+  - How to plan: [page.md, tables.md, reports.md, replanning.md, scenarios.md, rolling.md, watching.md]
   - How to do research: [plugins.md, writing-a-rule.md, testing.md, studies.md, generator.md]
   - Reference: [cli.md, model.md, rules.md, lines.md, formats.md, glossary.md, api.md]
   - Methods: [methods.md, commodity.md, local-search.md, numerics.md]

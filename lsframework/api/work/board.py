@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,19 +39,21 @@ class Board:
         self._resources = {resource.id: row for row, resource in enumerate(problem.resources)}
         self._broken = {(found.subject, found.period) for found in outcome.verdict.violations}
         self._runs: dict[tuple[str, int], list[Run]] = {}
+        self._changing: dict[tuple[str, int], float] = {}
         self.lanes = [] if by_item else self._resource_lanes(outcome.schedule.slots, matches)
         routed = set() if by_item else {route.item for route in problem.routing}
         items = [item.id for item in problem.items if item.id not in routed and matches(item.id)]
         self.lanes += [Lane("title", "Bought, or made on no resource")] * bool(items and routed)
         self.lanes += [Lane("item", item) for item in items]
 
-    def _resource_lanes(self, slots: list[Slot], matches: Any) -> list[Lane]:
+    def _resource_lanes(self, slots: list[Slot], matches: Callable[[str], bool]) -> list[Lane]:
         depth: dict[str, int] = defaultdict(int)
         matches = functools.cache(matches)
         for slot in slots:
             whole = matches(slot.resource)
             runs = slot.runs if whole else [run for run in slot.runs if matches(run.item)]
             self._runs[slot.resource, slot.period] = runs
+            self._changing[slot.resource, slot.period] = sum(r.changeover_hours for r in slot.runs)
             depth[slot.resource] = max(depth[slot.resource], len(runs))
         lanes = []
         for name in self._resources:
@@ -96,11 +99,12 @@ class Board:
         flows, cell = self._flows, (self._resources[lane.name], period)
         load, capacity = float(flows.load[cell]), float(flows.capacity[cell])
         broken = (lane.name, period + 1) in self._broken
+        changing = self._changing.get((lane.name, period))
         return {
             "text": f"{in_hours(load)} of {in_hours(capacity)} h",
-            "remark": f"{in_hours(extra)} h over" if (extra := float(flows.overtime[cell])) else "",
+            "remark": f"{in_hours(changing)} h changeover" if changing else "",
             "share": min(load / capacity, 1.0) if capacity > 0 else float(load > 0),
-            "state": "over" if broken else "overtime" if flows.overtime[cell] else "",
+            "state": "overloaded" if broken else "overtime" if flows.overtime[cell] else "",
         }
 
     def _run(self, lane: Lane, period: int) -> dict[str, Any] | None:
@@ -109,9 +113,11 @@ class Board:
             return None
         run = runs[lane.place]
         size = quantity(round(run.quantity, 1) or run.quantity) if run.quantity else "setup"
+        before = {"changeover": run.changeover_hours, "setup": run.setup_hours}
         return self._lot(run.item, period, firm=run.firm) | {
             "text": f"{size} · {in_hours(run.hours)} h",
-            "setup": f"setup {in_hours(run.setup_hours)} h" if run.setup_hours else "",
+            "setup": ", ".join(f"{words} {in_hours(h)} h" for words, h in before.items() if h),
+            "changeover": bool(run.changeover_hours),
             "movable": bool(run.quantity) and not run.firm,
         }
 

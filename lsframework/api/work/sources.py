@@ -20,6 +20,7 @@ Files = Mapping[str, bytes]
 """Each file's content by its name."""
 EXAMPLES = {
     "bicycles": ("Bicycle works", "Two bicycles that share a welding bay, over ten weeks."),
+    "sauces": ("Sauce plant", "Three lines with allergen changeovers, and stock that goes off."),
 }
 """Each one's title, and a line on it."""
 TOO_LARGE = f"the files together are over the limit of {MAX_FILE_BYTES // 2**20} MiB"
@@ -40,7 +41,8 @@ def of_path(path: Path) -> Files:
 def of_example(name: str) -> Files:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"{name}.xlsx"
-        example.write_guided_workbook(example.plant(), path)
+        plant = {"bicycles": example.plant, "sauces": example.sauces}[name]()
+        example.write_guided_workbook(plant, path)
         return of_path(path)
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lsframework.api.work.edits import Cell, Editor
 from lsframework.api.work.folder import Version
 from lsframework.api.work.run_orders import RUN_ORDER
@@ -108,14 +110,13 @@ def item_view(outcome: Outcome, cell: Cell) -> ItemView | None:
         return None
     row, items = int(flows.product[way]), outcome.problem.items
     grid, product = figures.mrp(flows), items[row].id
-    lines = (
-        grid["requirements"][row],
-        (grid["receipts"] + grid["lots arriving"])[row],
-        flows.stock[row],
-    )
-    stock = [
-        (label, *(round(float(line[t]), 1) for line in lines)) for t, label in enumerate(labels)
-    ]
+    lines = {
+        "needed": grid["requirements"][row],
+        "arrives": sum(grid[line][row] for line in ("receipts", "lots arriving", "as by-product")),
+        **({"expires": flows.written_off[row]} if flows.written_off[row].any() else {}),
+        "stock": flows.stock[row],
+    }
+    stock = zip(labels, *(np.round(line, 1).tolist() for line in lines.values()), strict=True)
     short = {
         v.period for v in outcome.verdict.violations if (v.subject, v.rule) == (product, "stock")
     }
@@ -134,7 +135,7 @@ def item_view(outcome: Outcome, cell: Cell) -> ItemView | None:
         firm=float(flows.firm[way, start]),
         arrival=flows.label(start + items[way].lead_time),
         serves=purposes.served(flows, shares, row) if shares else "",
-        stock=[("period", "needed", "arrives", "stock"), *stock],
+        stock=[("period", *lines), *stock],
         short=[period in short for period in range(1, len(labels) + 1)],
         orders=listings.without_empty([("due", "order", "quantity", "shipped"), *orders], "order"),
     )

@@ -25,7 +25,7 @@ export default {
             <span v-else-if="lane.kind !== 'run' || lane.index === topLane">{{ lane.name }}</span>
           </b>
           <template v-for="cell in lane.cells" :key="cell.period">
-            <div v-if="lane.kind === 'load'" class="load" :class="cell.state" :style="{ left: x(cell.period) + 'px' }">
+            <div v-if="lane.kind === 'load'" class="load" :class="cell.state" :title="cell.state" :style="{ left: x(cell.period) + 'px' }">
               <span>{{ cell.text }}</span><small>{{ cell.remark }}</small>
               <div class="gauge"><i :style="{ width: 100 * cell.share + '%' }"></i></div>
             </div>
