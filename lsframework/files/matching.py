@@ -54,7 +54,8 @@ class Matched:
 def match(previous: Previous, problem: Problem, *, strict: bool = True) -> Matched:
     """Match periods by label, or by number where one side has no labels.
 
-    With `strict`, a lot that is still ahead and names an unknown item or period is an error.
+    With `strict`, a lot that is still ahead and names an unknown item or period is an error. An
+    item that the plan's own problem had is no mistake: it is no longer made.
     """
     calendar, inside = _Calendar(previous, problem), windows(problem)
     rows = {item.id: row for row, item in enumerate(problem.items)}
@@ -75,7 +76,9 @@ def match(previous: Previous, problem: Problem, *, strict: bool = True) -> Match
 
     lots, left_out = sorted_out({key: size for key, size in previous.lots.items() if size})
     pins, unpinned = sorted_out(previous.pins)
-    if strict and (faults := list(_faults([*left_out, *unpinned], problem))):
+    retired = [lot for lot in left_out if lot.why == "unknown item" and _had(previous, lot.item)]
+    doubtful = [*(set(left_out) - set(retired)), *unpinned]
+    if strict and (faults := list(_faults(sorted(doubtful), problem))):
         raise InputError.listing(dict.fromkeys(faults), previous.name)
     decisions = (
         Decision(name, subject, calendar.periods[label], value)
@@ -88,6 +91,7 @@ def match(previous: Previous, problem: Problem, *, strict: bool = True) -> Match
         covered[rows[lot.item], lot.period - 1] = True
     notes = [
         *calendar.notes,
+        *_retired_note(previous.name, retired),
         *_window_note(previous.name, "lot", left_out),
         *_window_note(previous.name, "ticked lot", unpinned),
     ]
@@ -178,6 +182,11 @@ class _Calendar:
         return np.asarray(np.isin(period, shared) & (period <= last[:, None]))
 
 
+def _had(previous: Previous, item: str) -> bool:
+    """A file with a cost, but no list of items, is one that an earlier version wrote."""
+    return previous.cost is not None if previous.items is None else item in previous.items
+
+
 def _are_numbers(labels: tuple[str, ...]) -> bool:
     return labels == tuple(map(str, range(1, len(labels) + 1)))
 
@@ -186,7 +195,7 @@ def _known_decisions(decisions: Iterator[Decision], problem: Problem) -> list[De
     """Decisions follow from the lots, so one that names nothing in today's data is dropped."""
     layouts = rulebook.schema_of(problem).tables
     subjects = {
-        name: {" ".join(layouts[table].key(row)) for row in problem.rows(table)}
+        name: {layouts[table].id(layouts[table].key(row)) for row in problem.rows(table)}
         for rule in rulebook.in_force(problem)
         for name, table in rule.decisions.items()
     }
@@ -204,6 +213,13 @@ def _faults(left_out: list[LeftOut], problem: Problem) -> Iterator[Fault]:
             f"a lot of {brief(lot.item)} starts in period {brief(lot.start)}, but the periods are "
             f"{brief(labels[0])} to {brief(labels[-1])}"
         )
+
+
+def _retired_note(name: str, retired: list[LeftOut]) -> Iterator[str]:
+    if ids := list(dict.fromkeys(lot.item for lot in retired)):
+        more = f" and {len(ids) - _NAMED:,} more" if len(ids) > _NAMED else ""
+        named = ", ".join(map(brief, ids[:_NAMED]))
+        yield f"Left out of {name}, as today's items do not include them: {named}{more}."
 
 
 def _window_note(name: str, noun: str, left_out: list[LeftOut]) -> Iterator[str]:
