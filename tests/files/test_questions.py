@@ -30,7 +30,6 @@ ASKED = {
     "Location": {"stock": "item,Location,qty\nA,Varasto,12\nA,Asiakkaat,80\nA,Tuotanto,-92\n"},
     "Site": {"stock": "item,Site,qty\nA,North,12\nA,South,8\nA,Kokku,20\n"},
     "Vanhenee": {"stock": "item,qty,Vanhenee\nA,5,30.11.2026\n", "demand": WEEKS},
-    "Best before": {"stock": "item,qty,Best before\nA,5,2027-03-05\n", "demand": WEEKS},
     "Expiry date": {"stock": "item,qty,Expiry date\nA,5,2026-03-05\n"},
     "Hukka": {"bom": "parent,component,qty,Hukka\nA,B,4,25%\n"},
     "Attrition": {"bom": "parent,component,qty,Attrition\nA,B,4,25\n"},
@@ -80,6 +79,35 @@ ASKED = {
     "Customer orders": {"Customer orders": f"{LINES}\nZ,1,4\n"},
     "Forecast": {"Forecast": "item,1,2\nA,15,5\n"},
     "Suppliers": {"Suppliers": "Supplier,item,MOQ\nAcme,A,50\nBolt,A,80\n"},
+    "Almacén": {"stock": "item,Almacén,qty\nA,Central,5\nB,WH-Q,7\n"},
+    "LGORT": {"stock": "item,LGORT,qty\nA,0001,5\nA,0099,7\n"},
+    "WH-Q": {"stock": "item,WH-Main,WH-Q\nA,5,7\n"},
+    "LOEKZ": {"receipts": f"{LINES},LOEKZ\nA,1,5,L\n"},
+    "Vorgang": {"demand": f"{LINES},Vorgang\nA,1,5,Verkauf\nB,1,3,Rückgabe\n"},
+    "Order category": {"demand": f"{LINES},Order category\nA,1,5,C\nB,1,3,H\n"},
+    "MMSTA": {"items": f"{ITEMS},MMSTA\nA,1,1,Z3\nB,1,1,\n"},
+    "Naturaleza": {
+        "items": f"{ITEMS},Naturaleza\nA,1,1,Fabricado\nB,1,1,Ficticio\nC,1,1,Comprado\n",
+        "bom": "parent,component\nA,B\nB,C\n",
+    },
+    "Qté prix": {"items": f"{ITEMS},unit_cost,Qté prix\nA,1,1,40,1000\n"},
+    "Station number": {"resources": "resource,capacity,Station number\nR,8,2\n"},
+    "Gebinde": {"stock": "item,qty,Gebinde\nA,3,Sack 25\n"},
+    "Betrieb": {"resources": "resource,capacity,Betrieb\nR,8,2x\n"},
+    "unit": {"stock": "item,qty,unit\nA,2,t\n"},
+    "ZE": {"resources": PRESS, "routing": "item,resource,unit_time,ZE\nA,R,6,MIN\n"},
+    "Cycle time": {"resources": PRESS, "routing": "item,resource,Cycle time\nA,R,1:30\n"},
+    "Desde": {
+        "demand": "item,Desde,date,qty\nA,2027-03-01,2027-03-14,40\n",
+        "periods": "period\n2027-03-01\n2027-03-08\n",
+    },
+    "Description": {"demand": "item,Description,1,2\nA,Tarve,5,5\nA,Saldo,9,4\n"},
+    "Haltbar": {"stock": "item,qty,Haltbar\nA,5,Nov 2026\n", "demand": WEEKS},
+    "Last production": {
+        "bom": "parent,component,qty,Last production\nA,B,4,2026-12-31\nA,B,1,\n",
+        "demand": WEEKS,
+    },
+    "Extra weight %": {"bom": "parent,component,qty,Extra weight %\nA,B,4,25\n"},
     "MOQ": {"items": f"{ITEMS},min_lot\nA,1,1,20\n", "Suppliers": "item,MOQ\nA,50\n"},
 }
 
@@ -116,6 +144,19 @@ CLEAN = {
         "Customers": "name,phone\nMeier,123\n",
         "Labels": "item,Description\nA,Axle\n",
         "plan": "item,start,arrival,quantity\nA,1,1,30\n",
+    },
+    "bins under another heading": {"stock": "item,Location,qty\nA,A-01,5\nA,B-02-3,7\n"},
+    "numbered warehouses": {"stock": "item,Warehouse 1,Warehouse 2\nA,5,7\n"},
+    "one warehouse": {"stock": "item,warehouse,qty\nA,Z1,5\nB,Z1,7\n"},
+    "kilograms": {"stock": "item,qty,unit\nA,5,kg\n"},
+    "order numbers": {"demand": f"{LINES},Commande,Customer PO\nA,1,5,C-1,P7\nA,1,3,C-2,P8\n"},
+    "classes of items": {"demand": f"{LINES},Product group\nA,1,5,G1\nB,1,3,G2\n"},
+    "a grid by customer": {
+        "demand": "item,Description,Customer,1,2\nA,Axle,Abt,5,5\nA,Shaft,Kurz,8,3\n"
+    },
+    "clocks throughout": {
+        "resources": "resource,capacity\nR,8:00\n",
+        "routing": "item,resource,unit_time\nA,R,0:06\n",
     },
     "a forecast for later": {"Forecast": "item,4,5\nA,15,5\n"},
 }
@@ -175,6 +216,21 @@ def test_the_right_answer_is_among_those_offered(folder_of, subject, answer):
 def test_no_meaning_is_guessed_for_bare_numbers(folder_of, subject):
     (question,) = files.read(folder_of(**ASKED[subject])).questions
     assert question.answers == ((f"column {subject}", "ignore"),)
+
+
+def test_a_grid_whose_labels_have_no_heading_is_asked_about(folder_of):
+    (question,) = files.read(folder_of(demand="item,,1,2\nA,Tarve,5,5\nA,Saldo,9,4\n")).questions
+    assert "'Tarve', 'Saldo'" in question.message
+
+
+def test_the_answers_to_a_clock_and_a_start_change_what_is_read(folder_of):
+    folder = folder_of(**ASKED["Cycle time"], **ASKED["Desde"])
+    answers = [("column Cycle time", "unit_time (minutes)"), ("column date", "until")]
+    offered = [row for question in files.read(folder).questions for row in question.answers]
+    assert set(answers) <= set(offered)
+    problem = files.read(folder, answers=answers, strict=True).problem
+    assert problem.items[0].demand == (20, 20)
+    assert problem.routing[0].unit_time == pytest.approx(90 / 3600)
 
 
 def test_an_answer_spares_another_table_with_that_heading(folder_of):

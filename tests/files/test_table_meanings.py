@@ -45,7 +45,8 @@ def write_book(path, sheets):
         "item,warehouse,qty\nA,Summe,12\nA,Nord,5\nA,Süd,7\n",
         "item,warehouse,qty\nA,Nord,12\nA,A Total,12\n",
         "item,Lot,MHD,qty\nA,1,30.11.2026,30\nA,2,31.01.2028,5\nA,3,00.00.0000,7\n",
-        "item,warehouse,qty\nA,N,2\nA,N,3\nA,N total,5\nA,S,7\nA,S total,7\nA,Total,12.1\n",
+        "item,warehouse,qty\nA,WH1,2\nA,WH1,3\nA,WH1 total,5\nA,WH2,7\nA,WH2 total,7\n"
+        "A,Total,12.1\n",
         "item,Expiry date,qty\nA,46356,30\nA,46783,12\n",
         "item,Type,qty,Type\nA,Own,12,Own\n",
         "item,qty,Conversion factor\nA,2,6\n",
@@ -58,7 +59,7 @@ def test_only_usable_stock_counts(clean, stock):
 
 def test_subtotals_in_any_language_are_known_by_their_sums(clean):
     rows = "".join(
-        f"{id},P,{n}\n{id},E,2\n{id},Yhteensä,{n + 2}\n" for n, id in enumerate("ABC", 3)
+        f"{id},WH1,{n}\n{id},WH2,2\n{id},Yhteensä,{n + 2}\n" for n, id in enumerate("ABC", 3)
     )
     problem = clean(items=f"{ITEMS}\nA,1,1\nB,1,1\nC,1,1\n", stock=f"item,warehouse,qty\n{rows}")
     assert [item.initial_stock for item in problem.items] == [5, 6, 7]

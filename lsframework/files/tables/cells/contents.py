@@ -14,9 +14,12 @@ from lsframework.files.tables.sources.sheet import Unreadable, cell_text, is_das
 Content = Literal["nothing", "flags", "numbers", "dates", "codes", "texts"]
 _SAMPLE = 200
 _CODE = re.compile(r"0\d+|\d{7,}")
+_COUNTED = re.compile(r"[1-9]\d{0,3}(?:[.,]\d+)?[ -]?[^\W\d_]+\.?")
+"""A number with a unit that is not known, as in `2x` or `4-up`."""
 _DATE = re.compile(
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|(?:19|2[01]|99)\d\d[01]\d[0-3]\d"
     r"|\d\d?[-. ]+[^\W\d]{3,9}[-., ]+\d{2,4}|[^\W\d]{3,9}\.? \d\d?, \d{4}"
+    r"|(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:-\d\d|[a-z]{0,6}[-. ]+20\d\d)"
     r"|(?:19|20)\d\d-W?\d\d|\d\d[/.](?:19|20)\d\d)(?:[ T]\d\d?:.*)?"
 )
 
@@ -25,6 +28,8 @@ def number_in(cell: Any) -> float | None:
     """A cell's number, without any unit or percent sign. For a first look: 1.234 may be 1,234."""
     if type(cell) is float:
         return cell
+    if type(cell) is str and len(cell) < 16 and cell.isdecimal():
+        return int(cell)
     bare = units.split(cell.rstrip("% ") if isinstance(cell, str) else cell)[0]
     return next(iter(readings(bare).values()), None)
 
@@ -47,6 +52,8 @@ def content_of(cells: Collection[Any]) -> Content:
         return "flags"
     texts = list(map(cell_text, sample))
     if 2 * len(numbers) >= len(sample) and not all(map(_CODE.fullmatch, texts)):
+        return "numbers"
+    if all(map(_COUNTED.fullmatch, texts)):
         return "numbers"
     return "codes" if all(re.search(r"\d", text) for text in texts) else "texts"
 

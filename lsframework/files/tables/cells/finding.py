@@ -41,7 +41,7 @@ def _filled(sheet: Sheet) -> Iterator[tuple[int, list[Any]]]:
     return (
         (number, row)
         for number, row in enumerate(sheet.rows, start=sheet.first_row)
-        if any(cell is not None and cell != "" for cell in row)
+        if any(row) or any(cell is not None and cell != "" for cell in row)
     )
 
 
@@ -150,7 +150,10 @@ def _is_repeat(table: Table, column: int) -> bool:
 def _cleaned(row: list[Any], verbatim: bool) -> list[Any]:
     clean = str if verbatim else tidy
     cells = [
-        (clean(cell) or None) if isinstance(cell, str) and not cell.isdecimal() else cell
+        cell
+        # Most cells are plain letters and digits, which have nothing to tidy.
+        if not isinstance(cell, str) or (cell.isalnum() and cell.isascii())
+        else clean(cell) or None
         for cell in row
     ]
     while cells and cells[-1] is None:

@@ -44,7 +44,8 @@ def is_harmless(table: Table, column: int) -> bool:
     if WORDS["sorting"].end(heading) or not is_unlikely_to_matter(table, column):
         return False
     if describes(heading):
-        return True
+        # A bill or a routing has no discount or margin, so its percentages change a line.
+        return table.name not in ("bom", "routing") or units.stated_in(heading)[0] != "%"
     if {*words(heading)[-2:-1]} & {*units.PER} - {"/"}:
         return False
     if not WORDS["grouping"].end(heading):

@@ -13,6 +13,9 @@ from lsframework.files.tables.cells.table import SKIP_IT, Table
 from lsframework.files.tables.sources.sheet import Log, Measured, Percentage, cell_text, is_dash
 from lsframework.files.tables.vocabulary import VALUES, plain
 
+_STOCKING_UNITS = ("kg", "lb", "m", "ft", "m2", "l")
+"""Items are so often counted in these that it needs no question."""
+
 
 class Conversions:
     def __init__(self, numerals: Numerals, log: Log) -> None:
@@ -86,16 +89,24 @@ class Conversions:
 
     def doubt_format(self, table: Table, column: int, cell: Measured) -> None:
         """Money and other signs need no conversion."""
-        if any(map(str.isalpha, cell.unit)) and plain(cell.unit) not in VALUES["currencies"]:
+        is_unit = any(map(str.isalpha, cell.unit)) or cell.unit in ("'", "''", "\u2032", "\u2033")
+        if is_unit and plain(cell.unit) not in VALUES["currencies"]:
             cause = f"the cells show {brief(cell.unit)}, but their numbers are taken as they are"
             advice = "state the unit in the heading, or convert them"
             table.ask(column, f"{cause}; {advice}", [AS_IT_IS], self._log)
 
     def _assume(self, table: Table, column: int, item: str, unit: str) -> None:
         self.item_units[item] = unit
-        if units.is_measure(unit):
-            assumed = "items with no unit in the items table are taken to be counted in these"
-            self._log.note(table.place(None, column), assumed)
+        if not units.is_measure(unit):
+            return
+        assumed = "items with no unit in the items table are taken to be counted in these"
+        self._log.note(table.place(None, column), assumed)
+        if all(units.ratio(unit, usual) != 1 for usual in _STOCKING_UNITS):
+            cause = (
+                f"{brief(item)} has no unit in items, so its other quantities and its costs are "
+            )
+            cause += f"taken to be in {brief(unit)} too; if they are not, give it its unit there"
+            table.ask(column, cause, [AS_IT_IS], self._log)
 
     def _ratio(self, table: Table, unit: str, own: str) -> Fraction | None:
         if (factor := units.ratio(unit, own)) not in (None, 1):

@@ -13,14 +13,14 @@ from lsframework.basics.errors import brief
 from lsframework.files.tables.calendar.labels import parse_label
 from lsframework.files.tables.cells import contents, statuses
 from lsframework.files.tables.cells.headings import Headings
-from lsframework.files.tables.cells.options import THOUSANDS
+from lsframework.files.tables.cells.options import IGNORE, THOUSANDS
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.cells.totals import mentions_total
-from lsframework.files.tables.problem import clues, kinds, split_rows
+from lsframework.files.tables.problem import clues, kinds, places, split_rows
 from lsframework.files.tables.problem.refusals import is_allowed_for
-from lsframework.files.tables.schema import AMOUNTS
+from lsframework.files.tables.schema import AMOUNTS, is_among
 from lsframework.files.tables.sources.sheet import Log, cell_text, some
-from lsframework.files.tables.vocabulary import WORDS
+from lsframework.files.tables.vocabulary import LISTS, WORDS, words
 
 
 class Questions:
@@ -37,16 +37,16 @@ class Questions:
         rows = list(table.rows.values())
         if table.name == "items":
             rows = [row for row in rows if cell_text(row[table.columns["item"]]) in used]
-        places, sorting = kinds.places(table), table.all_of("kind")
-        for column in dict.fromkeys((*sorting, *places, *filter(self._is_unread, table.others))):
+        located, sorting = kinds.places(table), table.all_of("kind")
+        for column in dict.fromkeys((*sorting, *located, *filter(self._is_unread, table.others))):
             cells = list(dict.fromkeys(row[column] for row in rows))
             if column in table.answered or (content := contents.content_of(cells)) == "nothing":
                 continue
-            if column in places:
-                split_rows.of_places(table, column, cells, log)
+            if column in located:
+                places.of_rows(table, column, cells, log)
             elif column in sorting or content in ("texts", "codes") or self._numbers_groups(column):
                 split_rows.of_kinds(table, column, cells, log)
-                if table.name == "items" and WORDS["sorting"].end(table.heading(column)):
+                if table.name == "items":
                     split_rows.of_item_types(table, column, between, log)
             elif content == "dates":
                 self._of_dates(column, cells)
@@ -54,6 +54,12 @@ class Questions:
                 self._of_numbers(column, cells, content)
         if table.name == "routing" and "operation" in table.columns:
             split_rows.of_alternatives(table, log)
+        if table.name == "stock":
+            places.of_columns(table, log)
+        elif table.name in AMOUNTS and table.period_columns:
+            split_rows.of_grid(table, log)
+        elif table.name == "demand":
+            self._of_starts()
         if table.name in (*AMOUNTS, "stock") and table.number_columns and not table.verbatim:
             self._of_thousands()
             self._of_named_periods()
@@ -75,6 +81,15 @@ class Questions:
 
     def _ask(self, column: int, cause: str, answers: list[str]) -> None:
         split_rows.ask(self._table, column, cause, answers, self._log)
+
+    def _of_starts(self) -> None:
+        """A start beside the date that is read may make that date the end of a span."""
+        table = self._table
+        for column in table.rivals.get("period", ()) if "until" not in table.columns else ():
+            if is_among(heading := table.heading(column), LISTS["starts"]) and table.values(column):
+                cause = f"{brief(heading)} is not read, but each quantity may be spread from it on"
+                answers = [table.answer(table.columns["period"], "until"), IGNORE]
+                table.ask(column, cause, answers, self._log)
 
     def _of_thousands(self) -> None:
         table, column = self._table, self._table.number_columns[0]
@@ -105,7 +120,9 @@ class Questions:
 
     def _of_dates(self, column: int, cells: list[Any]) -> None:
         table, heading = self._table, self._table.heading(column)
-        if WORDS["history"].are_in(heading) and not WORDS["ending"].are_in(heading):
+        # Every line of a bill has a history, but only some have an end.
+        ends = WORDS["ending"].are_in(heading) or (table.name == "bom" and None in cells)
+        if WORDS["history"].are_in(heading) and not ends:
             return
         cause = f"{brief(heading)} is not read, but its dates, such as {_example(cells)}, "
         cause += "may start or end a line"
@@ -117,7 +134,8 @@ class Questions:
         if clue and (clue.harmless or (clue.stops and is_allowed_for(table))):
             return
         summed = mentions_total(heading) and bool(table.period_columns or table.name == "bom")
-        if summed or clues.is_harmless(table, column) or self._says_nothing(column, cells):
+        excused = clues.is_harmless(table, column) and not self._looks_like_scale(column, cells)
+        if summed or excused or self._says_nothing(column, cells):
             return
         answers = clues.meanings(table, column, self._headings, clue.means if clue else None)
         if contents.are_flags(cells) and table.name != "items" and len(cells) > 1:
@@ -134,6 +152,18 @@ class Questions:
             if not answers:
                 cause += "; if they do, answer with factor, divisor or a field's name instead"
             self._ask(column, cause, answers)
+
+    def _looks_like_scale(self, column: int, cells: list[Any]) -> bool:
+        """Whether a `price` is only ever a power of ten, or a `number` is a small count."""
+        table, numbers = self._table, {contents.number_in(cell) or 1 for cell in cells}
+        if table.name in ("resources", "routing"):
+            is_count = words(table.heading(column))[-1:] in (["number"], ["no"])
+            return is_count and len(numbers) < max(numbers) < 10
+        clue = clues.clue_for(table, column, self._present)
+        is_price = clue is not None and clue.means == ["divisor"] and "unit_cost" in table.columns
+        return (
+            is_price and numbers <= {1, 10, 100, 1000, 10_000} and numbers not in ({10}, {100}, {1})
+        )
 
     def _says_nothing(self, column: int, cells: list[Any]) -> bool:
         """Whether it is the same tick throughout, counts the rows, or repeats what is read."""

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection
 from typing import Any
 
 from lsframework.basics.errors import brief
-from lsframework.files.tables.cells import contents
+from lsframework.files.tables.cells import contents, units
 from lsframework.files.tables.cells.options import AS_IT_IS, IGNORE
 from lsframework.files.tables.cells.table import Table
 from lsframework.files.tables.problem import clues, kinds, phantoms
 from lsframework.files.tables.schema import AMOUNTS, TIMES
 from lsframework.files.tables.sources.sheet import Log, cell_text, some
-from lsframework.files.tables.vocabulary import DOUBTFUL, VALUES, WORDS, plain
+from lsframework.files.tables.vocabulary import DOUBTFUL, VALUES, WORDS, plain, words
 
 FEW_ROWS = 3
 """Up to this many rows may all agree, all differ, or count 1, 2, 3, by chance."""
-_MOST_KINDS = 8
+MOST_KINDS = 8
 """A column with more values than this names things, and does not sort them."""
 _LONGEST_KIND = 40
+_LONGEST_MARK = 4
+"""A text as short as `Z3` or `WH-Q` is a code, and no description."""
 _MOST_CHOICES = 4
 _ADDING_UP = (*AMOUNTS, *TIMES, "stock", "bom", "routing")
 
@@ -37,20 +38,6 @@ def filters(verb: str, cells: list[Any], *, together: bool = False) -> list[str]
     return [f"{verb} {label}" for label in labels[:_MOST_CHOICES]]
 
 
-def of_places(table: Table, column: int, cells: list[Any], log: Log) -> None:
-    """A place of stock is in doubt if its name says so, or if the places cancel out."""
-    totals, numbers = dict.fromkeys(cells, 0.0), table.number_columns
-    for row in table.rows.values():
-        totals[row[column]] += sum(contents.number_in(row[c]) or 0 for c in numbers)
-    # In double-entry stock, what one place has another owes.
-    if any(totals.values()) and math.isclose(sum(totals.values()), 0, abs_tol=1e-9):
-        cause = "the places add up to 0, so some of them may only be bookkeeping"
-        ask(table, column, cause, filters("only", [c for c in cells if totals[c] > 0]), log)
-    elif named := [c for c in cells if totals[c] and DOUBTFUL["stock"].are_in(cell_text(c))]:
-        cause = f"the stock in {some(map(cell_text, named))} counts, but may not be usable"
-        ask(table, column, cause, filters("without", named, together=True), log)
-
-
 def of_kinds(table: Table, column: int, cells: list[Any], log: Log) -> None:
     heading = table.heading(column)
     sorts = column in table.all_of("kind") or WORDS["sorting"].end(heading)
@@ -60,7 +47,7 @@ def of_kinds(table: Table, column: int, cells: list[Any], log: Log) -> None:
     doubtful = DOUBTFUL.get(clues.topic(table))
     odd = [
         cell
-        for cell in (known if doubtful and (sorts or len(known) <= _MOST_KINDS) else ())
+        for cell in (known if doubtful and (sorts or len(known) <= MOST_KINDS) else ())
         if len(cell_text(cell)) < _LONGEST_KIND and known[cell] != "counted"
         if known[cell] in ("other", "byproduct") or (doubtful and doubtful.are_in(cell_text(cell)))
         if not phantoms.says_phantom(table, column, cell)
@@ -73,10 +60,89 @@ def of_kinds(table: Table, column: int, cells: list[Any], log: Log) -> None:
             answers = filters("phantom if", marks)
         ask(table, column, cause, answers, log)
     elif _splits(table, column, known, sorts):
-        what = "of which only one counts" if table.name in TIMES else "that are added up"
-        cause = f"{brief(heading)} tells apart rows {what}: {some(map(kinds.label_of, cells))}"
-        others = filters("without", cells) if len(cells) > 2 else []
-        ask(table, column, cause, [*filters("only", cells), *others], log)
+        _ask_which_count(table, column, cells, log)
+    elif table.name in _ADDING_UP and known and all(map(_is_unit, known)):
+        if any(units.ratio(cell_text(cell), "pc") != 1 for cell in known):
+            cause = f"{brief(heading)} is not read, but {some(known)} may be the unit of a line"
+            ask(table, column, cause, ["unit"] * ("unit" not in table.columns), log)
+    elif _marks(table, column, known):
+        cause = f"{brief(heading)} is not read, but {some(known)} may switch off or change a line"
+        ask(table, column, cause, filters("without", list(known)) * (table.name != "items"), log)
+
+
+def of_grid(table: Table, log: Log) -> None:
+    """A name or a description may be all that tells an item's rows of figures apart."""
+    item = table.columns["item"]
+    items = len(table.values(item))
+    splitting = [
+        column
+        for column in range(len(table.header))
+        if column not in table.period_columns
+        if len({(row[item], row[column]) for row in table.rows.values()} - {(None, None)}) > items
+    ]
+    if not splitting or not all(_is_label(table, column) for column in splitting):
+        return
+    cells = list(dict.fromkeys(row[splitting[0]] for row in table.rows.values()))
+    if table.heading(splitting[0]):
+        _ask_which_count(table, splitting[0], cells, log)
+    else:
+        cause = f"a column with no heading tells apart rows that are added up: {some(cells)}"
+        ask(table, item, f"{cause}; to choose among them, give it a heading", [], log)
+
+
+def _is_label(table: Table, column: int) -> bool:
+    heading = table.heading(column)
+    bare = plain(heading) in ("", "name") or WORDS["position"].end(heading)
+    is_text = contents.content_of(table.values(column)) == "texts"
+    return is_text and column not in table.skipped and (bare or clues.describes(heading))
+
+
+def _ask_which_count(table: Table, column: int, cells: list[Any], log: Log) -> None:
+    what = "of which only one counts" if table.name in TIMES else "that are added up"
+    heading, labels = brief(table.heading(column)), some(map(kinds.label_of, cells))
+    answers = [*filters("only", cells), *(filters("without", cells) if len(cells) > 2 else [])]
+    ask(table, column, f"{heading} tells apart rows {what}: {labels}", answers, log)
+
+
+def _is_unit(cell: Any) -> bool:
+    text = cell_text(cell)
+    return units.is_known(text) or any(word in VALUES["packs"] for word in words(text)[:1])
+
+
+def _are_kinds(table: Table, column: int, cells: Collection[Any]) -> bool:
+    """Whether these, the column's values, sort its rows, and do not name or describe each."""
+    texts = list(map(cell_text, cells))
+    if len(texts) > MOST_KINDS or max(map(len, texts)) > _LONGEST_KIND:
+        return False
+    # Values that repeat are kinds, and a column that only some rows fill is a kind of tick.
+    if len(texts) < len(table.rows) or len(texts) > FEW_ROWS:
+        return len(texts) < len(table.rows)
+    names = any(WORDS[name].are_in(table.heading(column)) for name in ("naming", "history"))
+    are_serial = contents.content_of(cells) == "codes" and (names or not _are_marks(cells))
+    return not are_serial
+
+
+def _are_marks(cells: Collection[Any]) -> bool:
+    return all(len(cell_text(cell)) <= _LONGEST_MARK for cell in cells)
+
+
+def _marks(table: Table, column: int, known: dict[Any, str | None]) -> bool:
+    """Whether an unknown heading sets some rows apart, though they share no sum with others."""
+    if None not in known.values() or column in table.matches:
+        return False
+    if not _are_kinds(table, column, known):
+        return False
+    short, partly = _are_marks(known), any(row[column] is None for row in table.rows.values())
+    is_class = clues.is_unlikely_to_matter(table, column)
+    if table.name not in _ADDING_UP:
+        # Master data are full of classes, but a code on only some rows is an exception.
+        return short and partly and not is_class
+    if is_class:
+        varies = partly or len(known) > 1
+        return short and varies and not WORDS["about_item"].are_in(table.heading(column))
+    if partly or len(known) > 1:
+        return short or not table.period_columns or len(known) < len(table.rows)
+    return short and len(table.rows) <= FEW_ROWS
 
 
 def _splits(table: Table, column: int, known: dict[Any, str | None], sorts: bool) -> bool:
@@ -84,16 +150,9 @@ def _splits(table: Table, column: int, known: dict[Any, str | None], sorts: bool
     forecasts = sum(kind == "forecast" for kind in known.values())
     if table.name not in _ADDING_UP or (None not in known.values() and forecasts < 2):
         return False
-    filled = sum(row[column] is not None for row in table.rows.values())
     is_wide = bool(table.period_columns) and table.name != "stock"
-    if not sorts and not is_wide:
-        if len(known) > _MOST_KINDS or max(map(len, map(cell_text, known))) > _LONGEST_KIND:
-            return False
-        if filled < len(table.rows):
-            # A column that only some rows fill is a kind of tick.
-            return True
-        if len(known) == filled and (filled > FEW_ROWS or contents.content_of(known) == "codes"):
-            return False
+    if not sorts and not is_wide and not _are_kinds(table, column, known):
+        return False
     # An item's lines add up over the horizon, but numbered operations are known to be steps.
     keys = table.keys if "operation" in table.columns and not sorts else table.keys[:1]
     if table.name in TIMES:
@@ -111,6 +170,11 @@ def _splits(table: Table, column: int, known: dict[Any, str | None], sorts: bool
 
 def of_item_types(table: Table, column: int, between: Collection[str], log: Log) -> None:
     """A type that only items `between` two levels of the bill have may be that of a phantom."""
+    if not WORDS["sorting"].end(table.heading(column)) and (
+        clues.is_unlikely_to_matter(table, column)
+        or not _are_kinds(table, column, table.values(column))
+    ):
+        return
     inner: dict[Any, None] = {}
     outer = {None}
     for row in table.rows.values():

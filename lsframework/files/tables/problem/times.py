@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -33,7 +33,7 @@ _DAYS_IN_MONTH = Fraction(365, 12)
 class Times:
     def __init__(
         self,
-        tables: Iterable[Table],
+        tables: Collection[Table],
         timeline: Timeline | None,
         numerals: Numerals,
         conversions: Conversions,
@@ -43,6 +43,12 @@ class Times:
         self._timeline, self._numerals, self._conversions = timeline, numerals, conversions
         self._settings, self._log = settings, log
         self._time_unit = settings.time_unit or _unit_of_capacity(tables)
+        self._clocks_show_hours = any(
+            units.is_clock(table.cell(row, "capacity"))
+            for table in tables
+            if table.name == "resources"
+            for row in table.rows
+        )
 
     def periods(self, table: Table, row: int, column: int, field: Field) -> Any:
         """A duration in whole periods. One with no unit is left for the validation to judge."""
@@ -100,6 +106,16 @@ class Times:
         if self._timeline:
             advice = how_to_set("period_length", "day", "workday", "week", "month")
             table.error_once(row, column, f"this needs the length of a period; {advice}", self._log)
+
+    def doubt_clock(self, table: Table, row: int, column: int, field: Field) -> None:
+        """With no unit, 1:30 may be hours or minutes, unless capacity is written so too."""
+        cell = table.rows[row][column]
+        if table.name != "routing" or self._clocks_show_hours or not units.is_clock(cell):
+            return
+        if units.split(cell) != units.split(cell, "minute"):
+            cause = f"{brief(cell)} is read as hours and minutes, but may be minutes and seconds"
+            answers = [f"{field.name} ({unit})" for unit in ("hours", "minutes")]
+            table.ask(column, cause, answers, self._log)
 
     def in_time_unit(self, table: Table, row: int, column: int, word: str) -> Fraction:
         """What turns a time in the unit `word` into the unit of capacity."""

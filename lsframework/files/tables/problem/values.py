@@ -19,7 +19,7 @@ from lsframework.files.tables.cells.table import SKIP_IT, Table
 from lsframework.files.tables.cells.units import scaled
 from lsframework.files.tables.problem.conversions import Conversions
 from lsframework.files.tables.problem.times import Times
-from lsframework.files.tables.schema import AMOUNTS, Catalogue
+from lsframework.files.tables.schema import AMOUNTS, Catalogue, plain
 from lsframework.files.tables.sources.sheet import (
     Log,
     Measured,
@@ -113,7 +113,10 @@ class Values:
             return self._times.periods(table, row, column, field)
         unit = ""
         if field.name in WORK and column not in table.answered:
-            cell, unit = units.split(cell, match.unit)
+            stated = table.cell(row, f"{field.name}_unit") or table.cell(row, "unit")
+            if not (named := match.unit or units.TIME_UNITS.get(plain(stated or ""), "")):
+                self._times.doubt_clock(table, row, column, field)
+            cell, unit = units.split(cell, named)
         hint = SKIP_IT if (table.name, field.name) in self._catalogue.model.rule_of else ""
         signed = field.name == "initial_stock"
         value = self.numerals.number(table, row, column, cell, signed=signed, hint=hint)
