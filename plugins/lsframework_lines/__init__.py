@@ -3,6 +3,7 @@
 from lsframework import Rule, Strategy, hookimpl
 from lsframework_lines.byproducts import ByProducts
 from lsframework_lines.changeovers.rule import Changeovers
+from lsframework_lines.relaxation import LineRelaxation
 from lsframework_lines.search.heuristic import LineSearch, LineStart
 from lsframework_lines.shelf_life.rule import ShelfLife
 
@@ -14,4 +15,4 @@ def lsframework_rules() -> list[type[Rule]]:
 
 @hookimpl
 def lsframework_strategies() -> list[type[Strategy]]:
-    return [LineStart, LineSearch]
+    return [LineStart, LineSearch, LineRelaxation]

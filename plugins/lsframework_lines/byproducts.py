@@ -11,7 +11,7 @@ import numpy as np
 from lsframework import Effect, Field, Rule
 
 if TYPE_CHECKING:
-    from lsframework import Check, Draft, Problem, Tally
+    from lsframework import Check, Data, Draft, Problem, Tally
     from lsframework.arrays import Floats1, Floats2, Ints1, Ints2
     from lsframework.lp import Builder
 
@@ -86,9 +86,7 @@ class ByProducts(Rule):
     def suspects(self, problem: Problem) -> Iterator[tuple[Problem, str]]:
         data = problem.data
         source, byproduct, quantity, _ = _lines(data.tables)
-        wanted = (data.demand + data.safety_stock).sum(axis=1)
-        most = data.max_total + data.firm.sum(axis=1)
-        np.add.at(wanted, data.arc_component, data.arc_quantity * most[data.arc_parent])
+        wanted = most_wanted(data)
         short = np.unique(byproduct[(quantity > 0) & (wanted[byproduct] > 0)]).tolist()
         for items in [[item] for item in short] + [short] * (len(short) > 1):
             lines = np.isin(byproduct, items) & (quantity > 0)
@@ -104,6 +102,14 @@ class ByProducts(Rule):
                 f"There is too little of the by-product {names}, because nothing is made for the "
                 f"sake of its by-product. A pin can make more of its source, {sources}.",
             )
+
+
+def most_wanted(data: Data) -> Floats1:
+    """[item]: the most that demand, safety stock and parents can ask of it in all."""
+    wanted = (data.demand + data.safety_stock).sum(axis=1)
+    most = data.max_total + data.firm.sum(axis=1)
+    np.add.at(wanted, data.arc_component, data.arc_quantity * most[data.arc_parent])
+    return wanted
 
 
 def add_yields(model: Builder, rows: Ints2, coefficient: Any, *, earlier_by: int = 0) -> None:

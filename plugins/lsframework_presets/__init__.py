@@ -26,6 +26,7 @@ _DEFAULT = {
         {"name": "small-lp", "base_model": False},
         {"name": "v1", "node_rounds": 2, "fixing": True},
         "native",
+        "line-relaxation",
     ],
     "heuristic": [
         "line-start",

@@ -40,6 +40,13 @@ _FIELDS = (
 _LINE, _FROM, _TO, _, _TIME, _ALLOWED, _GROUP = _FIELDS
 
 
+def widen_caps(draft: Draft) -> None:
+    """An item may have to be made only to get its line past a barred change."""
+    network = network_of(draft.tables)
+    flushes = np.isin(network.line, network.barring)
+    draft.headroom = np.maximum(draft.headroom, smallest_lot_each_period(draft) * flushes)
+
+
 class Changeovers(Rule):
     """A line runs its items in sequence, and each change has a cost and time by what ran before."""
 
@@ -95,8 +102,7 @@ class Changeovers(Rule):
         firm = (item >= 0)[:, None] & (on[:, None] & (draft.firm > 0))[item]
         resource = tables.references("routing", "resource", "resources")
         np.add.at(draft.capacity, resource, tables.series("routing", "setup_time") * firm)
-        flushes = np.isin(network.line, network.barring)
-        draft.headroom = np.maximum(draft.headroom, smallest_lot_each_period(draft) * flushes)
+        widen_caps(draft)
 
     def formulate(self, model: Builder) -> None:
         data, network = model.data, network_of(model.data.tables)

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import lsframework
-from lsframework import ANY_RULE, Heuristic, Observer, Plan, Scheduling
+from lsframework import ANY_RULE, Heuristic, Plan, Scheduling
 from lsframework_lines.changeovers.network import network_of
 from lsframework_lines.changeovers.ordering import run_order
 from lsframework_lines.changeovers.rule import Changeovers
+from lsframework_lines.nested import solve_within
 from lsframework_lines.search import beam, windows
 from lsframework_lines.search.stand_in import stand_in
 
 if TYPE_CHECKING:
-    from lsframework import Budget, Context, Node, Problem, Progress
+    from lsframework import Budget, Context, Node, Problem
     from lsframework.arrays import Floats2
 
 _FIRST_WIDTH, _WIDENING, _MOST_STATES = 300, 4, 3e7
@@ -48,7 +48,7 @@ class LineSearch(Heuristic):
         self.tiny = tiny
 
     def decline(self, problem: Problem) -> str | None:
-        if not (problem.extra and any(isinstance(r, Changeovers) for r in problem.data.rules)):
+        if not (problem.extra and any(type(r) is Changeovers for r in problem.data.rules)):
             return "there are no changeovers"
         if not network_of(problem.data.tables).kind_names:
             return "no item is on a line"
@@ -58,7 +58,7 @@ class LineSearch(Heuristic):
 
     def prepare_for(self, problem: Problem) -> None:
         if self.decline(problem) is None and not beam.suits(problem.data):
-            _walker(stand_in(problem, 1, 1), 1.0, time_limit=0).run()
+            _walk(None, stand_in(problem, 1, 1), 1.0, time_limit=0)
 
     def start(self, context: Context) -> None:
         self._beam = beam.Beam(context.data) if beam.suits(context.data) else None
@@ -99,10 +99,8 @@ class LineSearch(Heuristic):
         data, rng, had_plan = context.data, context.rng, context.best is not None
         dearer, slower = rng.uniform(0.6, 1.4, 2) if had_plan else (1.0, 1.0)
         simpler = stand_in(context.problem, dearer, slower * self._slower)
-        watcher = _Stopper(context)
         settings = {"seed": int(rng.integers(2**31)), "time_limit": context.clock.remaining}
-        watcher.solver = _walker(simpler, self._walk, observer=[watcher], **settings)
-        found = watcher.solver.run().plan
+        found = _walk(context, simpler, self._walk, **settings)
         self._count(self._walk + _COUNTED_WINDOW_SECONDS)
         self._walk = min(2 * self._walk, _LONGEST_WALK_SECONDS)
         lots: Floats2 = data.lot_for_lot if found is None else data.quantities(found)
@@ -164,19 +162,10 @@ class LineStart(LineSearch):
                 )
 
 
-class _Stopper(Observer):
-    """Ends the solve of the stand-in when the real one is told to stop."""
-
-    solver: lsframework.Solver
-
-    def __init__(self, context: Context) -> None:
-        self._clock = context.clock
-
-    def update(self, progress: Progress) -> None:
-        if not self._clock.remaining:
-            self.solver.stop()
-
-
-def _walker(simpler: Problem, seconds: float, **settings: Any) -> lsframework.Solver:
+def _walk(
+    context: Context | None, simpler: Problem, seconds: float, **settings: Any
+) -> Plan | None:
     search = {"name": "local-search", "seconds": seconds, "polish": False, "tiny": 0}
-    return lsframework.Solver(simpler, bound="quick", heuristic=[search], node_limit=1, **settings)
+    return solve_within(
+        context, simpler, bound="quick", heuristic=[search], node_limit=1, **settings
+    ).plan
