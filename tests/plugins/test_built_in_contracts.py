@@ -38,6 +38,10 @@ SUITED = {"family-search": testing.problems().map(only_families_pay)}
 @pytest.mark.parametrize(("kind", "name"), [key for key in BUILT_IN if key[0] in CHECKS])
 @pytest.mark.slow
 def test_a_strategy_keeps_its_contract(kind, name):
+    if name.startswith("line-"):
+        rules = ["shelf-life" if kind == "bound" else "changeovers"]
+        CHECKS[kind]({"name": name, "tiny": 0}, examples=3, problems=testing.problems(rules=rules))
+        return
     problems = {"problems": SUITED[name]} if name in SUITED else {}
     CHECKS[kind](name, examples=20 if kind in ("bound", "heuristic") else 8, **problems)
 

@@ -31,6 +31,8 @@ def test_every_built_in_gets_a_turn(workshop):
         (kind, name)
         for (kind, name), entry in installed().entries.items()
         if entry.package == "lsframework" and kind not in ("rule", "observer")
+        # These decline a problem that has no lines.
+        if not name.startswith("line-")
     }
     assert {name for _, name in expected - used} == combinations.left_out <= {"scip"}
 
