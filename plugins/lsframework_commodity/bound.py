@@ -82,7 +82,7 @@ class Commodity(Bound):
     def start(self, context: Context) -> None:
         from lsframework_commodity.building import Layout
 
-        self._layout = Layout(context.data, self.band, self.max_prices)
+        self._layout = Layout(context.data, self.band, self.max_prices, context.clock.limit)
         self._stages: Iterator[None] | None = self._layout.stages()
         self._saved: weakref.WeakSet[_Saved] = weakref.WeakSet()
         self._idle: list[Dual] = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -21,6 +22,8 @@ from lsframework_commodity.layout.units import Units
 
 _PRICES_PER_CELL = 1_000
 """More than this for each item and period take longer than they are worth."""
+_PRICES_PER_SECOND = 150_000
+"""Of the time limit. More leave too few steps for the prices of late or lost demand to settle."""
 _OPENING_CAP_SHARE, _OPENING_COVER_SHARE = 0.02, 0.5
 """Beside these, a path that carries a period's demand at its latest start opens with 1."""
 _OPENING_PAYMENTS = (0.3, 0.1, 0.7)
@@ -30,8 +33,11 @@ _OPENING_PAYMENTS = (0.3, 0.1, 0.7)
 class Layout:
     """All that a problem's ascents share, on any thread. `stages` fills it in."""
 
-    def __init__(self, data: Data, band: int | None, max_prices: int) -> None:
+    def __init__(
+        self, data: Data, band: int | None, max_prices: int, seconds: float = math.inf
+    ) -> None:
         self.data, self._band = data, band
+        self._prices_in_time = CHEAP_PRICES + _PRICES_PER_SECOND * seconds
         self._max_prices = min(max_prices, CHEAP_PRICES + _PRICES_PER_CELL * data.spare.size)
 
     def stages(self) -> Iterator[None]:
@@ -43,6 +49,11 @@ class Layout:
         yield
         per_path = (self._band or NARROWEST) * (data.n_periods + WIDTH)
         cut = cut_items(plant, self._max_prices // per_path)
+        if not plant.punctual and self._prices_in_time < self._max_prices:
+            deeper = cut_items(plant, int(self._prices_in_time) // per_path)
+            # An item with steady demand has a tree of its own, which still pays for its setups.
+            if ((data.demand[deeper] > 0).mean(axis=1) > 0.5).all():
+                cut = deeper
         yield
         required, self.supplies = split(plant, (cut | plant.is_end) & plant.punctual)
         trees: dict[int, Tree] = {}

@@ -99,10 +99,9 @@ class Adaptive(Schedule):
                 yield TreeTurn(seconds)
             turns.begin_round(seconds)
             narrowing = TUNING.narrowing_share * turns.left
-            hopeful = turns.size <= TUNING.lp_size and not turns.parts.tree_is_wide
-            if hopeful and not is_provable(turns):
+            if not is_provable(turns) and turns.size <= TUNING.lp_size:
                 yield from turns.take_each(turns.parts.heuristics("search"), narrowing)
-                if not is_provable(turns):
+                if not is_provable(turns) and not turns.parts.tree_is_wide:
                     yield from turns.cut(narrowing)
             if is_provable(turns):
                 yield from try_to_prove(turns)

@@ -32,7 +32,7 @@ def share_by_gain(turns: Turns) -> TurnSequence:
     tree_gain = 0.0 if large else (yield from _try_tree(turns, trial))
     rest, total = max(turns.left - closing, 0.0), sum(gains.values())
     tree_share = tree_gain / (tree_gain + total) if tree_gain > 0 else 0.0
-    if parts.tree_is_wide:
+    if parts.tree_is_wide and tree_gain > 0:
         tree_share = max(tree_share, TUNING.least_wide_share)
     tree_seconds = rest * (tree_share if background else min(tree_share, TUNING.most_tree_share))
     if tree_seconds:

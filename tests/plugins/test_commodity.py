@@ -260,3 +260,20 @@ def test_it_gives_up_when_the_time_is_over_and_goes_on_if_there_is_more():
     assert bound.evaluate(context, context.root, ls.Budget(context.clock)) is None
     context.clock.stopped = False
     assert bound.evaluate(context, context.root, ls.Budget(context.clock)).value > 0
+
+
+@pytest.mark.parametrize(("own_demand", "is_cut"), [(5, True), (0, False)])
+def test_a_short_limit_cuts_off_only_subtrees_that_have_demand_of_their_own(own_demand, is_cut):
+    from lsframework_commodity.building import Layout
+
+    # Each level doubles the paths.
+    names = [[f"{side}{level}" for side in "AB"] for level in range(9)]
+    items = [Item("top", demand=5, backlog_cost=1)]
+    items += [Item(name, demand=own_demand, setup_cost=9) for pair in names for name in pair]
+    pairs = itertools.pairwise([["top"], *names])
+    bom = [BomLine(*line) for above, below in pairs for line in itertools.product(above, below)]
+    data = Problem(periods=40, items=items, bom=bom).data
+    hurried, patient = Layout(data, None, 10**8, 0.1), Layout(data, None, 10**8)
+    for layout in (hurried, patient):
+        list(layout.stages())
+    assert (hurried.n_prices < patient.n_prices) == is_cut

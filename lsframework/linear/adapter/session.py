@@ -87,7 +87,7 @@ class ScaledSession:
             self._add_scaled(start.matrix, start.at_least, start.units)
         if self.usable:
             with self._noting_refusal():
-                self._simplex.set_basis(start and start.basis, short_runs=near)
+                self._simplex.set_basis(start.basis if start else None, short_runs=near)
 
     def delete_rows(self, rows: Ints1) -> None:
         model, keep = self._model, np.ones(len(self._rows), dtype=bool)

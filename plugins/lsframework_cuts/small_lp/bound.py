@@ -108,7 +108,8 @@ class SmallLP(Bound):
         )
 
     def _applies(self, data: Data) -> bool:
-        return self.base_model or not data.effects <= {Effect.LIMITS, Effect.PINS}
+        changes = data.effects - {Effect.LIMITS, Effect.PINS}
+        return changes <= STANDARD_EFFECTS and (self.base_model or bool(changes))
 
     def _at_root(
         self, context: Context, node: Node, budget: Budget, solver: Solver

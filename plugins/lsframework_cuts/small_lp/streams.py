@@ -96,7 +96,9 @@ def _items(layout: Formulation, needs: Needs) -> _Group:
     least[least == np.inf] = 0
     return _Group(
         [sparse.csr_array(into_slots @ rows) for rows in terms],
-        *(_in_slots(table.reshape(cells.shape), 0.0) for table in (needs.needed, largest, least)),
+        _in_slots(needs.needed, 0.0),
+        _in_slots(largest.reshape(cells.shape), 0.0),
+        _in_slots(least.reshape(cells.shape), 0.0),
         data.checked_stop.astype(np.int64),
         np.ones(data.n_items, dtype=bool),
         np.bincount(data.makes, runs.any(axis=1), data.n_items) > 0,
@@ -152,7 +154,8 @@ def _hours_after_setup(layout: Formulation, resource: int, setups: Ints1) -> Flo
 
 def _chosen(group: _Group, wanted: Flags1) -> _Group:
     rows = np.flatnonzero(np.repeat(wanted, group.needed.shape[1]))
-    return _Group([terms[rows] for terms in group.terms], *(table[wanted] for table in group[1:]))
+    terms = [of_kind[rows] for of_kind in group.terms]
+    return _Group._make([terms, *(table[wanted] for table in group[1:])])
 
 
 def _in_slots(table: Any, before: Any) -> Any:
