@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 SAMPLE = Path(__file__).parents[1] / "files/stored/work-1"
-PATIENCE = int(os.environ.get("PAGE_PATIENCE", 300_000))
+PATIENCE = 300_000
 """In milliseconds. It is long, so that a loaded machine or a first compilation is no fault."""
 
 
