@@ -72,7 +72,7 @@ def filled_in(
     stands = (bool(decisions) if settled is None else settled) and stated.feasible
     if not checker.owners or (stands and lots.size > _MOST_CELLS_TO_BETTER):
         return stated
-    from lsframework.linear.completion import fill_in
+    from lsframework.linear.completion import fill_in, guesses
 
     # `Data` holds what the pins say, so lots that are off their pins need it without them.
     off_pins = (lots != checker.pinned)[checker.has_pin].any()
@@ -88,6 +88,12 @@ def filled_in(
         return checker.check(lots, order.decisions_for_checker(found))
 
     options_of_fill = {"nearest": True, "held": order.decisions_for_solvers(actions), **options}
+    if not stated.feasible and (guessed := guesses(data, ordered)).keys() - actions.keys():
+        # With these in hand, a search that runs out of time still ends on a verdict.
+        kept = guessed | options_of_fill["held"]
+        quickly, _ = fill_in(data, ordered, clock.share(0.5), held=kept, **options)
+        if quickly is not None and (guess := judged(quickly)).feasible:
+            stated = guess
     found, finished = fill_in(
         data, ordered, clock, forgives=lambda found: judged(found).feasible, **options_of_fill
     )

@@ -15,7 +15,6 @@ from lsframework.model import rulebook
 from lsframework.model.checker import Check, Checker
 from lsframework.model.plan import Plan
 from lsframework.model.problem import Problem
-from lsframework.model.rule import blaming
 from lsframework.model.tolerances import COST, DUST
 
 START = "start"
@@ -25,8 +24,6 @@ _COMPLETING_SHARE, _LEAST_COMPLETING_SECONDS = 0.05, 0.5
 """What a solver may spend on completing one candidate, as a share of the time limit. It
 doubles whenever it is too short to find anything."""
 _BUILDING_SECONDS_PER_CELL = 3e-5
-_MOST_CELLS_TO_SOLVE_FOR = 60
-"""In a larger problem, a heuristic's lots get the decisions that their rules guess."""
 
 
 class Candidate(NamedTuple):
@@ -126,12 +123,9 @@ class Judge:
         return self.checker.check(self.order.for_checker(lots), own, strict=True, limit=1)
 
     def _filled(self, lots: Floats2, clock: Clock, *, quick: bool) -> tuple[Candidate, bool]:
-        from lsframework.linear.completion import fill_in
+        from lsframework.linear.completion import fill_in, guesses
 
-        guessed: dict[str, Floats2] = {}
-        for rule in self._data.rules if quick and lots.size > _MOST_CELLS_TO_SOLVE_FOR else ():
-            with blaming(rule):
-                guessed |= rule.guess(self._data, lots)
+        guessed = guesses(self._data, lots) if quick else {}
         if guessed and self.checker.owners.keys() <= self.checker.listed:
             return Candidate(lots, guessed), True
         decisions, finished = fill_in(

@@ -17,9 +17,11 @@ from lsframework.linear.formulation import Formulation, formulate, store
 from lsframework.linear.pieces import solve_in_pieces
 from lsframework.linear.rounding import loosened, row_play
 from lsframework.model.data import Data
+from lsframework.model.rule import blaming
 from lsframework.model.tolerances import COST, SMALLEST_GAP
 
 _QUICK_NODES = 100
+_MOST_CELLS_TO_SOLVE_FOR = 60
 _ROUNDED = 1e-6
 
 
@@ -93,6 +95,15 @@ def fill_in(
     if values is None:
         return None, finished
     return {**layout.decisions(values[: len(model.cost)]), **(held or {})}, finished
+
+
+def guesses(data: Data, lots: Floats2) -> dict[str, Floats2]:
+    """What the rules would decide for these lots without a solver. A tiny problem needs none."""
+    guessed: dict[str, Floats2] = {}
+    for rule in data.rules if lots.size > _MOST_CELLS_TO_SOLVE_FOR else ():
+        with blaming(rule):
+            guessed |= rule.guess(data, lots)
+    return guessed
 
 
 def _hopeless(data: Data, lots: Floats2, slack: float) -> bool:
