@@ -18,7 +18,7 @@ from playwright.sync_api import sync_playwright
 
 from lsframework.api.work import sources
 
-SOLVE_SECONDS = {"example": 3, "instance": 20}
+SOLVE_SECONDS = {"example": 12, "instance": 20}
 KEYS = ("+", "Shift+ArrowRight", "Shift+ArrowLeft", "-", "p", "p", "Delete")
 FLAGS = [
     "--disable-gpu",
