@@ -88,8 +88,8 @@ class Questions:
         for column in table.rivals.get("period", ()) if "until" not in table.columns else ():
             if is_among(heading := table.heading(column), LISTS["starts"]) and table.values(column):
                 cause = f"{brief(heading)} is not read, but each quantity may be spread from it on"
-                answers = [table.answer(table.columns["period"], "until"), IGNORE]
-                table.ask(column, cause, answers, self._log)
+                as_end = table.answer(table.columns["period"], "until")
+                table.ask(column, cause, [as_end, IGNORE], self._log)
 
     def _of_thousands(self) -> None:
         table, column = self._table, self._table.number_columns[0]
