@@ -173,7 +173,7 @@ def _assumptions(problem: Problem, count: int, window: int | None) -> str:
     varying = {
         field: None
         for (_, field), rows in values.items()
-        if field not in AMOUNTS
+        if field not in (*AMOUNTS, "expiring")
         and any(getattr(v, "ndim", 0) and v.min() < v.max() for v in rows.values())
     }
     sentences.append("Capacities, costs and limits are the usual ones, unless dated there.")
