@@ -39,6 +39,8 @@ def test_a_request_to_end_is_as_ctrl_c(name, workshop, install_plugin, tmp_path,
     flags = "--bound lp --heuristic waiting --output plan.json --checkpoint saved.json".split()
     command = [sys.executable, "-m", "lsframework", "solve", "plant.json", *flags]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    # The tests themselves may be run with a hang-up ignored, which a child would inherit.
+    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)
     with subprocess.Popen(command, cwd=tmp_path, **pipes) as process:
         assert any(line == "waiting\n" for line in process.stderr)
         process.send_signal(getattr(signal, name))
