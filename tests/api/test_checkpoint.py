@@ -58,6 +58,7 @@ def test_a_closer_gap_searches_again_what_a_wide_one_set_aside(
     assert (exact.status, exact.cost) == ("optimal", workshop_optimum)
 
 
+@pytest.mark.slow
 def test_with_no_time_the_saved_plan_and_bound_come_back(workshop, tmp_path):
     path = tmp_path / "saved.json"
     first = ls.solve(workshop, checkpoint=path, node_limit=6, preset="plain")

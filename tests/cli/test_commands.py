@@ -128,6 +128,7 @@ def test_a_bad_output_is_refused_before_the_solve(run, folder, monkeypatch, outp
     assert (code, out, cause in err) == (2, "", True)
 
 
+@pytest.mark.slow
 def test_no_chatter_reaches_standard_output():
     source = """
         print("from Python"), os.write(1, b"raw"), ctypes.CDLL(None).printf(b"buffered")
@@ -138,12 +139,14 @@ def test_no_chatter_reaches_standard_output():
     assert all(word in done.stderr for word in ("from Python", "raw", "buffered", "late"))
 
 
+@pytest.mark.slow
 def test_a_failing_plugin_is_named_and_the_best_plan_is_written():
     done = with_plugin("raise ZeroDivisionError('oops')", "--output", "plan.json")
     assert (done.returncode, "'odd'" in done.stderr, "Traceback" in done.stderr) == (5, True, False)
     assert ls.check(PLANT, ls.load_plan("plan.json", PLANT)).cost == 45
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_with_the_best_plan():
     done = with_plugin("signal.raise_signal(signal.SIGINT)", "--json")
     result = json.loads(done.stdout)

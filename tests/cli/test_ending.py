@@ -50,6 +50,7 @@ def test_a_request_to_end_is_as_ctrl_c(name, workshop, install_plugin, tmp_path,
     assert plan["cost"] == saved["cost"] == plan["lot_for_lot_cost"]
 
 
+@pytest.mark.slow
 def test_cbc_aborting_is_an_error_with_the_plan_so_far(workshop, workshop_optimum):
     def abort(result):
         for child in psutil.Process().children():

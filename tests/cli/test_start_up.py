@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from lsframework import save
 
 HEAVY = {"numba", "llvmlite", "mip", "highsbox", "highspy", "pyscipopt", "scipy"}
@@ -34,6 +36,7 @@ def test_help_and_the_list_of_plugins_load_neither_numba_nor_a_solver():
         assert "lsframework" in loaded and not loaded & HEAVY
 
 
+@pytest.mark.slow
 def test_no_solver_prints_beside_the_result(workshop, workshop_optimum, tmp_path):
     save(workshop, tmp_path / "workshop.json")
     flags = "--bound lp --bound highs --backend cbc --heuristic none --json".split()
@@ -42,6 +45,7 @@ def test_no_solver_prints_beside_the_result(workshop, workshop_optimum, tmp_path
     assert done.stderr == ""
 
 
+@pytest.mark.slow
 def test_a_kernel_compiles_once_where_no_usual_folder_can_be_written(tmp_path):
     # A file in a folder's place stops even the superuser, which permissions do not.
     blocked = tmp_path / "__pycache__"
@@ -55,6 +59,7 @@ def test_a_kernel_compiles_once_where_no_usual_folder_can_be_written(tmp_path):
     assert list(tmp_path.glob("lsframework-kernels-*/**/*.nbi"))
 
 
+@pytest.mark.slow
 def test_logs_go_to_standard_error_as_json(workshop, tmp_path):
     save(workshop, tmp_path / "workshop.json")
     flags = "--bound lp --heuristic none --node-limit 1 --log debug --log-json".split()

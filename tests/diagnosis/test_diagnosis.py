@@ -109,6 +109,7 @@ def test_a_component_is_not_blamed_for_its_parent():
     assert [shortage.subject for shortage in ls.diagnose(problem).shortages] == ["A"]
 
 
+@pytest.mark.slow
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 7)), min_size=3, max_size=3))
 def test_the_extra_capacity_is_the_least_that_enumeration_finds(periods):

@@ -17,6 +17,7 @@ def missed(result):
     return attrs.astuple(result.missed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["default", "plain", "highs"])
 @pytest.mark.parametrize(
     ("item", "least", "cost"),
@@ -85,6 +86,7 @@ def weighted(problem):
     )
 
 
+@pytest.mark.slow
 @hypothesis.settings(max_examples=25)
 @hypothesis.given(
     testing.problems(max_items=3, max_periods=4, rules=sorted(rulebook.CORE.rules)),

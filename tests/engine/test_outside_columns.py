@@ -90,6 +90,7 @@ def test_a_column_that_cannot_be_split_is_the_rules_fault(column):
         ls.solve(plant(Shifts), bound="lp", heuristic="none", branching=Wrong())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["most-fractional", "pseudocost"])
 def test_splits_on_packs_families_and_carried_setups_lose_no_optimum(name):
     rules = ["lot-sizes", "families", "carry-over"]

@@ -32,6 +32,7 @@ def name(value):
     return getattr(value, "stem", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"gap": 1e-7}, NATIVE], ids=["default", "native"])
 @pytest.mark.parametrize(
     ("path", "status", "cost"), answers(CASES / "rules") + answers(CASES / "storage"), ids=name
@@ -40,11 +41,13 @@ def test_known_answers(path, status, cost, settings):
     require_answer(path, status, cost, **settings)
 
 
+@pytest.mark.slow
 def test_every_shared_case_of_the_rules(shared):
     for case in answers(shared / "cases" / "rules"):
         require_answer(*case, **NATIVE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", ["lp", "v1", "lagrangian"])
 def test_a_restricting_rule_keeps_every_bound_and_heuristic(bound):
     for path, status, cost in answers(CASES / "storage"):
@@ -67,6 +70,7 @@ def test_a_problem_with_rules_survives_saving_and_pickling(case, tmp_path):
         ls.load(tmp_path / "more.json")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_the_export_holds_the_rules(suffix, tmp_path):
     pyscipopt = pytest.importorskip("pyscipopt")

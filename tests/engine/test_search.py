@@ -81,6 +81,7 @@ class Exact(Bound):
         return Relaxation(0, if_closed=if_closed, if_open=if_open, state=node.fixings.copy())
 
 
+@pytest.mark.slow
 def test_state_reaches_the_children_and_known_bounds_fix_setups(workshop, workshop_optimum):
     bound = Exact()
     assert solve(workshop, bound=bound).cost == workshop_optimum
@@ -132,6 +133,7 @@ def test_an_observer_sees_the_gap_close(workshop):
         assert costs[-1] == pytest.approx(result.cost) and bounds[0] < bounds[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["default", "thesis-v1", "thesis-lagrangian"])
 def test_the_same_seed_and_node_limit_give_the_same_result(shared_cases, preset):
     (case,) = shared_cases("thesis/n10-flat-high-cap-1.")

@@ -20,6 +20,7 @@ TEXTS = st.lists(st.sampled_from(ODD) | st.text(min_size=1), min_size=1, max_siz
 NUMBERS = st.sampled_from([1.234, 0.1 + 0.2]) | st.floats(0, 1e30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plant.json", "plant.xlsx", "plant"])
 @settings(max_examples=50)
 @given(ids=TEXTS, labels=TEXTS, number=NUMBERS)
@@ -38,6 +39,7 @@ def test_any_ids_labels_and_numbers_survive(tmp_path_factory, name, ids, labels,
     assert load(path, notify=pytest.fail) == problem
 
 
+@pytest.mark.slow
 def test_every_field_survives(shared_cases, tmp_path):
     # One folder serves them all, so tables of an earlier instance must not linger.
     for case in shared_cases("mixed/")[::4]:

@@ -61,6 +61,7 @@ def test_a_cell_without_a_number_is_not_taken_for_zero(tmp_path, edit, cause):
         load(write(tmp_path / "plant.xlsx", edit), notify=print)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("libreoffice"), reason="LibreOffice is not installed")
 def test_libreoffice_stores_the_values_of_formulas(tmp_path):
     def edit(items, demand):

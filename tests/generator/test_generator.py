@@ -110,6 +110,7 @@ def test_every_plan_of_the_witness_passes_the_checker(structure):
     assert verdicts and all(verdict.feasible and not verdict.warnings for verdict in verdicts)
 
 
+@pytest.mark.slow
 def test_feasible_draws_again_or_says_that_it_cannot():
     def status(**choices):
         problem = generate(items=4, window=4, setup_cost="low", capacity=0.7, **choices)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import attrs
 import numpy as np
+import pytest
 
 from lsframework.basics.budget import Clock
 from lsframework.linear.adapter import guard
@@ -23,14 +24,17 @@ def output_of(*names):
     return done.stdout.splitlines()
 
 
+@pytest.mark.slow
 def test_the_hosts_own_model_first_and_then_the_garbage_collector():
     assert output_of("theirs_first", "garbage")[-1] == "ok"
 
 
+@pytest.mark.slow
 def test_the_hosts_own_model_second_and_then_many_solves():
     assert output_of("ours_first", "at_once", "many_solves")[-1] == "ok"
 
 
+@pytest.mark.slow
 def test_cbc_leaves_standard_output_to_the_host():
     *lines, count, _ = output_of("printing")
     assert lines == ["line"] * int(count)

@@ -50,6 +50,7 @@ def in_units(model, columns, rows, money):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sizes", ["given", "inferred"])
 @pytest.mark.parametrize("seed", range(5))
 def test_no_unit_changes_the_answer(backend, workshop, seed, sizes):

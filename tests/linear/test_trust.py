@@ -19,6 +19,7 @@ STRATEGIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("name", [name for name in OPTIMA if name != LARGE])
 def test_the_optimum_is_proved(name, strategy):
@@ -26,6 +27,7 @@ def test_the_optimum_is_proved(name, strategy):
     assert (result.status, result.cost) == ("optimal", pytest.approx(OPTIMA[name], rel=1e-6))
 
 
+@pytest.mark.slow
 def test_large_quantities_do_not_mislead_the_back_end():
     """Its false proofs were 3% and 6% too dear, so a wide gap shows them and keeps this quick."""
     result = solve(load(CASES / LARGE), preset="highs", gap=0.02)

@@ -33,6 +33,7 @@ def assert_solved(path, cost, **settings):
             assert verdict.feasible and verdict.cost == pytest.approx(cost, rel=1e-6), path.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", answers(FOLDER))
 def test_the_default_and_the_reference_find_the_known_optimum(name):
     cost = answers(FOLDER)[name]
@@ -40,6 +41,7 @@ def test_the_default_and_the_reference_find_the_known_optimum(name):
     assert optimum(ls.load(FOLDER / name)) == pytest.approx(cost, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{"bound": "lp"}, {"bound": "v1"}, {"preset": "highs"}], ids=str
 )

@@ -85,6 +85,7 @@ def test_a_sequence_that_cannot_be_read_is_an_error(tmp_path, row, words):
         checked(tmp_path, sequences=[{"resource": "Line", "period": 1, "items": ["A"], **row}])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx", "html"])
 def test_every_plan_file_checks_to_the_same_cost(tmp_path, suffix):
     problem, path = ls.load(CASES / "mixed-1038.json"), tmp_path / f"plan.{suffix}"

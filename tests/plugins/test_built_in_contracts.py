@@ -52,6 +52,7 @@ def test_a_bound_keeps_its_contract_with_other_options(bound):
     testing.check_bound(bound, examples=12, seed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", [name for kind, name in BUILT_IN if kind == "preset"])
 def test_a_preset_proves_the_optimum(preset):
     testing.check_solve(preset=preset, examples=40 if preset == "default" else 6, seed=2)

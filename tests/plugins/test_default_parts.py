@@ -37,6 +37,7 @@ def test_capacity_cuts_raise_the_v1_bound(crowded):
     assert alone * 1.001 < together <= testing.optimum(crowded) + 1e-6
 
 
+@pytest.mark.slow
 def test_capacity_cuts_hold_with_v1_and_at_nodes():
     bounds = ["v1", {"name": "capacity", "node_rounds": 2, "fixing": True}]
     testing.check_solve(bound=bounds, heuristic="none", examples=30, seed=4)
@@ -55,6 +56,7 @@ def test_fix_and_optimize_improves_a_poor_plan(crowded):
     assert result.cost == pytest.approx(testing.optimum(roomy))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["highs", "cbc"])
 def test_the_result_says_when_the_native_search_finished(crowded, backend):
     result = ls.solve(crowded, bound=["v1", "native"], backend=backend, gap=1e-7)
@@ -72,6 +74,7 @@ def test_probing_saves_nodes(crowded):
     assert probed.nodes < blind.nodes
 
 
+@pytest.mark.slow
 def test_a_node_limit_makes_the_whole_schedule_repeatable(hard):
     first, second = (ls.solve(hard, node_limit=500, time_limit=math.inf, gap=0) for _ in range(2))
     assert (first.plan, first.bound, first.nodes) == (second.plan, second.bound, second.nodes)
@@ -83,6 +86,7 @@ def test_a_start_is_never_made_worse(hard):
     assert ls.solve(hard, start=good.plan, node_limit=1, seed=5).cost <= good.cost + 1e-6
 
 
+@pytest.mark.slow
 def test_steps_side_by_side_prove_the_same_optimum(crowded):
     class Together(ls.Schedule):
         def steps(self, context, node):
@@ -100,6 +104,7 @@ def test_the_schedule_copes_with_other_parts(crowded, change):
     assert (result.status, result.cost) == ("optimal", pytest.approx(testing.optimum(crowded)))
 
 
+@pytest.mark.slow
 def test_the_parts_of_a_first_run_need_no_kernel():
     program = """
 import sys, lsframework as ls

@@ -32,6 +32,7 @@ def plant(**fields):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heuristic", "problem"),
     [

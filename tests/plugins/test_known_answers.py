@@ -19,6 +19,7 @@ def wrongly_answered(cases, **settings):
     return {case.name: result for case, result in results if not case.is_answered_by(result)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -36,16 +37,19 @@ def test_the_edge_cases(edge_cases, settings, capfd):
     assert capfd.readouterr().out == ""
 
 
+@pytest.mark.slow
 def test_default_on_the_mixed_cases(shared_cases):
     assert not wrongly_answered(shared_cases("mixed/", "tables/pumps.json"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", BOUNDS)
 def test_each_bound_alone_on_the_small_mixed_cases(shared_cases, bound):
     small = [case for case in shared_cases("mixed/") if case.setups <= 24]
     assert not wrongly_answered(small, bound=bound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", BOUNDS)
 def test_every_combination_of_the_thesis_finds_the_optimum(workshop, workshop_optimum, bound):
     for heuristic, branching, search in itertools.product(
@@ -60,6 +64,7 @@ def test_every_combination_of_the_thesis_finds_the_optimum(workshop, workshop_op
         assert result.nodes > 1 and not result.rejected_plans
 
 
+@pytest.mark.slow
 def test_every_registered_strategy_works_with_every_bound(workshop, workshop_optimum):
     others = {kind: registered(kind) for kind in ("heuristic", "branching", "search")}
     for shift, bound in enumerate(registered("bound")):
@@ -72,6 +77,7 @@ def test_every_registered_strategy_works_with_every_bound(workshop, workshop_opt
             assert (result.status, result.cost) == ("optimal", workshop_optimum), result.strategy
 
 
+@pytest.mark.slow
 def test_the_root_bounds_on_the_thesis_cases(shared_cases):
     for case in shared_cases("thesis/"):
         if case.v1_bound is None:

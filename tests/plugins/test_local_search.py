@@ -16,6 +16,7 @@ from lsframework_localsearch.heuristic import LocalSearch
 from lsframework_localsearch.shared.books import Climate
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(testing.problems(max_items=5, max_periods=8))
 def test_a_hot_walk_keeps_the_stock_rules_and_knows_its_cost(problem):

@@ -35,6 +35,7 @@ def searched(problem, seconds=0.02):
     return context
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(testing.problems(max_items=5, max_periods=7, rules=RULES))
 def test_a_hot_walk_keeps_the_rules_and_knows_its_cost(problem):
@@ -132,6 +133,7 @@ def least_cost():
     return testing.optimum(workshop())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", [(1, 1, 1), (1e-6, 1e7, 1e-6), (1e7, 1e-6, 1e7)])
 def test_it_comes_near_the_optimum_of_a_plant_with_every_rule_in_any_units(units, least_cost):
     assert searched(workshop(*units), 0.2).best_cost / units[2] == pytest.approx(least_cost, 0.03)

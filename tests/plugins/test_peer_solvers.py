@@ -14,6 +14,7 @@ def test_a_peer_does_the_whole_search_itself(workshop, workshop_optimum, peer):
     assert (result.nodes, result.found_by, result.strategy["heuristic"]) == (1, peer, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("peer", ["highs", "cbc", "scip"])
 def test_a_peer_reports_nothing_once_it_has_returned(shared_cases, peer):
     """A solver that is being freed may announce its best cost as its bound."""

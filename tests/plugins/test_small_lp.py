@@ -102,6 +102,7 @@ def test_costless_setups_and_a_machine_without_setups_leave_the_lp():
     assert len(small.model.row_lower) == (6 + 2) * 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, {"threads": 2}, {"backend": "cbc"}, {"search": "depth-first"}], ids=str
 )

@@ -9,6 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from lsframework.engine.strategies import KINDS
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -23,6 +25,7 @@ def test_the_example_package_is_what_the_tutorial_writes():
     assert written == {f"{path.parent.name}/{path.name}": path.read_text() for path in files}
 
 
+@pytest.mark.slow
 def test_write_install_test_and_compare_a_plugin(tmp_path):
     site = str(tmp_path / "site")
     # pip builds with the hatchling that is here, and leaves this environment as it is.
@@ -56,6 +59,7 @@ def test_write_install_test_and_compare_a_plugin(tmp_path):
     assert len(runs) == 4 and totals["rounding"] < totals["thesis"]
 
 
+@pytest.mark.slow
 def test_the_starters_in_the_reference_keep_their_contracts():
     page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
     module = {}

@@ -30,6 +30,7 @@ def assert_answered(folder, answer, capsys, *strategy):
     assert "--fence" in flags or found["proved" if command == "promise" else "churn_proved"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("answer", answers(OWN), ids=lambda answer: answer["file"])
 def test_a_case_has_its_known_answer(answer, capsys):
     assert_answered(OWN, answer, capsys)

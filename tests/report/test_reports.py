@@ -83,6 +83,7 @@ def test_a_plan_for_another_problem_is_not_written(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_page_draws_every_chart_and_keeps_ids_as_text(opened, result):
     page = opened(result, AWKWARD)
     assert page.title() == page.inner_text("h1") == SCRIPT
@@ -99,6 +100,7 @@ def test_the_page_draws_every_chart_and_keeps_ids_as_text(opened, result):
     assert "6.952" in page.inner_text("#stock .grid")
 
 
+@pytest.mark.slow
 def test_actions_can_be_filtered_and_fit_a_phone(opened):
     items = [Item(f"Part {number}", demand=1) for number in range(40)]
     problem = Problem(periods=1, items=items, bom=[BomLine("Part 0", "Part 39")])
@@ -126,6 +128,7 @@ def test_each_sheet_prints_its_headings_which_line_up_with_their_numbers(result,
                     assert cell.data_type == "s" or cell.alignment.horizontal == "right"
 
 
+@pytest.mark.slow
 def test_the_page_copes_with_an_empty_plan(opened):
     problem = Problem(periods=1, items=[Item("A")])
     page = opened(ls.solve(problem, preset="highs"), problem)
@@ -133,6 +136,7 @@ def test_the_page_copes_with_an_empty_plan(opened):
     assert "NaN" not in page.inner_html("main")
 
 
+@pytest.mark.slow
 def test_any_of_2000_items_can_be_found_and_few_are_drawn(opened):
     names = [f"P{number:04}" for number in range(2000)]
     problem = Problem(

@@ -190,6 +190,7 @@ def test_the_benchmark_has_its_groups(shared):
     assert {run.strategy for run in runs} == {"default", "highs", "highs-expert", "cbc", "scip"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "count"), [("rules", 18), ("hard", 4), ("scale", 5), ("trigeiro", 23)]
 )

@@ -121,6 +121,7 @@ def bench(tmp_path, install_plugin):
         process.wait()
 
 
+@pytest.mark.slow
 def test_local_workers_resume_after_a_kill(bench):
     early = bench.kill_midway("--workers", 2)
     (bench.folder / "open").touch()
@@ -133,6 +134,7 @@ def test_local_workers_resume_after_a_kill(bench):
     assert first.report.exists() and bench.starts() == starts
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_killed_study_and_a_killed_worker(bench):
     pytest.importorskip("distributed")
     card, private = bench.folder / "scheduler.json", ("--host", "127.0.0.1", "--no-dashboard")
@@ -155,6 +157,7 @@ def test_a_cluster_survives_a_killed_study_and_a_killed_worker(bench):
     bench.assert_each_run_once(early)
 
 
+@pytest.mark.slow
 def test_a_run_that_kills_every_worker_fails_alone(bench):
     distributed = pytest.importorskip("distributed")
 

@@ -44,6 +44,7 @@ def stored_rules(folder):
     return [json.loads(path.read_text())["rules"] for path in sorted(folder.glob("runs/*"))]
 
 
+@pytest.mark.slow
 def test_an_installed_rule_reaches_the_workers_and_is_recorded(install_plugin, tmp_path):
     install_plugin("acme-shelf", RULE)
     comparison = compare(STUDY, tmp_path / "out", progress=False)
@@ -56,6 +57,7 @@ def test_an_installed_rule_reaches_the_workers_and_is_recorded(install_plugin, t
     assert outcome["status"] == REFUSED and "acme-shelf 2.0" in outcome["error"]
 
 
+@pytest.mark.slow
 def test_a_notebooks_rule_travels_with_its_problem(tmp_path):
     def study(source):
         names = {"__name__": "__main__"}

@@ -107,6 +107,7 @@ def stored(folder, strategy):
     return path
 
 
+@pytest.mark.slow
 def test_each_failure_is_recorded_as_what_it_was(rows, folder):
     assert {name: row["status"] for name, row in rows.items() if row["error"]} == {
         "segfault": "crashed",
@@ -162,6 +163,7 @@ def test_results_go_into_a_data_frame(comparison):
     assert len(frame) == 12 and frame["cost"].min() == comparison.runs[-1]["cost"]
 
 
+@pytest.mark.slow
 def test_the_report_shows_in_a_browser_without_a_network(comparison):
     browsers = pytest.importorskip("playwright.sync_api")
     chromium = shutil.which("chromium") or pytest.skip("chromium is not on PATH")
@@ -180,6 +182,7 @@ def test_the_report_shows_in_a_browser_without_a_network(comparison):
         assert page.get_by_role("alert").is_visible()
 
 
+@pytest.mark.slow
 def test_only_what_is_missing_damaged_or_named_runs_again(comparison, study, folder, tmp_path):
     shutil.copytree(folder / "runs", tmp_path / "runs")
     stored(tmp_path, "pollute").unlink()
@@ -195,6 +198,7 @@ def test_only_what_is_missing_damaged_or_named_runs_again(comparison, study, fol
     assert fewer.faults == () and "liar" not in fewer.report.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_strategy_that_cannot_load_stops_the_study_before_any_run(study, tmp_path):
     strategies = {"fine": {"bound": "v1"}, "bad": troubled("missing")}
     with pytest.raises(InputError, match=r"strategies.bad: cannot run on .*: install its extra"):
@@ -207,6 +211,7 @@ def test_two_studies_cannot_share_a_folder(study, tmp_path):
         compare(study, tmp_path)
 
 
+@pytest.mark.slow
 def test_the_command_sums_up_and_exits_5_on_a_fault(tmp_path, capsys):
     (tmp_path / "best.csv").write_text("instance,cost\nn2-general-high-uncap-0,1\n")
     text = 'best_known = "best.csv"\n[generate]\nitems = 2\n[strategies.cuts]\nbound = "v1"'

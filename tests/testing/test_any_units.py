@@ -12,6 +12,7 @@ from lsframework.testing.reference import KNOWN_RULES
 from lsframework.testing.units import Units
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [[], sorted(KNOWN_RULES)], ids=["base", "rules"])
 @settings(max_examples=20)
 @given(data=st.data())

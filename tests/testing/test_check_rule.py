@@ -17,6 +17,7 @@ def no_shrinking(monkeypatch):
     monkeypatch.setattr(explorer, "_SHRINK_SECONDS", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*rulebook.CORE.rules, "storage-limit"])
 def test_a_shipped_rule_passes(name):
     testing.check_rule(name, examples=6)
@@ -83,6 +84,7 @@ def core(name):
     return type(rulebook.CORE.rules[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [Ceiling, Shifts])
 def test_a_rule_that_is_not_installed_passes(rule):
     testing.check_rule(rule, examples=8)
@@ -105,6 +107,7 @@ BROKEN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "message"), BROKEN.values(), ids=BROKEN)
 def test_a_broken_rule_fails(rule, message):
     with pytest.raises(AssertionError, match=message) as failure:

@@ -73,6 +73,7 @@ class OnePercentHigh(Lp):
         return Relaxation(1.01 * super().evaluate(context, node, budget).value)
 
 
+@pytest.mark.slow
 def test_a_bound_one_percent_too_high_is_caught_on_a_small_problem():
     with pytest.raises(AssertionError, match=r"'OnePercentHigh' returned .* optimum is") as failure:
         testing.check_bound(OnePercentHigh())
@@ -154,6 +155,7 @@ class Declines(Lp):
         return "not today"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "strategy", "message"),
     [
@@ -190,6 +192,7 @@ class ShipsOnTime(Bound):
         return Relaxation(testing.optimum(attrs.evolve(context.problem, items=items)))
 
 
+@pytest.mark.slow
 def test_a_bound_meets_the_rules_that_it_names_unasked(monkeypatch):
     monkeypatch.setattr(explorer, "_SHRINK_SECONDS", 0)
     with pytest.raises(AssertionError, match="but the optimum is") as failure:

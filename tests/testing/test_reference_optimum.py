@@ -27,6 +27,7 @@ from lsframework.testing.generators import draw_problem, mix_of
 from lsframework.testing.reference import KNOWN_RULES, Reference
 
 
+@pytest.mark.slow
 def test_it_gives_the_known_answers_under_rules(shared):
     for folder in (shared / "cases" / "rules", shared / "cases" / "storage"):
         rows = csv.DictReader((folder / "expected.csv").read_text().splitlines())
@@ -35,6 +36,7 @@ def test_it_gives_the_known_answers_under_rules(shared):
             assert testing.optimum(load(folder / row["file"])) == known, row["file"]
 
 
+@pytest.mark.slow
 def test_drawn_problems_use_every_field_of_the_rules_and_the_checker_agrees():
     schema = rulebook.schema()
     rules = [rule for rule in schema.rules.values() if rule.name in KNOWN_RULES]

@@ -15,6 +15,7 @@ from lsframework.testing.soak.combinations import Combinations
 from lsframework.testing.truth import Truth
 
 
+@pytest.mark.slow
 def test_a_short_soak_finds_no_fault(tmp_path, capsys):
     code = main(["--problems", "12", "--minutes", "30", "--out", str(tmp_path)])
     printed = capsys.readouterr().out

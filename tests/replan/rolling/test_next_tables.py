@@ -170,6 +170,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_a_layout_lasts_from_week_to_week(roll, name):
     plant = folder(**{"items": ITEMS} | LAYOUTS[name])

@@ -86,6 +86,7 @@ def random_plant(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", range(2))
 def test_the_lots_replay_on_the_original_data(block):
     complete = 0

@@ -166,6 +166,7 @@ def test_the_workbook_has_numbers_and_keeps_text_as_text(written):
     assert (cell.value, cell.data_type) == (HOSTILE, "s")
 
 
+@pytest.mark.slow
 def test_the_page_shows_text_as_text_and_fits_a_phone(written, browser):
     page, path, events = browser.new_page(), written / "out.html", []
     for event in ("pageerror", "console", "dialog"):
