@@ -10,7 +10,7 @@ import numpy as np
 
 from lsframework.generator.recipe import Stream
 from lsframework.model.checker import Checker
-from lsframework.model.plan import Plan
+from lsframework.model.plan import Decision, Plan
 from lsframework.model.problem import Item, Problem, Resource, Route
 
 _MOST_GROUPS = 10
@@ -61,6 +61,19 @@ def with_changeovers(problem: Problem, plan: Plan, seed: int) -> Problem:
         resources=[line, *others],
         extra={**problem.extra, "changeovers": rows},
     )
+
+
+def sequenced(problem: Problem, plan: Plan) -> Plan:
+    """The plan with a run order: the line takes its items as they are listed."""
+    line, checker = problem.resources[0], Checker(problem)
+    made = checker.table(plan) + checker.firm
+    own = [item.id for item in problem.items if "setup_group" in item.extra]
+    left_on, order = line.initial_setup, []
+    for period in range(1, problem.horizon + 1):
+        changes = [item for item in own if made[checker.row[item], period - 1] and item != left_on]
+        for turn, left_on in enumerate(changes, start=1):
+            order.append(Decision("run_order", left_on, period, turn))
+    return Plan(plan.lots, order)
 
 
 def with_shelf_life(problem: Problem, plan: Plan, seed: int) -> Problem:

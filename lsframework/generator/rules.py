@@ -73,6 +73,8 @@ def with_rules(plant: Plant, recipe: Recipe, witness: Plan | None) -> tuple[Prob
     plan = refit.plan()
     for name, add in lines.STEPS.items():
         problem = add(problem, plan, recipe.seed) if name in recipe.rules else problem
+    if "changeovers" in recipe.rules:
+        plan = lines.sequenced(problem, plan)
     return _pinning(problem, plant, plan) if "pins" in recipe.rules else problem, plan
 
 

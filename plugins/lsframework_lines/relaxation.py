@@ -97,8 +97,8 @@ def loosened(problem: Problem) -> tuple[Problem, float]:
         return attrs.evolve(problem, items=items, rules=(*problem.rules, *rules)), 0.0
     data, network = problem.data, network_of(problem.data.tables)
     least = np.full((2, len(network.kind_names) + 1), np.inf)
-    for row, values in zip(least, (network.cost, network.time), strict=True):
-        np.minimum.at(row, network.head, values)
+    for lowest, values in zip(least, (network.cost, network.time), strict=True):
+        np.minimum.at(lowest, network.head, values)
     cost, time = np.nan_to_num(least, posinf=0)[:, network.kind]
     clean = (network.line >= 0) & (network.initial[network.line] < 0)
     spared = sum(cost[network.line == line].max() for line in np.unique(network.line[clean]))

@@ -138,10 +138,12 @@ def setup_faults(problem: Statement) -> Iterator[Fault]:
         if route.resource in carrying and route.item in items:
             other = home.setdefault(route.item, route.resource)
             if other != route.resource:
-                cause = (
-                    f"is a line or has carry_over, as {brief(other)} is or has; "
-                    "an item may be on only one such"
-                )
+                cause = f"has carry_over, as has {brief(other)}; an item may be on only one such"
+                if not kept.isdisjoint((other, route.resource)):
+                    cause = (
+                        f"stays set up between periods, and so does {brief(other)}; "
+                        "give the item a further way (makes) for one of the two"
+                    )
                 yield problem.fault("routing", row, "resource", cause)
     routed = {(route.item, route.resource) for route in problem.routing}
     for row, resource in enumerate(problem.resources):
