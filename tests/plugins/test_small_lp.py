@@ -7,6 +7,7 @@ import pytest
 import lsframework as ls
 from lsframework import BomLine, Family, Item, Problem, Resource, Route, testing
 from lsframework.engine.context import Context
+from lsframework_cuts.small_lp.bound import SmallLP
 from lsframework_cuts.small_lp.solver import Programme
 
 RULES = ["lot-sizes", "scrap", "lateness", "safety-target", "ways", "families", "carry-over"]
@@ -129,3 +130,33 @@ def test_time_order_raises_the_bound_more_than_fractionality_alone():
 def test_it_is_valid_at_nodes_under_every_mix_of_rules(change):
     problems = testing.problems(rules=RULES, max_periods=6).map(change)
     testing.check_bound("small-lp", problems=problems, examples=25, seed=4)
+
+
+def test_postponed_nodes_are_taken_up_again_and_their_bounds_hold():
+    answers = []
+
+    class Watched(SmallLP):
+        def evaluate(self, context, node, budget):
+            answer = super().evaluate(context, node, budget)
+            answers.append((node, answer))
+            return answer
+
+    settings = TREE | {"bound": Watched(), "schedule": "in-order"}
+    result = ls.solve(family_plant(periods=8), **settings, node_limit=30)
+    stopped = {node: answer.value for node, answer in answers if answer.setups is None}
+    finished = [(node, answer.value) for node, answer in answers if answer.setups is not None]
+    taken_up = [(stopped[node], value) for node, value in finished if node in stopped]
+    assert taken_up and all(early <= late * (1 + 1e-9) for early, late in taken_up)
+    assert result.nodes == 30 < len(answers)
+
+
+@pytest.mark.slow
+def test_default_gives_a_wide_gap_to_it_but_never_the_base_model():
+    plant = family_plant(periods=52)
+    parts = {"bound": ["commodity", {"name": "small-lp", "base_model": False}], "heuristic": "none"}
+    wide = ls.solve(plant, **parts, node_limit=8)
+    alone = ls.solve(plant, bound="commodity", heuristic="none", node_limit=1)
+    assert wide.root_bound > alone.root_bound and wide.bound > wide.root_bound
+    bound, context = SmallLP(base_model=False), Context(on_machine(product(), capacity=99))
+    bound.start(context)
+    assert bound.evaluate(context, context.root, ls.Budget(context.clock)) is None
