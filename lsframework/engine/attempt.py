@@ -120,7 +120,8 @@ def _compose(context: Context, config: Config) -> Search:
                     else strategy.decline(context.problem)
                 )
             if reason:
-                keeper.ledger.declined[strategy.name] = reason
+                if not strategy.made_for or strategy.made_for & context.problem.extensions:
+                    keeper.ledger.declined[strategy.name] = reason
                 reasons.append(f"the {kind} {strategy.name!r} declines this problem: {reason}")
             else:
                 willing[kind].append(strategy)

@@ -71,6 +71,10 @@ class Strategy:
     It need not name a rule that only restricts.
     """
 
+    made_for: ClassVar[frozenset[str]] = frozenset()
+    """The names of the rules that it exists for, if any. Where a problem has none of them, a result
+    does not list it as having declined."""
+
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
             cls.name = cls.__name__

@@ -34,6 +34,7 @@ class LineRelaxation(Bound):
 
     name = "line-relaxation"
     extensions = ANY_RULE
+    made_for = frozenset(_LOOSE)
 
     def __init__(self, tiny: int = 150) -> None:
         self.tiny = tiny

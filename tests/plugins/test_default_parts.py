@@ -114,3 +114,7 @@ print(result.plan is not None, "numba" in sys.modules)
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert run.stdout.split() == ["True", "False"], run.stderr
+
+
+def test_no_part_of_default_declines_a_plain_problem(workshop):
+    assert solve(workshop).declined == {}

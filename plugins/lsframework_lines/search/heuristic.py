@@ -43,6 +43,7 @@ class LineSearch(Heuristic):
     name = "line-search"
     scheduling = Scheduling("search")
     extensions = ANY_RULE
+    made_for = frozenset({Changeovers.name})
 
     def __init__(self, tiny: int = 60) -> None:
         self.tiny = tiny
