@@ -34,13 +34,13 @@ class LineRelaxation(Bound):
 
     name = "line-relaxation"
     extensions = ANY_RULE
-    made_for = frozenset(_LOOSE)
+    made_for = frozenset({Changeovers.name})
 
     def __init__(self, tiny: int = 150) -> None:
         self.tiny = tiny
 
     def decline(self, problem: Problem) -> str | None:
-        if not (problem.extensions & _LOOSE.keys() and _own_rules(problem)):
+        if not (problem.extensions & self.made_for and _own_rules(problem)):
             return "there are no changeovers, shelf life or by-products"
         if len(problem.items) * problem.horizon <= self.tiny:
             return "it is small enough to do without that bound (see its option tiny)"

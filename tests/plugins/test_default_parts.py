@@ -117,4 +117,4 @@ print(result.plan is not None, "numba" in sys.modules)
 
 
 def test_no_part_of_default_declines_a_plain_problem(workshop):
-    assert solve(workshop).declined == {}
+    assert ls.solve(workshop).declined == {}
