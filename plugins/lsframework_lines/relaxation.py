@@ -34,7 +34,7 @@ class LineRelaxation(Bound):
 
     name = "line-relaxation"
     extensions = ANY_RULE
-    made_for = frozenset({Changeovers.name})
+    made_for = frozenset({Changeovers.name, ShelfLife.name, ByProducts.name})
 
     def __init__(self, tiny: int = 150) -> None:
         self.tiny = tiny
