@@ -44,6 +44,7 @@ class Checkpoint:
         self._path, self._problem = path, _signature(problem)
         self._saved = self._read() if path.exists() else {}
         self._keeper: Keeper | None = None
+        self._conditions: str | None = None
         self.notes: dict[str, None] = {}
         self.plan: Plan | None = None
         missed = self._saved.get("missed")
@@ -62,7 +63,8 @@ class Checkpoint:
         if self._keeper is not None and self._keeper.problem is not keeper.problem:
             return
         self._keeper, saved = keeper, self._saved.get("search")
-        if saved is None or saved["of"] != _search_signature(keeper):
+        self._conditions = _search_signature(keeper)
+        if saved is None or saved["of"] != self._conditions:
             return
         if self.plan is not None and (plan := keeper.judge.read(self.plan)):
             keeper.accept_first([plan], self._saved["found_by"])
@@ -74,13 +76,14 @@ class Checkpoint:
             keeper.report_bound(keeper.state.root, float(saved["bound"]))
 
     def no_worse(self, result: Result) -> Result:
-        """A bound on plans that miss demand comes from several searches, so it is kept apart."""
-        bound, missed = self._saved.get("bound"), result.missed
-        if not (self._missed and missed and bound is not None and result.cost is not None):
+        """Keep a bound that came from several searches, if the pins, caps and misses allow it."""
+        bound = self._saved.get("bound")
+        if bound is None or result.cost is None or self._saved.get("of") != self._conditions:
             return result
-        if np.greater(attrs.astuple(missed), attrs.astuple(self._missed)).any():
+        misses = [attrs.astuple(missed or Missed()) for missed in (result.missed, self._missed)]
+        if np.greater(*misses).any() or bound > result.cost:
             return result
-        return attrs.evolve(result, bound=min(result.cost, max(bound, result.bound or 0.0)))
+        return attrs.evolve(result, bound=max(bound, result.bound or 0.0))
 
     def with_earlier_figures(self, document: dict[str, Any]) -> dict[str, Any]:
         """A result's document, as if the solves before had been its beginning."""
@@ -121,9 +124,10 @@ class Checkpoint:
         if keeper is not None and keeper.state.nodes:
             content["search"] = None if keeper.ledger.discredited else _tree_to(keeper)
         if (best := watch.best) is not None:
-            document = self.with_earlier_figures(best.to_dict())
+            document = self.with_earlier_figures(self.no_worse(best).to_dict())
             content["figures"] = {key: document[key] for key in _FIGURES}
-            content |= {key: document[key] for key in _PLAN if best.plan is not None}
+            if best.plan is not None:
+                content |= {key: document[key] for key in _PLAN} | {"of": self._conditions}
         try:
             self._write(content)
         except InputError as error:

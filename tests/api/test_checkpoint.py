@@ -104,3 +104,15 @@ def test_a_stored_checkpoint_still_opens(workshop, workshop_optimum, tmp_path):
     result = ls.solve(workshop, checkpoint=path, time_limit=0, **TREE)
     assert (result.cost, result.bound) == (saved["cost"], saved["bound"])
     assert ls.solve(workshop, checkpoint=path, **TREE).cost == workshop_optimum
+
+
+def test_a_bound_under_a_fence_is_not_kept_without_it(tmp_path):
+    item = ls.Item("A", setup_cost=10, holding_cost=1, demand=[30, 1, 1])
+    resources, routing = [ls.Resource("R", [12, 50, 50])], [ls.Route("A", "R", unit_time=1)]
+    problem = ls.Problem(periods=3, items=[item], resources=resources, routing=routing)
+    dear = ls.Plan([ls.Lot("A", 1, 12), ls.Lot("A", 2, 19), ls.Lot("A", 3, 1)])
+    settings = TREE | {"allow_late": True, "checkpoint": tmp_path / "saved.json"}
+    fenced = ls.solve(problem, previous=dear, fence=3, **settings)
+    hurried = ls.solve(problem, time_limit=0, **settings)
+    assert fenced.bound == pytest.approx(30) and (hurried.bound or 0) <= 21
+    assert ls.solve(problem, **settings).cost == pytest.approx(21)
