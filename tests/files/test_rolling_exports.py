@@ -10,7 +10,7 @@ WEEKS = "item,2027-03-01,2027-03-08,2027-03-15\nA,10,20,100\n"
 MARCH = "period\n2027-03-01\n2027-03-08\n2027-03-15\n"
 CASES = {
     "quarantine": {"stock": "item,warehouse,qty\nA,Quarantine,30\nA,Main,25\n"},
-    "subtotal": {"stock": "item,warehouse,qty\nA,N,12\nA,S,8\nA,Total,20\n"},
+    "subtotal": {"stock": "item,warehouse,qty\nA,North,12\nA,South,8\nA,Total,20\n"},
     "factor": {"stock": "item,qty,Conversion factor\nA,4,10\n"},
     "forecast": {"Forecast": "item,2027-03-01,2027-03-08\nA,15,50\n"},
     "span": {"demand": "item,From,To,qty\nA,2027-03-01,2027-03-21,300\n", "periods": MARCH},
