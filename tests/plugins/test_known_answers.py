@@ -67,7 +67,8 @@ def test_every_combination_of_the_thesis_finds_the_optimum(workshop, workshop_op
 @pytest.mark.slow
 def test_every_registered_strategy_works_with_every_bound(workshop, workshop_optimum):
     others = {kind: registered(kind) for kind in ("heuristic", "branching", "search")}
-    for shift, bound in enumerate(registered("bound")):
+    general = [b for b in registered("bound") if not installed().find("bound", b).target.made_for]
+    for shift, bound in enumerate(general):
         for turn in range(max(map(len, others.values()))):
             mix = {
                 kind: names[(turn + shift * step) % len(names)]
