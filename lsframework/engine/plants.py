@@ -17,6 +17,7 @@ from lsframework.engine.context import Context
 from lsframework.engine.keeper import Keeper
 from lsframework.engine.result import Progress, Result
 from lsframework.engine.strategies import Observer
+from lsframework.linear import graph
 from lsframework.model.effects import STANDARD_EFFECTS
 from lsframework.model.plan import Plan
 from lsframework.model.problem import BomLine, Item, Problem
@@ -137,8 +138,6 @@ def _anchor(table: str, row: Any) -> tuple[str, str]:
 
 def _plants(problem: Problem) -> dict[tuple[str, str], int]:
     """A number for each item, resource and family, the same for all that are tied together."""
-    from scipy.sparse import csgraph, csr_array
-
     names = [
         (table, row.id)
         for table in ("items", "resources", "families")
@@ -152,10 +151,7 @@ def _plants(problem: Problem) -> dict[tuple[str, str], int]:
     for item in problem.items:
         named = (("items", item.makes), ("families", item.family))
         ties += [(("items", item.id), (table, id)) for table, id in named if id is not None]
-    # Older versions of SciPy take only 32-bit indices.
-    ends = np.array([[node[one], node[other]] for one, other in ties], np.int32).reshape(-1, 2).T
-    graph = csr_array((np.ones(len(ties)), tuple(ends)), shape=(len(node), len(node)))
-    _, plant = csgraph.connected_components(graph, directed=False)
+    plant = graph.groups(np.transpose([[node[one], node[other]] for one, other in ties]), len(node))
     return dict(zip(names, (plant % _MOST_PARTS).tolist(), strict=True))
 
 

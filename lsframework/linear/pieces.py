@@ -11,10 +11,10 @@ from types import ModuleType
 
 import attrs
 import numpy as np
-from scipy import sparse
 
 from lsframework.arrays import Ints1
 from lsframework.basics.budget import Clock
+from lsframework.linear import graph
 from lsframework.linear.adapter.model import LinearModel, MipRequest, Solution
 from lsframework.linear.exact import solve_exactly
 from lsframework.model.tolerances import DUST
@@ -64,12 +64,7 @@ def solve_in_pieces(
 
 def _pieces(model: LinearModel) -> Ints1:
     """A number for each column, the same for all that rows tie together. Fixed ones tie none."""
-    from scipy.sparse import csgraph
-
     entries, n_columns = model.matrix.tocoo(), len(model.cost)
-    ties = (model.lower < model.upper)[entries.col]
-    # Older versions of SciPy take only 32-bit indices.
-    ends = entries.col[ties].astype(np.int32), (entries.row[ties] + n_columns).astype(np.int32)
-    size = n_columns + len(model.row_lower)
-    graph = sparse.csr_array((np.ones(ties.sum()), ends), shape=(size, size))
-    return csgraph.connected_components(graph, directed=False)[1][:n_columns]
+    free = (model.lower < model.upper)[entries.col]
+    ties = entries.col[free], n_columns + entries.row[free]
+    return graph.groups(ties, n_columns + len(model.row_lower))[:n_columns]

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from lsframework.arrays import Flags1, Flags2, Ints1
+from lsframework.linear import graph
 from lsframework.linear.builder import Block
 from lsframework.linear.formulation import Formulation
 
@@ -38,9 +38,8 @@ class Ties:
 
         terms = model.matrix.tocoo()
         free = self.follows[terms.col]
-        edges = np.ones(free.sum(), dtype=bool), (terms.row[free], rows + terms.col[free])
-        graph = sparse.coo_array(edges, shape=(rows + columns, rows + columns))
-        self._count, groups = connected_components(graph, directed=False)
+        groups = graph.groups((terms.row[free], rows + terms.col[free]), rows + columns)
+        self._count = int(groups.max(initial=-1)) + 1
         self.row_group, self.column_group = groups[:rows], groups[rows:]
         places = self.cell[terms.col[~free]], self.row_group[terms.row[~free]]
         self._groups_of = sparse.csr_array(
