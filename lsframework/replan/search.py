@@ -35,7 +35,9 @@ ANY_PLAN = 1.0
 # Each part's share of the time that is left when it begins.
 _UNFIT_SHARE, _REPAIR_SHARE = 0.1, 0.6
 _WITHIN_FENCE_SHARE, _GIVING_WAY_SHARE = 0.3, 0.5
-_CHEAPEST_SHARE = 0.45
+_CHEAPEST_SHARE = 0.3
+_DOUBTFUL_GAP = 0.1
+"""With a wider gap, the cheapest plan that was found may be far from the cheapest."""
 
 
 def replan(
@@ -102,7 +104,7 @@ def replan(
     if steady and result.status == "unknown" and result.reason == "time-limit":
         result = search(fenced, config, clock.share(1), None, watch)
     elif steady and reasons and repaired and _leaves_time(result, repaired.verdict.cost, steady):
-        again = search(fenced, config, clock.share(_CHEAPEST_SHARE), result.plan, watch)
+        again = search(fenced, config, clock.share(1 - _CHEAPEST_SHARE), result.plan, watch)
         bound = min(max(result.bound or 0.0, again.bound or 0.0), again.cost or 0.0)
         result = attrs.evolve(again, bound=bound) if again.plan else result
     if steady and result.plan is not None:
@@ -113,7 +115,7 @@ def replan(
 def _leaves_time(cheapest: Result, repaired_cost: float, steady: Allowance) -> bool:
     """If a repair on new data is within the allowance, the cheapest plan is what is in doubt."""
     cost = cheapest.cost
-    cut_short = cheapest.reason == "time-limit"
+    cut_short = cheapest.reason == "time-limit" and (cheapest.gap or 0.0) > _DOUBTFUL_GAP
     return cut_short and cost is not None and repaired_cost <= steady.most_cost(cost)
 
 

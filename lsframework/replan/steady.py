@@ -8,6 +8,7 @@ import math
 import attrs
 import numpy as np
 
+from lsframework.arrays import Flags2
 from lsframework.basics.budget import Clock
 from lsframework.basics.cause import Limit
 from lsframework.engine.config import Config
@@ -104,19 +105,19 @@ def steadied(
     count = int(programme.may_change.sum())
     if count > _TINY and choice.best.version.churn > 0:
         walk = Walk(programme, choice, start, clock.share(_WALK_SHARE if count <= SMALL else 1))
-        walk.run(functools.partial(_with_new_tail, programme, config) if count > SMALL else None)
+        walk.run(functools.partial(_searched_anew, programme, config) if count > SMALL else None)
     if 0 < count <= _PROVABLE and choice.best.version.churn > 0:
         _solve_whole(programme, choice, clock)
     choice.proved |= count == 0 or choice.best.version.churn == 0
 
 
-def _with_new_tail(
-    programme: Programme, config: Config, version: Version, kept: int, clock: Clock
+def _searched_anew(
+    programme: Programme, config: Config, version: Version, free: Flags2, clock: Clock
 ) -> Version | None:
-    """Late changes weigh least, so a full search may rearrange all but the first periods."""
+    """A cheaper version from a full search, which may rearrange only the `free` lots."""
     if (start := programme.checked(version)) is None:
         return None
-    ids, cells = programme.data.item_ids, np.argwhere(programme.may_change[:, :kept]).tolist()
+    ids, cells = programme.data.item_ids, np.argwhere(programme.may_change & ~free).tolist()
     pins = [Lot(ids[item], period + 1, float(version.lots[item, period])) for item, period in cells]
     problem = caps.allowing(programme.checker.problem.with_pins(pins), start.plan)
     quiet = config.having(observer=()).limited(allow_late=False)

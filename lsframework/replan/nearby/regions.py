@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lsframework.arrays import Flags2, Ints1
+from lsframework.arrays import Flags1, Flags2, Ints1
 from lsframework.model.churn import differ
 from lsframework.replan.nearby.programme import Programme, Version
 
@@ -118,6 +118,16 @@ class Regions:
                     True
                 )
         return free & self._programme.may_change
+
+    def below(self, items: list[int]) -> Flags1:
+        """These items, their further ways, and all that any of those is made from."""
+        data = self._data
+        found = np.isin(data.makes, data.makes[items])
+        # Arcs are sorted by parent, and parents come first.
+        for parent, component in zip(data.arc_parent, data.arc_component, strict=True):
+            if found[parent]:
+                found |= data.makes == component
+        return found
 
     def _near(self, lots: np.ndarray, period: int, reach: int) -> np.ndarray:
         """The periods within reach, and the lots just before and after, which take up the rest."""

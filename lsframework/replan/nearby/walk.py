@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
@@ -29,13 +29,15 @@ _SPARE_WORTH, _TIE_BREAK = 0.2, 0.02
 """The shares of the price that money is worth within the allowance: in general, and in a MIP."""
 _BORROWED_ITEMS = (2, 10)
 """The fewest and the most items whose setups one step takes from another plan."""
-_OWN_MEANS_SHARE, _TAIL_SHARE = 0.5, 0.5
-"""Still too dear after the first share of the time, the walk has later periods searched anew."""
-_KEPT_SHARE = 0.4
-"""Of the horizon, what that search keeps. If it fails too, the walk takes the cheapest plan."""
+_OWN_MEANS_SHARE, _SEARCH_SHARE = 0.15, 0.15
+"""Still too dear after the first share of the time, the walk has some lots searched anew."""
+_PERIODS_AFTER = (2, 6)
+"""The first such searches free what supplies a dear place, up to so many periods after it."""
+_KEPT_SHARES = (0.4, 0.15)
+"""The last keep this much of the horizon. If all fail, the walk takes the cheapest plan."""
 Move = Callable[[], Version | None]
-TailSearch = Callable[[Version, int, Clock], Version | None]
-"""Finds a cheaper plan that keeps so many of a version's first periods."""
+FullSearch = Callable[[Version, Flags2, Clock], Version | None]
+"""Finds a cheaper plan that differs from a version only in the lots that are marked."""
 
 
 class Walk:
@@ -53,18 +55,19 @@ class Walk:
             self._usual_price *= _TIE_BREAK
         self._price = 2 * self._usual_price
 
-    def run(self, tail_search: TailSearch | None) -> None:
+    def run(self, search: FullSearch | None) -> None:
         choice, clock, idle = self._choice, self._clock, 0
         patience = _PATIENCE + _PATIENCE_PER_LOT * self._programme.may_change.sum()
         deadline, first_best = clock.elapsed + _OWN_MEANS_SHARE * clock.remaining, choice.best
-        kept = round(_KEPT_SHARE * self._programme.data.n_periods)
+        seconds, scopes = _SEARCH_SHARE * clock.remaining, self._scopes()
         while clock.remaining > 0 and idle < patience and choice.best.version.churn > 0:
             late = clock.elapsed > deadline or idle > patience / 2
             lost = late and self._too_dear and choice.best is first_best
-            if lost and tail_search:
+            if lost and search and (scope := next(scopes, None)):
                 # Dives keep the setups, so they miss the savings of another pattern.
-                found = tail_search(self._now, kept, clock.share(_TAIL_SHARE))
-                self._now, idle, tail_search = found or self._now, 0, None
+                found = search(*scope, clock.beside(min(seconds, clock.remaining)))
+                if found and found.cost < self._now.cost:
+                    self._now, idle = found, 0
                 choice.offer(self._programme, found)
                 continue
             if lost or (self._too_dear and self._now.churn >= choice.best.version.churn):
@@ -75,6 +78,16 @@ class Walk:
                 self._now = found
             times = self._price / self._usual_price * (_DEARER if self._too_dear else 1 / _CHEAPER)
             self._price = float(np.clip(times, *_PRICE_RANGE)) * self._usual_price
+
+    def _scopes(self) -> Iterator[tuple[Version, Flags2]]:
+        """Ever more to free: what supplies a late order or the like, and then the later periods."""
+        horizon = self._programme.data.n_periods
+        for after in _PERIODS_AFTER:
+            if places := self._regions.at_a_cost(self._start):
+                supplies = self._regions.below([item for item, _ in places])
+                yield self._start, supplies[:, None] & (np.arange(horizon) <= places[0][1] + after)
+        for share in _KEPT_SHARES:
+            yield self._now, np.arange(horizon) >= round(share * horizon)
 
     @property
     def _too_dear(self) -> bool:
