@@ -19,6 +19,7 @@ import attrs
 
 from lsframework.basics import compiling
 from lsframework.basics.budget import Clock
+from lsframework.basics.children import child_environment
 from lsframework.basics.terminal import say
 from lsframework.basics.wording import money
 from lsframework.engine.config import Config, prepare
@@ -95,7 +96,7 @@ def _compile_elsewhere(problem: Problem, waiting: list[Strategy]) -> subprocess.
             stdin=work,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=child_environment(),
             start_new_session=True,
         )
         threading.Thread(target=compiler.wait, daemon=True).start()

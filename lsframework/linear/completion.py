@@ -15,7 +15,7 @@ from lsframework.linear.elastic import elastic
 from lsframework.linear.exact import keeping, no_worse, rounded_bounds
 from lsframework.linear.formulation import Formulation, formulate, store
 from lsframework.linear.pieces import solve_in_pieces
-from lsframework.linear.rounding import loosened, row_play
+from lsframework.linear.rounding import row_play
 from lsframework.model.data import Data
 from lsframework.model.rule import blaming
 from lsframework.model.tolerances import COST, SMALLEST_GAP
@@ -68,7 +68,7 @@ def fill_in(
 
     def least_if_rounded(model: LinearModel, objectives: list[Floats1]) -> Floats1 | None:
         """The whole numbers are chosen with the play, and the rest without it if they can be."""
-        roughly = least(loosened(model, row_play(layout, lots)), objectives)
+        roughly = least(model.loosened(row_play(layout, lots)), objectives)
         if roughly is None:
             return None
         lower, upper = rounded_bounds(model, roughly)

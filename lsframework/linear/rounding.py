@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import attrs
 import numpy as np
 
 from lsframework.arrays import Floats1, Floats2
-from lsframework.linear.adapter.model import LinearModel
 from lsframework.linear.formulation import Formulation, store
 from lsframework.model.tolerances import DUST
 
@@ -28,7 +26,3 @@ def row_play(layout: Formulation, lots: Floats2) -> Floats1:
         off = np.where(ends_here, np.clip(0.5 * used / steps, off, _MOST * used), off)
     values[values > 0] = off
     return abs(layout.model.matrix) @ values
-
-
-def loosened(model: LinearModel, play: Floats1) -> LinearModel:
-    return attrs.evolve(model, row_lower=model.row_lower - play, row_upper=model.row_upper + play)

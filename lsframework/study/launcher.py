@@ -16,6 +16,7 @@ from time import monotonic
 import attrs
 import psutil
 
+from lsframework.basics.children import child_environment
 from lsframework.basics.errors import PluginError
 from lsframework.study.job import Job, Outcome
 from lsframework.study.processes import end_descendants
@@ -93,12 +94,11 @@ class Launcher:
             while self._idle:
                 if (supervisor := self._idle.pop()).poll() is None:
                     return supervisor
-            search_path = os.pathsep.join(map(os.path.abspath, sys.path))
             supervisor = subprocess.Popen(
                 [sys.executable, "-P", "-m", f"{__package__}.supervisor", str(os.getpid())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**_ONE_THREAD, **os.environ, "PYTHONPATH": search_path},
+                env=_ONE_THREAD | child_environment(),
                 # Ctrl-C must not reach a run, whose shortened result would pass for a whole one.
                 # The first keyword sees to that on POSIX, and the second on Windows.
                 start_new_session=True,

@@ -16,6 +16,7 @@ import attrs
 import filelock
 
 from lsframework.api.work.folder import Version
+from lsframework.basics.children import child_environment
 from lsframework.basics.text import write_text
 
 _PATIENCE_SECONDS = 20.0
@@ -48,7 +49,7 @@ class Job:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                env=child_environment(),
                 # Ctrl-C in the server's terminal is for the server, which then stops the job.
                 start_new_session=True,
             )

@@ -15,6 +15,7 @@ from typing import Any
 import attrs
 
 from lsframework.basics.budget import Clock
+from lsframework.basics.children import child_environment
 from lsframework.basics.errors import PluginError
 from lsframework.linear.adapter.checked_mip import solve_scaled
 from lsframework.linear.adapter.guard import run_guarded
@@ -35,7 +36,7 @@ class _Process:
             [sys.executable, "-P", "-m", f"{__package__}.cbc_process"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=child_environment(),
             # Ctrl-C is for this process, which then asks CBC to stop.
             start_new_session=True,
         )
